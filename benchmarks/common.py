@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from sweep_coverage.formats.map_file import load_map
+from sweep_coverage.formats.maps.map_file import load_map
 from sweep_coverage.model.geometry import Floats
 from sweep_coverage.model.occupancy import OccupancyMap
 from sweep_coverage.model.point import Point

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from benchmarks.common import parser, print_table, random_points
 from sweep_coverage.formats.plan_file import load_plan, plan_to_json, save_plan
-from sweep_coverage.formats.scenario_file import load_scenario
+from sweep_coverage.formats.scenario.loader import load_scenario
 from sweep_coverage.model.plan import Mission, Plan, Waypoint
 from sweep_coverage.model.point import Point
 

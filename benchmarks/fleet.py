@@ -12,8 +12,8 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.common import parser, points_on_map, print_table, public_map
-from sweep_coverage.fleet.replan import RECOVERY_SECONDS, Outcome, ReplanRequest
-from sweep_coverage.formats.run_folder import RunFolder
+from sweep_coverage.fleet.station.replan import RECOVERY_SECONDS, Outcome, ReplanRequest
+from sweep_coverage.formats.run.folder import RunFolder
 from sweep_coverage.model.geometry import Pose
 from sweep_coverage.model.scenario import Charger, Fault, Robot, Scenario, Simulation
 from sweep_coverage.planning.planner import plan

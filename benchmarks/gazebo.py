@@ -18,9 +18,9 @@ from sweep_coverage.model.geometry import Flags, Pose
 from sweep_coverage.model.occupancy import OccupancyMap
 from sweep_coverage.model.scenario import Robot, Scenario
 from sweep_coverage.report.palette import robot_colour
-from sweep_coverage.simulation.gazebo.files import PHYSICS_STEPS, write_gazebo_files
 from sweep_coverage.simulation.gazebo.scenery import MOST_WALLS
 from sweep_coverage.simulation.gazebo.walls import cover
+from sweep_coverage.simulation.gazebo.world_files import PHYSICS_STEPS, write_gazebo_files
 from sweep_coverage.site.site import Site
 
 MAPS = ("nav2_depot", "nav2_warehouse", "izs_carpark_rgba", "stata_basement", "willow")

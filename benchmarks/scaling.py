@@ -24,18 +24,18 @@ from visualization_msgs.msg import MarkerArray
 
 from benchmarks.common import named_points, parser, print_table
 from sweep_coverage.fleet import wire
-from sweep_coverage.fleet.agent import Agent
 from sweep_coverage.fleet.messages import Assignment, Control
-from sweep_coverage.formats.run_folder import read_run
-from sweep_coverage.formats.scenario_writer import save_scenario
+from sweep_coverage.fleet.robot.agent import Agent
+from sweep_coverage.formats.run.folder import read_run
+from sweep_coverage.formats.scenario.writer import save_scenario
 from sweep_coverage.model.geometry import Pose
 from sweep_coverage.model.scenario import Robot, Scenario
 from sweep_coverage.ros import qos, topics
 from sweep_coverage.ros.conversions import time_message
-from sweep_coverage.ros.network import LOOPBACK_ONLY
-from sweep_coverage.ros.node import FleetNode
-from sweep_coverage.ros.planner_node import PlannerNode
-from sweep_coverage.ros.spinning import Host, hosting
+from sweep_coverage.ros.loopback import LOOPBACK_ONLY
+from sweep_coverage.ros.nodes.node import FleetNode
+from sweep_coverage.ros.nodes.planner_node import PlannerNode
+from sweep_coverage.ros.nodes.spinning import Host, hosting
 from sweep_coverage.simulation.world import World
 
 PLANNER = Path(__file__).parents[1] / "scripts" / "planner"

@@ -1,8 +1,8 @@
 """The agent of one real robot."""
 
 from launch import LaunchDescription
-from sweep_coverage.ros.launch_actions import describe
-from sweep_coverage.ros.launching import ROBOT_ARGUMENTS, robot_processes
+from sweep_coverage.ros.launching.actions import describe
+from sweep_coverage.ros.launching.processes import ROBOT_ARGUMENTS, robot_processes
 
 
 def generate_launch_description() -> LaunchDescription:

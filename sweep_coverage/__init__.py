@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from sweep_coverage.formats.plan_file import load_plan, save_plan
-    from sweep_coverage.formats.scenario_file import load_scenario
+    from sweep_coverage.formats.scenario.loader import load_scenario
     from sweep_coverage.model.errors import InputError, NoPlanError
     from sweep_coverage.model.plan import Mission, Plan, Waypoint
     from sweep_coverage.model.scenario import Scenario

@@ -17,13 +17,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from sweep_coverage.formats.plan_file import load_plan
-    from sweep_coverage.formats.scenario_file import load_scenario
+    from sweep_coverage.formats.scenario.loader import load_scenario
     from sweep_coverage.planning.checker import check_plan
+    from sweep_coverage.site.place_checks import check_places
     from sweep_coverage.site.site import site_of
-    from sweep_coverage.site.vetting import vet_places
 
     scenario = load_scenario(args.scenario)
-    vet_places(scenario, site_of(scenario))
+    check_places(scenario, site_of(scenario))
     fleet = counted(len(scenario.robots), "robot") if scenario.robots else "a fleet to be sized"
     points = counted(len(scenario.points), "point")
     print(f"{args.scenario} is valid: {scenario.task}, {points}, {fleet}")

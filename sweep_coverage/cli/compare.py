@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from sweep_coverage.formats.scenario_file import load_scenario
+    from sweep_coverage.formats.scenario.loader import load_scenario
 
     scenario = load_scenario(args.scenario)
     _find_legs(scenario)
@@ -60,12 +60,12 @@ def run(args: argparse.Namespace) -> int:
 def _find_legs(scenario: Scenario) -> None:
     """Do the work on the map that all routing algorithms share, so that none is charged for it."""
     from sweep_coverage.planning.routing.travel import Travel
+    from sweep_coverage.site.place_checks import check_places
     from sweep_coverage.site.site import site_of
-    from sweep_coverage.site.vetting import vet_places
 
     site = site_of(scenario)
     if scenario.task in ("sweep", "patrol") and not site.is_open:
-        vet_places(scenario, site)
+        check_places(scenario, site)
         Travel(scenario, site).times(scenario.default_robot.motion)
 
 

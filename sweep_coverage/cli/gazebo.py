@@ -25,10 +25,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from sweep_coverage.formats.scenario_file import load_scenario
+    from sweep_coverage.formats.scenario.loader import load_scenario
     from sweep_coverage.planning.planner import algorithm_name
     from sweep_coverage.report.palette import robot_colour
-    from sweep_coverage.simulation.gazebo.files import needs_plan, write_gazebo_files
+    from sweep_coverage.simulation.gazebo.world_files import needs_plan, write_gazebo_files
 
     scenario = load_scenario(args.scenario)
     algorithm_name(scenario.task, args.algorithm)

@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from sweep_coverage.formats.examples import copy_example, list_examples
+    from sweep_coverage.formats.scenario.examples import copy_example, list_examples
 
     if bool(args.files) == (args.example is not None):
         raise InputError("give either a map or a file of points, or --example")
@@ -62,8 +62,8 @@ def run(args: argparse.Namespace) -> int:
 
 def _start(files: list[Path], target: Path) -> Path:
     from sweep_coverage.formats.files import write_atomically
-    from sweep_coverage.formats.map_file import IMAGE_SUFFIXES
-    from sweep_coverage.formats.starter import starter_scenario
+    from sweep_coverage.formats.maps.map_file import IMAGE_SUFFIXES
+    from sweep_coverage.formats.scenario.starter import starter_scenario
 
     maps = [path for path in files if path.suffix.lower() in _MAP_SUFFIXES + IMAGE_SUFFIXES]
     points = [path for path in files if path not in maps]

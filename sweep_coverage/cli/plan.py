@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from sweep_coverage.formats.plan_file import load_plan, save_plan
-    from sweep_coverage.formats.scenario_file import load_scenario
+    from sweep_coverage.formats.scenario.loader import load_scenario
 
     scenario = load_scenario(args.scenario)
     _check_outputs(args)

@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from sweep_coverage.formats.files import write_atomically
-    from sweep_coverage.formats.run_folder import read_run
+    from sweep_coverage.formats.run.folder import read_run
     from sweep_coverage.report.html.page import report_page
 
     output = args.output or args.folder / "report.html"

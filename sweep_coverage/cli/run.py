@@ -17,10 +17,10 @@ from sweep_coverage.cli.options import (
 from sweep_coverage.cli.output import plan_with_progress, print_plan
 from sweep_coverage.cli.run_output import show_run
 from sweep_coverage.model.errors import CoverageError, InputError
-from sweep_coverage.ros.network import LOOPBACK_ONLY
+from sweep_coverage.ros.loopback import LOOPBACK_ONLY
 
 if TYPE_CHECKING:
-    from sweep_coverage.fleet.coordinator import Coordinator
+    from sweep_coverage.fleet.station.coordinator import Coordinator
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,9 +42,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from sweep_coverage.fleet.coordinator import Coordinator
-    from sweep_coverage.formats.run_folder import RunFolder
-    from sweep_coverage.formats.scenario_file import load_scenario
+    from sweep_coverage.fleet.station.coordinator import Coordinator
+    from sweep_coverage.formats.run.folder import RunFolder
+    from sweep_coverage.formats.scenario.loader import load_scenario
     from sweep_coverage.ros.settings import SPEED_UPS
 
     if not SPEED_UPS[0] <= args.speed_up <= SPEED_UPS[1]:
@@ -56,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
     if not args.network:
         os.environ.update(LOOPBACK_ONLY)
     try:
-        from sweep_coverage.ros.one_process import run_fleet
+        from sweep_coverage.ros.nodes.one_process import run_fleet
     except ImportError as error:
         raise CoverageError(
             f"run needs ROS 2 Jazzy ({error}). Source its setup.bash or, on Linux x86_64, install "

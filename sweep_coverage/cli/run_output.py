@@ -9,7 +9,7 @@ from sweep_coverage.cli.output import counted
 from sweep_coverage.model.task import OBJECTIVES
 
 if TYPE_CHECKING:
-    from sweep_coverage.formats.summary import Summary
+    from sweep_coverage.formats.run.summary import Summary
     from sweep_coverage.model.event import Event
 
 PICTURE = "run.png"
@@ -87,7 +87,7 @@ def _save_picture(summary: Summary, folder: Path) -> None:
 
     import numpy as np
 
-    from sweep_coverage.formats.run_folder import read_run
+    from sweep_coverage.formats.run.folder import read_run
     from sweep_coverage.report.picture import save_picture
 
     run, trails = read_run(folder), defaultdict(list)

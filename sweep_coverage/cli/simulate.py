@@ -32,9 +32,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from functools import partial
 
-    from sweep_coverage.fleet.replan import ReplanRequest
-    from sweep_coverage.formats.run_folder import RunFolder
-    from sweep_coverage.formats.scenario_file import load_scenario
+    from sweep_coverage.fleet.station.replan import ReplanRequest
+    from sweep_coverage.formats.run.folder import RunFolder
+    from sweep_coverage.formats.scenario.loader import load_scenario
     from sweep_coverage.simulation.simulator import Simulator
 
     scenario = load_scenario(args.scenario)

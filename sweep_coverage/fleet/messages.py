@@ -5,10 +5,10 @@ No message relies on the two clocks agreeing, and any may be lost, repeated or l
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Literal, TypeAlias
 
-from sweep_coverage.fleet.traffic.messages import Grant, TrafficReport
+from sweep_coverage.fleet.traffic.protocol import Grant, TrafficReport
 from sweep_coverage.formats.records import Within
 from sweep_coverage.model.event import Event
 from sweep_coverage.model.plan import Mission
@@ -41,6 +41,9 @@ STATUS_PERIOD = 0.5
 """Seconds between one robot's status messages."""
 SILENCE = 2.5
 """Seconds without word after which the planner gives a robot up, and a robot stops."""
+FARTHEST = 1e8
+"""Metres from the map's origin past which a position is taken for nonsense."""
+MOTION_LIMITS = ("speed", "turn_rate", "acceleration")
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,6 +57,15 @@ class Limits:
 
 
 NO_LIMITS = Limits()
+
+
+def within_limits(robot: Robot, limits: Limits) -> Robot:
+    """Return a robot slowed to its own limits."""
+    for name in MOTION_LIMITS:
+        own, given = getattr(limits, name), getattr(robot, name)
+        if own is not None and (given is None or own < given):
+            robot = replace(robot, **{name: own})
+    return robot
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,7 +8,7 @@ from pathlib import Path
 from sweep_coverage.fleet.wire import MESSAGE_NAMES
 from sweep_coverage.formats import records
 from sweep_coverage.formats.files import write_atomically
-from sweep_coverage.formats.summary import Summary
+from sweep_coverage.formats.run.summary import Summary
 
 
 def schema_files() -> dict[Path, str]:

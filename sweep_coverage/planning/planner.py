@@ -17,8 +17,8 @@ from sweep_coverage.model.task import OBJECTIVES, Task
 from sweep_coverage.planning.checker import check_plan
 from sweep_coverage.planning.problem import Problem, Progress, Solution
 from sweep_coverage.planning.registry import ALGORITHMS, DEFAULT_TIME_LIMIT
+from sweep_coverage.site.place_checks import check_places
 from sweep_coverage.site.site import site_of
-from sweep_coverage.site.vetting import vet_places
 
 
 def plan(
@@ -60,7 +60,7 @@ def plan(
         progress or (lambda value, bound: None),
         stop or threading.Event(),
     )
-    vet_places(scenario, problem.site)
+    check_places(scenario, problem.site)
     solution: Solution = solver.solve(problem)
     bound = solution.bound
     if bound is None:

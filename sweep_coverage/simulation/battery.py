@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from sweep_coverage.fleet.charging import ASSUMED_CHARGE_TIME
+from sweep_coverage.fleet.station.charging import ASSUMED_CHARGE_TIME
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.simulation.bodies import Body
 

@@ -8,13 +8,13 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from sweep_coverage.fleet.agent import Agent
-from sweep_coverage.fleet.coordinator import Coordinator
 from sweep_coverage.fleet.messages import Assignment, Control, Status
-from sweep_coverage.fleet.replan import RECOVERY_SECONDS, Outcome, ReplanRequest
+from sweep_coverage.fleet.robot.agent import Agent
+from sweep_coverage.fleet.station.coordinator import Coordinator
+from sweep_coverage.fleet.station.replan import RECOVERY_SECONDS, Outcome, ReplanRequest
 from sweep_coverage.fleet.timing import EARLY
-from sweep_coverage.formats.run_folder import RunFolder
-from sweep_coverage.formats.summary import Summary
+from sweep_coverage.formats.run.folder import RunFolder
+from sweep_coverage.formats.run.summary import Summary
 from sweep_coverage.model.event import Event
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Scenario

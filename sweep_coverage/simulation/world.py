@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import KeysView
 
-from sweep_coverage.fleet.agent_io import Senses
 from sweep_coverage.fleet.messages import Assignment
+from sweep_coverage.fleet.robot.agent_io import Senses
 from sweep_coverage.model.event import Event
 from sweep_coverage.model.geometry import Pose
 from sweep_coverage.model.scenario import Robot, Scenario

@@ -5,19 +5,29 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
 from sweep_coverage.model.geometry import Floats, Position
 from sweep_coverage.model.motion import SAME_PLACE, Motion
-from sweep_coverage.site.roadmap import Paths
+from sweep_coverage.site.roadmap import Paths, Roadmap
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
-    from sweep_coverage.site.site import Site
+
+class PathFinder(Protocol):
+    """What legs need of a site."""
+
+    is_open: bool
+    corner_cost: float
+
+    @property
+    def roadmap(self) -> Roadmap: ...
+
+    def path(self, start: ArrayLike, end: ArrayLike) -> list[Position] | None: ...
 
 
 @dataclass(frozen=True)
@@ -51,7 +61,7 @@ class _Row:
 class Legs:
     """Matrices over places, made on first use. Where there is no way, a leg is infinite."""
 
-    def __init__(self, site: Site, positions: Floats) -> None:
+    def __init__(self, site: PathFinder, positions: Floats) -> None:
         self.site = site
         self.positions = positions
 

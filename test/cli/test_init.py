@@ -7,8 +7,8 @@ from support.files import public_files, write, write_map
 from support.samples import GEOJSON, GPX, KML, TABLE, TSPLIB
 
 from sweep_coverage.cli.main import main
-from sweep_coverage.formats.examples import list_examples
-from sweep_coverage.formats.scenario_file import load_scenario
+from sweep_coverage.formats.scenario.examples import list_examples
+from sweep_coverage.formats.scenario.loader import load_scenario
 from sweep_coverage.planning.planner import plan
 
 

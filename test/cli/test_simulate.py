@@ -5,8 +5,8 @@ import shutil
 import pytest
 
 from sweep_coverage.cli.main import main
-from sweep_coverage.fleet.ledger.ledger import Ledger
-from sweep_coverage.formats.run_folder import read_run
+from sweep_coverage.fleet.station.ledger.ledger import Ledger
+from sweep_coverage.formats.run.folder import read_run
 
 SCENARIO = """
 version: 1

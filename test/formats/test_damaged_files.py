@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from support.files import VERSION_1, write
 from support.samples import GEOJSON, GPX, KML, TABLE, TSPLIB
 
-from sweep_coverage.formats.map_file import load_map
+from sweep_coverage.formats.maps.map_file import load_map
 from sweep_coverage.formats.plan_file import load_plan
-from sweep_coverage.formats.scenario_file import load_scenario
+from sweep_coverage.formats.scenario.loader import load_scenario
 from sweep_coverage.model.errors import InputError
 
 EXAMPLES = 60

@@ -5,7 +5,7 @@ from dataclasses import replace
 from support.files import VERSION_1, scenario_of
 
 from sweep_coverage.formats.plan_file import load_plan
-from sweep_coverage.formats.scenario_file import load_scenario
+from sweep_coverage.formats.scenario.loader import load_scenario
 from sweep_coverage.model.geometry import Datum, Pose
 from sweep_coverage.model.plan import Mission, Plan, Waypoint
 from sweep_coverage.model.point import GuardedPath, Point

@@ -3,7 +3,7 @@ import signal
 import pytest
 from support.ros import Probe, Program, private_domain
 
-from sweep_coverage.ros.network import LOOPBACK_ONLY
+from sweep_coverage.ros.loopback import LOOPBACK_ONLY
 
 
 @pytest.fixture
@@ -18,7 +18,7 @@ def domain(monkeypatch, tmp_path):
 
 @pytest.fixture
 def probe(domain):
-    from sweep_coverage.ros.spinning import hosting
+    from sweep_coverage.ros.nodes.spinning import hosting
 
     with hosting() as host:
         yield Probe(host)

@@ -12,10 +12,10 @@ from support.floors import drawn_map
 from support.gazebo import GazeboRun, link_checkout, require_gazebo
 from support.ros import PATIENCE, ROOT
 
-from sweep_coverage.formats.map_file import load_map
-from sweep_coverage.formats.run_folder import read_run
-from sweep_coverage.formats.scenario_file import load_scenario
-from sweep_coverage.formats.scenario_writer import save_scenario
+from sweep_coverage.formats.maps.map_file import load_map
+from sweep_coverage.formats.run.folder import read_run
+from sweep_coverage.formats.scenario.loader import load_scenario
+from sweep_coverage.formats.scenario.writer import save_scenario
 from sweep_coverage.model.geometry import Pose
 from sweep_coverage.model.point import Point
 from sweep_coverage.model.scenario import Robot, Scenario, Sensing

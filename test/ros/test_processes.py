@@ -16,11 +16,11 @@ require_ros()
 from geometry_msgs.msg import Twist
 from support.ros_fleet import Fleet, Heard
 
-from sweep_coverage.formats.run_folder import read_run
-from sweep_coverage.formats.scenario_writer import save_scenario
+from sweep_coverage.formats.run.folder import read_run
+from sweep_coverage.formats.scenario.writer import save_scenario
 from sweep_coverage.model.point import Point
-from sweep_coverage.ros.agent_node import AgentNode
-from sweep_coverage.ros.simulator_node import SimulatorNode
+from sweep_coverage.ros.nodes.agent_node import AgentNode
+from sweep_coverage.ros.nodes.simulator_node import SimulatorNode
 
 LONE_PATROL = scenario_of(points=ring(3, radius=2.5), robots=robots(1))
 

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from sweep_coverage.formats.features.reader import read_features
-from sweep_coverage.formats.features.source import Source
-from sweep_coverage.formats.scenario_file import load_scenario
+from sweep_coverage.formats.points.reader import read_features
+from sweep_coverage.formats.points.source import Source
+from sweep_coverage.formats.scenario.loader import load_scenario
 from sweep_coverage.model.errors import InputError
 
 VERSION_1 = Path(__file__).parents[1] / "formats" / "version_1"

@@ -5,9 +5,9 @@ from functools import partial
 from itertools import pairwise
 
 from sweep_coverage.fleet import wire
-from sweep_coverage.fleet.coordinator import Coordinator, CoordinatorOutput
-from sweep_coverage.fleet.replan import ReplanRequest
-from sweep_coverage.formats.run_folder import RunFolder
+from sweep_coverage.fleet.station.coordinator import Coordinator, CoordinatorOutput
+from sweep_coverage.fleet.station.replan import ReplanRequest
+from sweep_coverage.formats.run.folder import RunFolder
 from sweep_coverage.model.geometry import Pose
 from sweep_coverage.model.point import Point
 from sweep_coverage.model.scenario import Robot, Scenario, Simulation

@@ -15,7 +15,7 @@ from support.ros import PATIENCE, ROOT
 
 import sweep_coverage
 from sweep_coverage.formats.names import safe_name
-from sweep_coverage.formats.scenario_file import load_scenario
+from sweep_coverage.formats.scenario.loader import load_scenario
 
 VISIT_REACH = 0.1
 

@@ -89,7 +89,7 @@ class Probe:
     """Hosts the nodes under test beside a node of its own."""
 
     def __init__(self, host):
-        from sweep_coverage.ros.node import FleetNode
+        from sweep_coverage.ros.nodes.node import FleetNode
 
         self.host = host
         self.node = FleetNode("probe", context=host.context)

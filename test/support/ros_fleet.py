@@ -5,10 +5,10 @@ import json
 from diagnostic_msgs.msg import DiagnosticArray
 from std_msgs.msg import String
 
-from sweep_coverage.formats.scenario_writer import save_scenario
-from sweep_coverage.ros.agent_node import AgentNode
-from sweep_coverage.ros.planner_node import PlannerNode
-from sweep_coverage.ros.simulator_node import SimulatorNode
+from sweep_coverage.formats.scenario.writer import save_scenario
+from sweep_coverage.ros.nodes.agent_node import AgentNode
+from sweep_coverage.ros.nodes.planner_node import PlannerNode
+from sweep_coverage.ros.nodes.simulator_node import SimulatorNode
 
 
 class Heard:

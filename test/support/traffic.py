@@ -8,9 +8,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from sweep_coverage.fleet.pilot import Pilot
+from sweep_coverage.fleet.robot.pilot.pilot import Pilot
 from sweep_coverage.fleet.traffic.control import TrafficControl
-from sweep_coverage.fleet.traffic.messages import Grant
+from sweep_coverage.fleet.traffic.protocol import Grant
 from sweep_coverage.model.geometry import Pose
 from sweep_coverage.model.motion import timetable
 from sweep_coverage.model.occupancy import OccupancyMap

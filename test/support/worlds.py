@@ -6,7 +6,7 @@ from sweep_coverage.model.geometry import Pose
 from sweep_coverage.model.point import GuardedPath, Point
 from sweep_coverage.model.scenario import Charger, Robot, Scenario
 from sweep_coverage.report.palette import robot_colour
-from sweep_coverage.simulation.gazebo.files import write_gazebo_files
+from sweep_coverage.simulation.gazebo.world_files import write_gazebo_files
 
 AWKWARD_NAMES = (
     *("world", "site", "site__scenery", "__model__", "a::b", "a b", "a-b", "no", "007", "巡逻"),

@@ -6,14 +6,14 @@ import logging
 import math
 from bisect import bisect_left
 
+from sweep_coverage.fleet.traffic.deadlock import untangle
 from sweep_coverage.fleet.traffic.encounter import Encounters
 from sweep_coverage.fleet.traffic.link import LONGEST_LEAD
 from sweep_coverage.fleet.traffic.manoeuvre import Manoeuvre
 from sweep_coverage.fleet.traffic.member import Member, separation
-from sweep_coverage.fleet.traffic.messages import MOST_STEPS
 from sweep_coverage.fleet.traffic.passing import Passing
-from sweep_coverage.fleet.traffic.routing import Router
-from sweep_coverage.fleet.traffic.untangling import untangle
+from sweep_coverage.fleet.traffic.protocol import MOST_STEPS
+from sweep_coverage.fleet.traffic.wayfinding import Router
 
 logger = logging.getLogger(__name__)
 

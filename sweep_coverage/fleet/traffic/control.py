@@ -8,9 +8,9 @@ from sweep_coverage.fleet.traffic.clearing import Clearing
 from sweep_coverage.fleet.traffic.itinerary import Itinerary, motion_of
 from sweep_coverage.fleet.traffic.link import LONGEST_LEAD
 from sweep_coverage.fleet.traffic.member import Member
-from sweep_coverage.fleet.traffic.messages import Grant, Step, TrafficReport
-from sweep_coverage.fleet.traffic.routing import Router
+from sweep_coverage.fleet.traffic.protocol import Grant, Step, TrafficReport
 from sweep_coverage.fleet.traffic.spacing import set_paces
+from sweep_coverage.fleet.traffic.wayfinding import Router
 from sweep_coverage.model.geometry import Polygon, Position
 from sweep_coverage.model.plan import Mission
 from sweep_coverage.model.scenario import Robot

@@ -7,7 +7,7 @@ from bisect import bisect_left
 from functools import lru_cache
 from itertools import pairwise
 
-from sweep_coverage.fleet.traffic.messages import Step
+from sweep_coverage.fleet.traffic.protocol import Step
 from sweep_coverage.model.motion import SAME_PLACE, Motion, Timetable, timetable
 from sweep_coverage.model.plan import Mission, Waypoint
 from sweep_coverage.model.scenario import Robot

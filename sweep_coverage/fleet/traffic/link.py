@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import deque
 
-from sweep_coverage.fleet.traffic.messages import TrafficReport
+from sweep_coverage.fleet.traffic.protocol import TrafficReport
 
 REPORT_PERIOD = 0.5
 SHORTEST_LEAD = 1.0

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from sweep_coverage.fleet.traffic.deadlock import Solution
+from sweep_coverage.fleet.traffic.local_grid import sampled
 from sweep_coverage.fleet.traffic.member import Member, separation
-from sweep_coverage.fleet.traffic.messages import Step
-from sweep_coverage.fleet.traffic.routing import Router
-from sweep_coverage.fleet.traffic.untangling import Solution
+from sweep_coverage.fleet.traffic.protocol import Step
 from sweep_coverage.fleet.traffic.way import SAME_ODOMETER
-from sweep_coverage.fleet.traffic.yard import sampled
+from sweep_coverage.fleet.traffic.wayfinding import Router
 from sweep_coverage.model.geometry import Floats, Position
 
 STALLED_AFTER = 20.0

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from sweep_coverage.fleet.traffic.itinerary import Itinerary
 from sweep_coverage.fleet.traffic.link import Link
-from sweep_coverage.fleet.traffic.messages import MOST_STEPS, TOLERANCE, Step, TrafficReport
+from sweep_coverage.fleet.traffic.protocol import MOST_STEPS, TOLERANCE, Step, TrafficReport
 from sweep_coverage.fleet.traffic.way import SAME_ODOMETER, Way
 from sweep_coverage.model.geometry import Floats, Position
 from sweep_coverage.model.scenario import Robot

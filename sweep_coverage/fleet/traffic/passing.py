@@ -16,7 +16,7 @@ from scipy.spatial.distance import cdist
 
 from sweep_coverage.fleet.traffic.encounter import Encounter, Encounters
 from sweep_coverage.fleet.traffic.member import Member, separation
-from sweep_coverage.fleet.traffic.messages import Step
+from sweep_coverage.fleet.traffic.protocol import Step
 from sweep_coverage.fleet.traffic.way import SAME_ODOMETER, Way
 from sweep_coverage.model.geometry import Flags, Floats
 from sweep_coverage.site.site import Site

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from sweep_coverage.fleet.traffic.messages import Step
+from sweep_coverage.fleet.traffic.protocol import Step
 from sweep_coverage.model.motion import Motion
 
 SAME_ODOMETER = 1e-6

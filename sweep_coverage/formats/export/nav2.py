@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from sweep_coverage.formats.export.route import coordinates, driven_order
-from sweep_coverage.formats.scenario_writer import yaml_value
+from sweep_coverage.formats.scenario.writer import yaml_value
 from sweep_coverage.model.plan import Mission
 
 

@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.geometry import Flags
 from sweep_coverage.model.scenario import Scenario, Sensing
-from sweep_coverage.planning.checker.routes import PLACE_SLACK, Route
+from sweep_coverage.planning.checker.mission_rules import PLACE_SLACK, Route
 from sweep_coverage.planning.checker.visits import require_all
 from sweep_coverage.site.site import site_of
 

@@ -9,7 +9,7 @@ from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.model.task import OBJECTIVES
 from sweep_coverage.planning.checker import posts, visits
-from sweep_coverage.planning.checker.routes import PLACE_SLACK, checked_routes
+from sweep_coverage.planning.checker.mission_rules import PLACE_SLACK, checked_routes
 
 _VALUE_OF = {
     "sweep": visits.delay,

@@ -10,7 +10,7 @@ import numpy as np
 from sweep_coverage.model.errors import InvalidPlanError
 from sweep_coverage.model.geometry import Flags, Floats, Integers
 from sweep_coverage.model.scenario import Scenario
-from sweep_coverage.planning.checker.routes import Route
+from sweep_coverage.planning.checker.mission_rules import Route
 
 
 class _Crew(NamedTuple):

@@ -10,8 +10,9 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from sweep_coverage.model.geometry import Floats, Integers
-from sweep_coverage.planning.covering import spots
+from sweep_coverage.planning.covering import post_candidates
 from sweep_coverage.planning.covering.choices import Choices
+from sweep_coverage.planning.covering.linear_sensing import Watch
 from sweep_coverage.planning.covering.robots import Robots
 from sweep_coverage.planning.covering.survey import (
     FEWEST_SPOTS,
@@ -20,7 +21,6 @@ from sweep_coverage.planning.covering.survey import (
     points_in_range,
     survey_of,
 )
-from sweep_coverage.planning.covering.watch import Watch
 from sweep_coverage.planning.problem import Problem
 
 ENTRIES_A_CHOICE = 4
@@ -69,7 +69,7 @@ def lattice_candidates(problem: Problem, watch: Watch, robots: Robots) -> tuple[
     """
     budget = entry_budget(problem)
     count = max(int(budget / points_in_range(watch)) // 2, FEWEST_SPOTS)
-    squares, step = spots.lattice(watch.targets, watch.sensing.range, count, 0.0)
+    squares, step = post_candidates.lattice(watch.targets, watch.sensing.range, count, 0.0)
     half_diagonal = step / math.sqrt(2)
     positions = np.vstack([robots.starts, robots.starts, squares])
     strengths = replace(watch, rounded_to=(), nearer_by=half_diagonal).strengths(positions)
@@ -91,7 +91,7 @@ def reachable(
     xs, tree, random = positions[:, 0].copy(), cKDTree(positions), np.random.default_rng(0)
     on_map = None if robots.site.is_open else robots.travel(slice(None), positions)
     for robot, (start, limit) in enumerate(zip(robots.starts, robots.limits, strict=True)):
-        reach, is_all = limit + spots.TOUCHING, True
+        reach, is_all = limit + post_candidates.TOUCHING, True
         near = np.arange(*np.searchsorted(xs, [start[0] - reach, start[0] + reach]))
         if on_map is None and len(near) > 8 * most:
             nearest = tree.query(start, int(most), distance_upper_bound=reach)[1]

@@ -11,7 +11,7 @@ from scipy.sparse import csr_matrix
 
 from sweep_coverage.model.geometry import Flags, Floats, Integers
 from sweep_coverage.planning.covering.choices_kernel import Table
-from sweep_coverage.planning.covering.watch import ENOUGH, totals
+from sweep_coverage.planning.covering.linear_sensing import ENOUGH, totals
 from sweep_coverage.planning.problem import Problem
 
 CHOICES_BETWEEN_CLOCKS = 20_000

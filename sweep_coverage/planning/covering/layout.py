@@ -7,10 +7,10 @@ import math
 import numpy as np
 
 from sweep_coverage.model.geometry import Flags, Floats
-from sweep_coverage.planning.covering import spots
+from sweep_coverage.planning.covering import post_candidates
 from sweep_coverage.planning.covering.choices import Choices
+from sweep_coverage.planning.covering.linear_sensing import ENOUGH, Watch, gains, totals
 from sweep_coverage.planning.covering.robots import Robots
-from sweep_coverage.planning.covering.watch import ENOUGH, Watch, gains, totals
 from sweep_coverage.planning.problem import Problem
 
 NUDGES = np.array([0.03, 0.1, 0.25, 0.5, 0.75, 1.01, 1.5, 2.5])
@@ -83,7 +83,7 @@ class Layout:
                 if problem.seconds_left() <= 0:
                     return
                 steps = STEPS * self.watch.sensing.range
-                around = spots.rings(self.posts[robot], steps, turn=turn * GOLDEN_ANGLE)
+                around = post_candidates.rings(self.posts[robot], steps, turn=turn * GOLDEN_ANGLE)
                 saved = self._retreat(robot, np.vstack([self._edges(robot), around]))
                 restless[robot] = self.travel[robot] > 0 and (saved > 1e-4 or turn == 0)
 
@@ -127,7 +127,9 @@ class Layout:
         return np.vstack([own, self._round(robot, self.posts[robot]), self.robots.starts[robot]])
 
     def _round(self, robot: int, centre: Floats) -> Floats:
-        return spots.rings(centre, NUDGES * (self.robots.rooms[robot] + self.robots.rooms.max()))
+        return post_candidates.rings(
+            centre, NUDGES * (self.robots.rooms[robot] + self.robots.rooms.max())
+        )
 
     def _edges(self, robot: int) -> Floats:
         """Return the nearest spots from which a robot just holds the points that depend on it."""
@@ -138,8 +140,8 @@ class Layout:
         tightest = np.argsort(radii - np.hypot(*(centres - self.posts[robot]).T))[:MOST_HELD]
         centres, radii = centres[tightest], radii[tightest]
         one, other = np.triu_indices(len(radii), 1)
-        corners = spots.meetings(centres[one], radii[one], centres[other], radii[other])
-        return np.vstack([start, spots.feet(start, math.inf, centres, radii), corners])
+        corners = post_candidates.meetings(centres[one], radii[one], centres[other], radii[other])
+        return np.vstack([start, post_candidates.feet(start, math.inf, centres, radii), corners])
 
     def _without(self, robot: int) -> Floats:
         return self.levels - totals(self.watch.strengths(self.posts[[robot]]))

@@ -13,7 +13,7 @@ from sweep_coverage.planning.covering.choices import Choices
 from sweep_coverage.planning.covering.goal import Goal
 from sweep_coverage.planning.covering.prices import find_prices
 from sweep_coverage.planning.covering.program import Outcome, leading, solve_among
-from sweep_coverage.planning.covering.timing import with_share
+from sweep_coverage.planning.covering.time_shares import with_share
 from sweep_coverage.planning.problem import Problem
 
 CORE_CHOICES = 400

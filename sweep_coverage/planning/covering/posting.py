@@ -9,13 +9,14 @@ import numpy as np
 
 from sweep_coverage.model.geometry import Floats
 from sweep_coverage.model.plan import Mission, Waypoint
-from sweep_coverage.planning.covering import spots
+from sweep_coverage.planning.covering import post_candidates
 from sweep_coverage.planning.covering.candidates import Candidates, nearby_candidates
+from sweep_coverage.planning.covering.cover_figures import covered_names
 from sweep_coverage.planning.covering.goal import Goal
 from sweep_coverage.planning.covering.layout import Layout
+from sweep_coverage.planning.covering.linear_sensing import Watch
 from sweep_coverage.planning.covering.optimise import CORE_CHOICES, QUICK_NODES
 from sweep_coverage.planning.covering.program import Outcome, solve_among
-from sweep_coverage.planning.covering.report import covered_names
 from sweep_coverage.planning.covering.robots import Robots
 from sweep_coverage.planning.covering.stages import (
     cover_goal,
@@ -23,8 +24,7 @@ from sweep_coverage.planning.covering.stages import (
     least_travel,
     most_cover,
 )
-from sweep_coverage.planning.covering.timing import with_share
-from sweep_coverage.planning.covering.watch import Watch
+from sweep_coverage.planning.covering.time_shares import with_share
 from sweep_coverage.planning.problem import Problem
 
 SHIFTS = np.array([0.2, 0.1, 0.05, 0.02])
@@ -81,7 +81,7 @@ def refined(layout: Layout, problem: Problem) -> Layout:
         movers = np.count_nonzero(layout.travel)
         if not 1 < movers <= MOST_SHIFTED or not held.any() or together.seconds_left() <= 0:
             break
-        offsets = spots.rings(np.zeros(2), step * np.array([0.3, 0.6, 1.0]), 12, turn)
+        offsets = post_candidates.rings(np.zeros(2), step * np.array([0.3, 0.6, 1.0]), 12, turn)
         found = nearby_candidates(together, watch, robots, layout.posts, offsets)
         goal = Goal(held * (layout.travel.sum() / held.max()), allowance=0.0)
         everyone = np.arange(len(found.choices))

@@ -11,8 +11,8 @@ from sweep_coverage.model.geometry import Flags, Floats, Integers
 from sweep_coverage.planning.covering.choices import Choices
 from sweep_coverage.planning.covering.goal import Goal
 from sweep_coverage.planning.covering.highs import Program, solve_integer
+from sweep_coverage.planning.covering.linear_sensing import ENOUGH
 from sweep_coverage.planning.covering.prices import find_prices
-from sweep_coverage.planning.covering.watch import ENOUGH
 from sweep_coverage.planning.problem import Problem
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from sweep_coverage.model.geometry import Floats
 from sweep_coverage.planning.covering.candidates import Candidates, reachable
 from sweep_coverage.planning.covering.goal import Goal
+from sweep_coverage.planning.covering.linear_sensing import Watch
 from sweep_coverage.planning.covering.prices import prices_at
 from sweep_coverage.planning.covering.robots import Robots
-from sweep_coverage.planning.covering.watch import Watch
 from sweep_coverage.planning.problem import Problem
 from sweep_coverage.site.sensing import SLACK
 

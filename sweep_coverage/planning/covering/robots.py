@@ -10,7 +10,7 @@ from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
 from sweep_coverage.model.geometry import Flags, Floats
-from sweep_coverage.planning.covering.watch import starts_of
+from sweep_coverage.planning.covering.linear_sensing import starts_of
 from sweep_coverage.planning.problem import Problem
 from sweep_coverage.site.site import Site
 

@@ -8,14 +8,14 @@ from dataclasses import replace
 import numpy as np
 
 from sweep_coverage.model.geometry import Floats, Integers
-from sweep_coverage.planning.covering.annealing import anneal
+from sweep_coverage.planning.covering.choice_annealing import anneal
 from sweep_coverage.planning.covering.choices import Choices
 from sweep_coverage.planning.covering.goal import Goal
+from sweep_coverage.planning.covering.linear_sensing import gains, totals
 from sweep_coverage.planning.covering.optimise import optimise
 from sweep_coverage.planning.covering.prices import prices_at
 from sweep_coverage.planning.covering.program import Outcome
-from sweep_coverage.planning.covering.timing import with_share
-from sweep_coverage.planning.covering.watch import gains, totals
+from sweep_coverage.planning.covering.time_shares import with_share
 from sweep_coverage.planning.problem import Problem
 
 SWEEPS_A_ROBOT = 60

@@ -11,9 +11,9 @@ from scipy.sparse import csr_matrix
 from scipy.spatial import cKDTree
 
 from sweep_coverage.model.geometry import Floats, Integers
-from sweep_coverage.planning.covering import spots
+from sweep_coverage.planning.covering import post_candidates
+from sweep_coverage.planning.covering.linear_sensing import Watch
 from sweep_coverage.planning.covering.robots import Robots
-from sweep_coverage.planning.covering.watch import Watch
 from sweep_coverage.planning.problem import Problem
 
 ENTRIES_A_SECOND = 450_000
@@ -65,7 +65,10 @@ def spot_budget(watch: Watch, robot_count: int, budget: int) -> int:
 def has_all_crossings(problem: Problem, watch: Watch, robots: Robots) -> bool:
     """Return whether a survey made now would have every crossing."""
     count = spot_budget(watch, len(robots), entry_budget(problem))
-    return max(spots.crossing_count(watch.targets, watch.radii()), len(watch.targets)) < count
+    return (
+        max(post_candidates.crossing_count(watch.targets, watch.radii()), len(watch.targets))
+        < count
+    )
 
 
 def survey_of(watch: Watch, robots: Robots, posts: Floats | None, budget: int) -> Survey:
@@ -81,9 +84,14 @@ def survey_of(watch: Watch, robots: Robots, posts: Floats | None, budget: int) -
         count = max(count // 5, FEWEST_SPOTS)
         centres = watch.targets[thinned(watch.targets, radii, count)]
     feet, horizons = _feet(watch, robots, max(2, count // (len(robots) * len(radii))))
-    common = [spots.crossings(centres, radii), watch.targets[:: 1 + len(watch.targets) // count]]
+    common = [
+        post_candidates.crossings(centres, radii),
+        watch.targets[:: 1 + len(watch.targets) // count],
+    ]
     if not (is_open and all_crossings):
-        common.append(spots.lattice(watch.targets, max(radii), count, FINEST_STEP * max(radii))[0])
+        common.append(
+            post_candidates.lattice(watch.targets, max(radii), count, FINEST_STEP * max(radii))[0]
+        )
     owned = [robots.starts, robots.starts if posts is None else posts]
     owners = [np.arange(len(robots))] * 2
     if is_open:
@@ -104,10 +112,15 @@ def _feet(watch: Watch, robots: Robots, most_points: int) -> tuple[list[Floats],
     tree = cKDTree(watch.targets)
     apart, nearest = tree.query(robots.starts, 1 + min(most_points, len(watch.targets)))
     feet = [
-        np.vstack([spots.feet(start, limit, watch.targets[near[:-1]], radius) for radius in radii])
+        np.vstack(
+            [
+                post_candidates.feet(start, limit, watch.targets[near[:-1]], radius)
+                for radius in radii
+            ]
+        )
         for start, limit, near in zip(robots.starts, robots.limits, nearest, strict=True)
     ]
-    matters = apart[:, -1] - max(radii) <= robots.limits + spots.TOUCHING
+    matters = apart[:, -1] - max(radii) <= robots.limits + post_candidates.TOUCHING
     return feet, np.where(matters, apart[:, -1], np.inf)
 
 
@@ -131,7 +144,7 @@ def points_in_range(watch: Watch) -> float:
 def thinned(centres: Floats, radii: Sequence[float], most_crossings: int) -> Integers:
     """Return evenly spread indices of as many centres as keeps their circles' crossings so few."""
     kept = np.arange(len(centres))
-    while (count := spots.crossing_count(centres[kept], radii)) > most_crossings:
+    while (count := post_candidates.crossing_count(centres[kept], radii)) > most_crossings:
         size = int(len(kept) * min(0.9, math.sqrt(most_crossings / count)))
         kept = np.linspace(0, len(centres) - 1, max(size, 1)).round().astype(np.int64)
     return kept

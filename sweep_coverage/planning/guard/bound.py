@@ -15,13 +15,13 @@ from scipy.spatial import cKDTree
 
 from sweep_coverage.planning.covering.candidates import candidates
 from sweep_coverage.planning.covering.goal import Goal
+from sweep_coverage.planning.covering.linear_sensing import Watch
 from sweep_coverage.planning.covering.prices import find_prices
 from sweep_coverage.planning.covering.program import least_cost
 from sweep_coverage.planning.covering.relaxation import bound_at
 from sweep_coverage.planning.covering.robots import Robots
 from sweep_coverage.planning.covering.survey import has_all_crossings, points_in_range
-from sweep_coverage.planning.covering.timing import with_share
-from sweep_coverage.planning.covering.watch import Watch
+from sweep_coverage.planning.covering.time_shares import with_share
 from sweep_coverage.planning.problem import Problem
 from sweep_coverage.site.sensing import SLACK
 

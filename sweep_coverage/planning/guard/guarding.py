@@ -9,10 +9,10 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from sweep_coverage.model.geometry import Flags, Floats
+from sweep_coverage.planning.covering.cover_figures import detection_report
+from sweep_coverage.planning.covering.linear_sensing import ENOUGH, Watch
 from sweep_coverage.planning.covering.posting import missions_to
-from sweep_coverage.planning.covering.report import detection_report
 from sweep_coverage.planning.covering.robots import Robots
-from sweep_coverage.planning.covering.watch import ENOUGH, Watch
 from sweep_coverage.planning.problem import Problem, Solution
 
 

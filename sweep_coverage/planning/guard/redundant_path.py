@@ -14,10 +14,10 @@ import numpy as np
 
 from sweep_coverage.model.errors import UnsupportedError
 from sweep_coverage.model.geometry import Flags, Floats, Integers
-from sweep_coverage.planning.covering import spots
-from sweep_coverage.planning.covering.report import no_cover
+from sweep_coverage.planning.covering import post_candidates
+from sweep_coverage.planning.covering.cover_figures import no_cover
+from sweep_coverage.planning.covering.linear_sensing import ENOUGH, Watch, totals
 from sweep_coverage.planning.covering.robots import Robots
-from sweep_coverage.planning.covering.watch import ENOUGH, Watch, totals
 from sweep_coverage.planning.guard.guarding import (
     best_strengths,
     out_of_reach,
@@ -93,7 +93,7 @@ class _Sensors:
         spare = among[self._redundant(among)]
         target = self.watch.targets[point]
         beyond = np.hypot(*(self.robots.starts[spare] - target).T) - self.watch.sensing.range
-        spare = spare[beyond <= self.robots.limits[spare] + spots.TOUCHING]
+        spare = spare[beyond <= self.robots.limits[spare] + post_candidates.TOUCHING]
         for robot in spare[np.argsort(np.hypot(*(self.posts[spare] - target).T), kind="stable")]:
             others = 0.0 if alone else self.levels[point] - self.strengths[robot, point]
             if self.strengths[robot, point] >= ENOUGH - others:
@@ -132,8 +132,8 @@ class _Sensors:
         """Return spots so near to a target: those nearest to a post first, then to its start."""
         post, start = self.posts[robot], self.robots.starts[robot]
         centre = target[None]
-        way = [spots.feet(post, math.inf, centre, distance)]
+        way = [post_candidates.feet(post, math.inf, centre, distance)]
         if self.robots.rooms.any() or not self.watch.site.is_open:
-            around = spots.rings(target, np.linspace(distance, 0.0, RINGS_IN_RANGE))
+            around = post_candidates.rings(target, np.linspace(distance, 0.0, RINGS_IN_RANGE))
             way.append(around[np.argsort(np.hypot(*(around - post).T), kind="stable")])
-        return np.vstack([*way, spots.feet(start, math.inf, centre, distance), start])
+        return np.vstack([*way, post_candidates.feet(start, math.inf, centre, distance), start])

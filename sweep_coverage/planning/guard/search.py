@@ -13,13 +13,13 @@ import numpy as np
 
 from sweep_coverage.model.errors import NoPlanError, UnsupportedError
 from sweep_coverage.planning.covering.candidates import Candidates, candidates
+from sweep_coverage.planning.covering.cover_figures import no_cover
 from sweep_coverage.planning.covering.layout import Layout
+from sweep_coverage.planning.covering.linear_sensing import ENOUGH, Watch
 from sweep_coverage.planning.covering.posting import Posting, earlier_posts, post_robots, refined
-from sweep_coverage.planning.covering.report import no_cover
 from sweep_coverage.planning.covering.robots import Robots
 from sweep_coverage.planning.covering.survey import points_in_range
-from sweep_coverage.planning.covering.timing import with_share
-from sweep_coverage.planning.covering.watch import ENOUGH, Watch
+from sweep_coverage.planning.covering.time_shares import with_share
 from sweep_coverage.planning.guard import bound, redundant_path
 from sweep_coverage.planning.guard.guarding import (
     best_strengths,

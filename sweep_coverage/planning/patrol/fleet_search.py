@@ -9,12 +9,12 @@ from functools import partial
 import numpy as np
 
 from sweep_coverage.planning.patrol.regrouping import Fleet, regroup
-from sweep_coverage.planning.routing.breeding import FEWEST_POINTS_BRED, perfect
 from sweep_coverage.planning.routing.budget import Budget
+from sweep_coverage.planning.routing.genetic import FEWEST_POINTS_BRED, perfect
 from sweep_coverage.planning.routing.improve import improve
 from sweep_coverage.planning.routing.routes import Routes, best_of
+from sweep_coverage.planning.routing.search_context import Workshop
 from sweep_coverage.planning.routing.tours import shorten_all
-from sweep_coverage.planning.routing.workshop import Workshop
 
 STEPS_A_POINT_TO_REGROUP = 100
 """With fewer than this, there is no time to balance more than a loop or two."""

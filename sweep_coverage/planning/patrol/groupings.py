@@ -12,9 +12,9 @@ from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
 from sweep_coverage.planning.routing.driver import Driver, Order, loop_driver
 from sweep_coverage.planning.routing.regions import Region
+from sweep_coverage.planning.routing.search_context import Workshop
 from sweep_coverage.planning.routing.split_kernel import measure, split_tour
 from sweep_coverage.planning.routing.travel import Travel
-from sweep_coverage.planning.routing.workshop import Workshop
 
 MOST_CLUSTERS = 400
 MOST_POINTS_MEASURED = 3_000_000

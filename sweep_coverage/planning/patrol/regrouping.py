@@ -14,9 +14,9 @@ from sweep_coverage.planning.routing.budget import Budget
 from sweep_coverage.planning.routing.driver import Order
 from sweep_coverage.planning.routing.regions import Region
 from sweep_coverage.planning.routing.routes import Routes, best_of
+from sweep_coverage.planning.routing.search_context import Worker, Workshop
 from sweep_coverage.planning.routing.tours import shorten_each
 from sweep_coverage.planning.routing.travel import Travel
-from sweep_coverage.planning.routing.workshop import Worker, Workshop
 
 STEPS_A_POINT = 15
 FEWEST_STEPS = 300

@@ -16,8 +16,8 @@ from sweep_coverage.planning.problem import Problem, Solution
 from sweep_coverage.planning.routing.missions import Loop, patrol_solution
 from sweep_coverage.planning.routing.regions import region_tours, staffed_regions
 from sweep_coverage.planning.routing.routes import Routes
+from sweep_coverage.planning.routing.search_context import Workshop
 from sweep_coverage.planning.routing.travel import Travel
-from sweep_coverage.planning.routing.workshop import Workshop
 
 
 def solve(problem: Problem) -> Solution:

@@ -14,7 +14,7 @@ from sweep_coverage.planning.routing.budget import Budget
 from sweep_coverage.planning.routing.driver import Order, loop_driver
 from sweep_coverage.planning.routing.regions import Region
 from sweep_coverage.planning.routing.routes import Routes, best_of
-from sweep_coverage.planning.routing.workshop import CLOSE_ENOUGH, Workshop
+from sweep_coverage.planning.routing.search_context import CLOSE_ENOUGH, Workshop
 
 ROUNDING = 1 + 1e-9
 

@@ -9,13 +9,13 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from sweep_coverage.planning.covering.candidates import candidates, lattice_candidates
+from sweep_coverage.planning.covering.linear_sensing import Watch
 from sweep_coverage.planning.covering.prices import find_prices
 from sweep_coverage.planning.covering.relaxation import bound_at
 from sweep_coverage.planning.covering.robots import Robots
 from sweep_coverage.planning.covering.stages import cover_goal, greedy_picks
 from sweep_coverage.planning.covering.survey import has_all_crossings
-from sweep_coverage.planning.covering.timing import with_share
-from sweep_coverage.planning.covering.watch import Watch
+from sweep_coverage.planning.covering.time_shares import with_share
 from sweep_coverage.planning.place.placement import weights_of
 from sweep_coverage.planning.problem import Problem
 from sweep_coverage.site.sensing import SLACK

@@ -7,11 +7,11 @@ from contextlib import suppress
 from sweep_coverage.model.errors import UnsupportedError
 from sweep_coverage.planning.covering.candidates import candidates
 from sweep_coverage.planning.covering.layout import Layout
+from sweep_coverage.planning.covering.linear_sensing import Watch
 from sweep_coverage.planning.covering.posting import earlier_posts, post_robots
 from sweep_coverage.planning.covering.program import Outcome
 from sweep_coverage.planning.covering.robots import Robots
-from sweep_coverage.planning.covering.timing import with_share
-from sweep_coverage.planning.covering.watch import Watch
+from sweep_coverage.planning.covering.time_shares import with_share
 from sweep_coverage.planning.place import bound, colour, derandomized, greedy, random
 from sweep_coverage.planning.place.placement import Graph, solution_of, weights_of
 from sweep_coverage.planning.problem import Problem, Solution

@@ -14,10 +14,10 @@ from sweep_coverage.planning.covering.choices import Choices
 from sweep_coverage.planning.covering.goal import Goal
 from sweep_coverage.planning.covering.highs import solve_linear
 from sweep_coverage.planning.covering.layout import Layout
+from sweep_coverage.planning.covering.linear_sensing import Watch
 from sweep_coverage.planning.covering.posting import missions_to
 from sweep_coverage.planning.covering.program import cover_program
 from sweep_coverage.planning.covering.robots import Robots
-from sweep_coverage.planning.covering.watch import Watch
 from sweep_coverage.planning.problem import Problem, Solution
 from sweep_coverage.site.sensing import is_covered, joint_detection
 

@@ -9,7 +9,7 @@ import numpy as np
 from sweep_coverage.model.geometry import Floats, Integers
 from sweep_coverage.planning.bounds.spanning_kernel import matrix_tree
 from sweep_coverage.planning.published.clock import Clock
-from sweep_coverage.planning.published.matching import least_matching
+from sweep_coverage.planning.published.perfect_matching import least_matching
 
 
 def tour_seconds(points: int) -> float:

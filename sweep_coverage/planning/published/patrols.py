@@ -15,7 +15,7 @@ from sweep_coverage.model.motion import Motion
 from sweep_coverage.planning.patrol.bound import bound, fleet_bound
 from sweep_coverage.planning.problem import Problem, Solution
 from sweep_coverage.planning.published.clock import Clock, require_within_reach
-from sweep_coverage.planning.published.regions import crews_by_region
+from sweep_coverage.planning.published.region_fleets import crews_by_region
 from sweep_coverage.planning.routing.lap import Lap
 from sweep_coverage.planning.routing.missions import Loop, patrol_solution
 from sweep_coverage.planning.routing.travel import Travel, travel_of

@@ -12,7 +12,7 @@ from sweep_coverage.model.geometry import Floats, Integers
 from sweep_coverage.planning.problem import Problem, Solution
 from sweep_coverage.planning.published.clock import Clock, require_within_reach
 from sweep_coverage.planning.published.departures import with_departure_offsets
-from sweep_coverage.planning.published.regions import crews_by_region
+from sweep_coverage.planning.published.region_fleets import crews_by_region
 from sweep_coverage.planning.routing.missions import route_length, sweep_solution
 from sweep_coverage.planning.routing.travel import Travel, travel_of
 

@@ -7,7 +7,7 @@ from sweep_coverage.planning.routing.budget import Budget
 from sweep_coverage.planning.routing.driver import Order
 from sweep_coverage.planning.routing.exchange_kernel import Exchanger
 from sweep_coverage.planning.routing.routes import Routes, best_of
-from sweep_coverage.planning.routing.workshop import Worker
+from sweep_coverage.planning.routing.search_context import Worker
 
 THRIFT = 0.05
 """What any route's time costs, where that of the longest routes costs one on average."""

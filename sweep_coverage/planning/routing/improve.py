@@ -7,12 +7,12 @@ from dataclasses import replace
 from functools import partial
 
 from sweep_coverage.planning.routing.annealing import anneal
-from sweep_coverage.planning.routing.breeding import perfect
 from sweep_coverage.planning.routing.budget import Budget
+from sweep_coverage.planning.routing.genetic import perfect
 from sweep_coverage.planning.routing.routes import Routes, best_of
+from sweep_coverage.planning.routing.search_context import Worker, Workshop
 from sweep_coverage.planning.routing.tours import shorten_all, shorten_each
 from sweep_coverage.planning.routing.travel import NO_START
-from sweep_coverage.planning.routing.workshop import Worker, Workshop
 
 HOTTEST = 3.0
 """In typical legs. This is enough to melt which start serves which area."""

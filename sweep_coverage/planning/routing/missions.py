@@ -13,8 +13,8 @@ from sweep_coverage.model.geometry import Position
 from sweep_coverage.model.motion import timetable
 from sweep_coverage.model.plan import Mission, Waypoint
 from sweep_coverage.planning.problem import Solution
+from sweep_coverage.planning.routing.assignment import nearest_robots, phases_near_starts
 from sweep_coverage.planning.routing.lap import Lap
-from sweep_coverage.planning.routing.seating import nearest_robots, phases_near_starts
 from sweep_coverage.planning.routing.travel import Travel, slowest_motion
 
 

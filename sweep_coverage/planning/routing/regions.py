@@ -8,10 +8,10 @@ import numpy as np
 
 from sweep_coverage.model.errors import NoPlanError
 from sweep_coverage.planning.routing.driver import Order, loop_driver
+from sweep_coverage.planning.routing.search_context import Workshop
 from sweep_coverage.planning.routing.split_kernel import measure
 from sweep_coverage.planning.routing.tours import first_tour, shorten
 from sweep_coverage.planning.routing.travel import ANY_REGION, Travel
-from sweep_coverage.planning.routing.workshop import Workshop
 
 TOUR_SHARE = 0.4
 MOST_POINTS_KICKED = 8000

@@ -8,8 +8,8 @@ from sweep_coverage.planning.routing.budget import Budget
 from sweep_coverage.planning.routing.driver import Driver, Order
 from sweep_coverage.planning.routing.greedy_kernel import greedy_tour
 from sweep_coverage.planning.routing.routes import Routes, best_of
+from sweep_coverage.planning.routing.search_context import Worker, Workshop
 from sweep_coverage.planning.routing.tour_kernel import Tour
-from sweep_coverage.planning.routing.workshop import Worker, Workshop
 
 GREEDY_WIDTH = 10
 CHAINS_A_SLICE = 2000

@@ -12,8 +12,8 @@ from sweep_coverage.planning.routing.annealing import anneal, completed
 from sweep_coverage.planning.routing.budget import Budget
 from sweep_coverage.planning.routing.driver import Ground, Order
 from sweep_coverage.planning.routing.routes import Routes, best_of
+from sweep_coverage.planning.routing.search_context import Workshop
 from sweep_coverage.planning.routing.tours import shorten_all
-from sweep_coverage.planning.routing.workshop import Workshop
 
 STEPS_A_POINT = 100
 FEWEST_STEPS = 5000

@@ -9,10 +9,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from sweep_coverage.planning.covering.timing import with_share
+from sweep_coverage.planning.covering.time_shares import with_share
 from sweep_coverage.planning.problem import Problem
 from sweep_coverage.planning.schedule.columns import Columns
-from sweep_coverage.planning.schedule.roster import Roster
+from sweep_coverage.planning.schedule.sensors import Roster
 
 POINTS_TRIED = 3
 

@@ -14,10 +14,10 @@ import numpy as np
 
 from sweep_coverage.model.geometry import Floats, Integers
 from sweep_coverage.planning.covering.highs import Program, solve_integer, solve_linear
-from sweep_coverage.planning.covering.timing import with_share
-from sweep_coverage.planning.covering.watch import ENOUGH, totals
+from sweep_coverage.planning.covering.linear_sensing import ENOUGH, totals
+from sweep_coverage.planning.covering.time_shares import with_share
 from sweep_coverage.planning.problem import Problem
-from sweep_coverage.planning.schedule.roster import NOBODY, Roster, Shift, team_matrix
+from sweep_coverage.planning.schedule.sensors import NOBODY, Roster, Shift, team_matrix
 
 CLOSE = 1e-7
 """A lifetime within this share of its bound is the best."""

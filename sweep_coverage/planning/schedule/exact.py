@@ -14,12 +14,12 @@ import numpy as np
 
 from sweep_coverage.model.errors import UnsupportedError
 from sweep_coverage.model.geometry import Integers
-from sweep_coverage.planning.covering.timing import with_share
+from sweep_coverage.planning.covering.time_shares import with_share
 from sweep_coverage.planning.problem import Problem, Solution
 from sweep_coverage.planning.schedule import matching
 from sweep_coverage.planning.schedule.bound import supply_bound
 from sweep_coverage.planning.schedule.columns import Columns
-from sweep_coverage.planning.schedule.roster import BRIEFEST, Roster, Shift
+from sweep_coverage.planning.schedule.sensors import BRIEFEST, Roster, Shift
 from sweep_coverage.planning.schedule.sequence import fitted, in_order
 from sweep_coverage.planning.schedule.staffing import (
     BALANCED,

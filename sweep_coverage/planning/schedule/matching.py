@@ -14,9 +14,9 @@ from scipy.optimize import linear_sum_assignment
 
 from sweep_coverage.model.errors import UnsupportedError
 from sweep_coverage.model.geometry import Floats, Integers
-from sweep_coverage.planning.covering.watch import ENOUGH, totals
+from sweep_coverage.planning.covering.linear_sensing import ENOUGH, totals
 from sweep_coverage.planning.problem import Problem, Solution
-from sweep_coverage.planning.schedule.roster import BRIEFEST, Roster
+from sweep_coverage.planning.schedule.sensors import BRIEFEST, Roster
 from sweep_coverage.planning.schedule.timeline import Timeline
 
 CELLS_A_SECOND = 1e9

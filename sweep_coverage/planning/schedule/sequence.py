@@ -7,7 +7,7 @@ import numpy as np
 from sweep_coverage.model.geometry import Floats, Integers
 from sweep_coverage.planning.covering.highs import Program, solve_linear
 from sweep_coverage.planning.problem import Problem
-from sweep_coverage.planning.schedule.roster import Roster, Shift, team_matrix
+from sweep_coverage.planning.schedule.sensors import Roster, Shift, team_matrix
 
 MOST_TRIES_TO_DROP = 150
 MOST_PASSES = 5

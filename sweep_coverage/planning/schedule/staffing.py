@@ -9,7 +9,7 @@ import numpy as np
 
 from sweep_coverage.model.geometry import Floats, Integers
 from sweep_coverage.planning.problem import Problem
-from sweep_coverage.planning.schedule.roster import BRIEFEST, NOBODY, Roster, Shift
+from sweep_coverage.planning.schedule.sensors import BRIEFEST, NOBODY, Roster, Shift
 from sweep_coverage.planning.schedule.timeline import Timeline
 
 SENSORS_A_REPRICING = 1000

@@ -10,10 +10,10 @@ from scipy.sparse import csr_matrix
 
 from sweep_coverage.model.geometry import Floats, Integers
 from sweep_coverage.model.plan import Mission, Waypoint
-from sweep_coverage.planning.covering.report import covered_names, detection_report
-from sweep_coverage.planning.covering.watch import ENOUGH, Watch, starts_of
+from sweep_coverage.planning.covering.cover_figures import covered_names, detection_report
+from sweep_coverage.planning.covering.linear_sensing import ENOUGH, Watch, starts_of
 from sweep_coverage.planning.problem import Problem, Solution
-from sweep_coverage.planning.schedule.roster import NOBODY, Roster, team_matrix
+from sweep_coverage.planning.schedule.sensors import NOBODY, Roster, team_matrix
 
 MOST_CELLS_TIDIED = 5_000_000
 

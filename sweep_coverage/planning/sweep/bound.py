@@ -10,7 +10,7 @@ from sweep_coverage.planning.bounds import few_points, prizes
 from sweep_coverage.planning.bounds.ascent import MET, SAFETY, share_of_time
 from sweep_coverage.planning.bounds.fleet import paces, separate_parts
 from sweep_coverage.planning.bounds.loops import Loops
-from sweep_coverage.planning.bounds.routes import Routes
+from sweep_coverage.planning.bounds.open_routes import Routes
 from sweep_coverage.planning.bounds.spread import farthest_point, outer_points, shared_pair
 from sweep_coverage.planning.problem import Problem
 from sweep_coverage.planning.routing.travel import Travel, travel_of

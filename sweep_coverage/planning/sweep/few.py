@@ -8,9 +8,9 @@ from sweep_coverage.model.errors import NoPlanError
 from sweep_coverage.planning.routing.driver import Driver, sweep_driver
 from sweep_coverage.planning.routing.exact_kernel import Subsets
 from sweep_coverage.planning.routing.routes import Routes
+from sweep_coverage.planning.routing.search_context import Workshop
 from sweep_coverage.planning.routing.small import Sharing, is_small
 from sweep_coverage.planning.routing.travel import NO_START
-from sweep_coverage.planning.routing.workshop import Workshop
 
 MOST_ROBOTS = 200
 

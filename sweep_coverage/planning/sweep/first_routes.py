@@ -14,9 +14,9 @@ from sweep_coverage.planning.routing.budget import Budget
 from sweep_coverage.planning.routing.driver import NO_POINTS, Driver, Order, sweep_driver
 from sweep_coverage.planning.routing.regions import Region
 from sweep_coverage.planning.routing.routes import Routes, best_of
+from sweep_coverage.planning.routing.search_context import Workshop
 from sweep_coverage.planning.routing.split_kernel import split_tour
 from sweep_coverage.planning.routing.travel import NO_START
-from sweep_coverage.planning.routing.workshop import Workshop
 
 MOST_CUTS = 24
 MOST_ROBOTS_MATCHED = 1000

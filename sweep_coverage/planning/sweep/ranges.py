@@ -13,8 +13,8 @@ from sweep_coverage.model.motion import Motion
 from sweep_coverage.planning.routing.budget import Budget
 from sweep_coverage.planning.routing.improve import improve
 from sweep_coverage.planning.routing.routes import Routes, best_of
+from sweep_coverage.planning.routing.search_context import CLOSE_ENOUGH, Workshop
 from sweep_coverage.planning.routing.travel import NO_START, Travel
-from sweep_coverage.planning.routing.workshop import CLOSE_ENOUGH, Workshop
 from sweep_coverage.planning.sweep.first_routes import SHORTEST_WAY
 
 SLACK = 1e-6

@@ -16,8 +16,8 @@ from sweep_coverage.planning.routing.improve import improve
 from sweep_coverage.planning.routing.missions import sweep_solution
 from sweep_coverage.planning.routing.regions import region_tours, staffed_regions
 from sweep_coverage.planning.routing.routes import Routes
+from sweep_coverage.planning.routing.search_context import Workshop
 from sweep_coverage.planning.routing.split_kernel import sharpest_corner
-from sweep_coverage.planning.routing.workshop import Workshop
 from sweep_coverage.planning.sweep.bound import bound
 from sweep_coverage.planning.sweep.few import best_sweep
 from sweep_coverage.planning.sweep.first_routes import first_routes

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sweep_coverage.formats.summary import PointSummary, Summary
+from sweep_coverage.formats.run.summary import PointSummary, Summary
 from sweep_coverage.model.event import INCIDENT_KINDS
 from sweep_coverage.model.geometry import Floats
 from sweep_coverage.model.motion import Motion, timetable

@@ -6,8 +6,8 @@ from array import array
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from sweep_coverage.fleet.ledger.ledger import Ledger
-from sweep_coverage.formats.run_folder import Run
+from sweep_coverage.fleet.station.ledger.ledger import Ledger
+from sweep_coverage.formats.run.folder import Run
 from sweep_coverage.model.event import INCIDENT_KINDS, Event
 from sweep_coverage.model.geometry import Position
 from sweep_coverage.model.plan import Plan

@@ -6,7 +6,7 @@ import json
 from importlib.resources import files
 from string import Template
 
-from sweep_coverage.formats.run_folder import Run
+from sweep_coverage.formats.run.folder import Run
 from sweep_coverage.report.html import figures
 from sweep_coverage.report.html.history import History
 from sweep_coverage.report.html.scene import scene

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sweep_coverage.formats.run_folder import Run
+from sweep_coverage.formats.run.folder import Run
 from sweep_coverage.model.geometry import Floats
 
 MOST_SAMPLES = 600_000

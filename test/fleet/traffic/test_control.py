@@ -7,7 +7,7 @@ import pytest
 from support.traffic import floor, rover, shared_loop, trip
 
 from sweep_coverage.fleet.traffic.control import TrafficControl
-from sweep_coverage.fleet.traffic.messages import Grant, Step, TrafficReport
+from sweep_coverage.fleet.traffic.protocol import Grant, Step, TrafficReport
 from sweep_coverage.formats import records
 from sweep_coverage.model.errors import InputError
 from sweep_coverage.site.site import Site

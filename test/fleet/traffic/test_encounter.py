@@ -8,7 +8,7 @@ from support.traffic import rover
 
 from sweep_coverage.fleet.traffic.encounter import Encounter
 from sweep_coverage.fleet.traffic.member import Member, separation
-from sweep_coverage.fleet.traffic.messages import Step
+from sweep_coverage.fleet.traffic.protocol import Step
 
 
 def wanderer(name, chance, start):

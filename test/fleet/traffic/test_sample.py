@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from support.traffic import rover
 
-from sweep_coverage.formats.scenario_file import load_scenario
+from sweep_coverage.formats.scenario.loader import load_scenario
 from sweep_coverage.model.point import Point
 from sweep_coverage.model.scenario import Simulation
 from sweep_coverage.planning.planner import plan

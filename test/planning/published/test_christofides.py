@@ -7,7 +7,7 @@ from scipy.spatial.distance import cdist
 
 from sweep_coverage.planning.published.christofides import christofides, lap_time
 from sweep_coverage.planning.published.clock import Clock
-from sweep_coverage.planning.published.matching import least_matching
+from sweep_coverage.planning.published.perfect_matching import least_matching
 
 
 @pytest.mark.parametrize("seed", range(15))

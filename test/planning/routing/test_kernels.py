@@ -8,9 +8,9 @@ from support.routing_cases import points_at, problem_of, uniform, varied
 
 from sweep_coverage.planning.routing import tours
 from sweep_coverage.planning.routing.annealing import annealer_for
-from sweep_coverage.planning.routing.breeding import perfect
 from sweep_coverage.planning.routing.driver import loop_driver, sweep_driver
 from sweep_coverage.planning.routing.exchange_kernel import Exchanger
+from sweep_coverage.planning.routing.genetic import perfect
 from sweep_coverage.planning.routing.missions import (
     Loop,
     loop_period,
@@ -19,8 +19,8 @@ from sweep_coverage.planning.routing.missions import (
     sweep_waypoints,
 )
 from sweep_coverage.planning.routing.routes import Routes
+from sweep_coverage.planning.routing.search_context import Workshop
 from sweep_coverage.planning.routing.split_kernel import measure, sharpest_corner
-from sweep_coverage.planning.routing.workshop import Workshop
 
 ENDS = [(free, closed) for free in (False, True) for closed in (False, True)]
 

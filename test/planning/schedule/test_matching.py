@@ -6,7 +6,7 @@ from support.sensor_cases import DISK, case
 from sweep_coverage.model.errors import UnsupportedError
 from sweep_coverage.planning.planner import plan
 from sweep_coverage.planning.schedule import matching
-from sweep_coverage.planning.schedule.roster import Roster
+from sweep_coverage.planning.schedule.sensors import Roster
 
 
 def roster_of(rows):

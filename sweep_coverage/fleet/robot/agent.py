@@ -1,0 +1,325 @@
+"""All that a robot decides for itself."""
+
+from __future__ import annotations
+
+import math
+import secrets
+from pathlib import Path
+
+from sweep_coverage.fleet import wire
+from sweep_coverage.fleet.messages import (
+    FARTHEST,
+    NO_LIMITS,
+    Assignment,
+    Control,
+    Limits,
+    Refusal,
+    RobotState,
+    Status,
+    within_limits,
+)
+from sweep_coverage.fleet.robot.agent_io import AgentOutput, ClearedRoute, Senses
+from sweep_coverage.fleet.robot.duty import Duty
+from sweep_coverage.fleet.robot.mission_checks import AllowedArea, cause_to_refuse
+from sweep_coverage.fleet.robot.pilot.pilot import Pilot
+from sweep_coverage.fleet.robot.planner_link import PlannerLink
+from sweep_coverage.fleet.robot.reporter import Reporter
+from sweep_coverage.fleet.timing import Complaints, SteadyTime
+from sweep_coverage.fleet.traffic.protocol import Grant
+from sweep_coverage.model.errors import InputError
+from sweep_coverage.model.event import Event, RobotEventKind
+from sweep_coverage.model.geometry import Polygon, Pose
+from sweep_coverage.model.scenario import Robot
+
+FULLEST_FRACTION = 1.5
+"""A battery driver that once reports more than this is taken to count from 0 to 100."""
+
+_PILOT_STATES: dict[str, tuple[RobotState, str]] = {
+    "no_pose": ("no_pose", "no pose"),
+    "no_mission": ("no_mission", "no mission: standing by"),
+    "held": ("waiting", "standing by"),
+    "departing": ("waiting", "waiting for its time to set off"),
+    "driving": ("driving", "driving"),
+    "dwelling": ("dwelling", "dwelling at a point"),
+    "waiting_for_clearance": ("waiting", "waiting for the planner to clear the way"),
+    "waiting_for_robot": ("waiting", "waiting for another robot"),
+    "blocked": ("blocked", "blocked by an obstacle"),
+    "arrived": ("arrived", "at the end of its route"),
+}
+_ERRANDS = {
+    "charge": "driving to a charger",
+    "rest": "driving home to wait for a charger",
+    "home": "driving home",
+}
+_STANDING_ERRANDS: dict[str | None, tuple[RobotState, str]] = {
+    "charge": ("charging", "charging"),
+    "rest": ("waiting", "waiting for a charger"),
+}
+"""A robot at the end of one of these does not make way for others."""
+
+
+class Agent:
+    """Follows missions, and reports what it covers. It needs no scenario.
+
+    ``tolerance`` is the metres that the robot may stray from its track, and ``period`` the seconds
+    between steps. ``steered`` is False where another driver follows ``cleared_route``. ``session``
+    must differ at each start, and is random unless given.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        *,
+        limits: Limits = NO_LIMITS,
+        allowed_area: Polygon | None = None,
+        outbox: Path | None = None,
+        has_action: bool = False,
+        pose_timeout: float = 1.0,
+        action_timeout: float = 30.0,
+        tolerance: float | None = None,
+        period: float = 0.1,
+        steered: bool = True,
+        session: int | None = None,
+    ) -> None:
+        self.name = name
+        self.assignment: Assignment | None = None
+        """The one in force."""
+        session = secrets.randbits(40) if session is None else session
+        self._limits, self._pose_timeout, self._has_action = limits, pose_timeout, has_action
+        self._area = AllowedArea(allowed_area) if allowed_area else None
+        body = within_limits(Robot(name, radius=limits.radius or 0.0), limits)
+        self._pilot = Pilot(body, session, period=period, tolerance=tolerance, steered=steered)
+        self._link = PlannerLink(f"{session:x}")
+        self._reporter = Reporter(
+            name, self._link.boot, outbox, action_timeout if has_action else None
+        )
+        self._duty = Duty()
+        self._clock = SteadyTime()
+        self._complaints = Complaints(name)
+        self._offered: Assignment | None = None
+        self._refusal: Refusal | None = None
+        self._unreadable = ""
+        self._counts_percent = False
+        self._standing = True
+        self._has_news = False
+
+    @property
+    def start(self) -> Pose | None:
+        """Where the robot stood when the run began."""
+        return self.assignment.body.start if self.assignment else None
+
+    def cleared_route(self) -> ClearedRoute:
+        if self._standing:
+            return ClearedRoute()
+        return ClearedRoute(
+            tuple(self._pilot.cleared()), self._pilot.motion.speed * self._pilot.pace
+        )
+
+    def receive_text(self, now: float, text: str, kind: type[Assignment] | type[Control]) -> None:
+        """Take in a message as it came off the network. A bad one is logged and dropped."""
+        try:
+            if kind is Assignment:
+                self.receive(now, wire.decode(text, Assignment))
+            else:
+                self.receive(now, wire.decode(text, Control, only_for=self.name))
+        except InputError as error:
+            self._complaints.note(self._clock.at(now), f"refused a {error}")
+            if kind is Assignment:
+                self._unreadable = f"refused a {error}"
+
+    def receive(self, now: float, message: Assignment | Control) -> None:
+        time = self._clock.at(now)
+        if isinstance(message, Assignment):
+            self._offer(time, message)
+        elif (answer := message.answers.get(self.name)) and self._link.accept(
+            time, message, answer
+        ):
+            self._take_offer(time)
+            if self.assignment is not None and self.assignment.run == message.run:
+                self._reporter.acknowledge(time, answer.acknowledged)
+            if answer.grant is not None and self._may_drive(time, answer.grant):
+                self._pilot.receive(time, answer.grant)
+
+    def step(self, now: float, senses: Senses) -> AgentOutput:
+        time, pose = self._clock.at(now), senses.pose
+        if pose is not None and not (
+            senses.pose_age <= self._pose_timeout
+            and abs(pose.x) + abs(pose.y) + abs(pose.yaw) < FARTHEST
+        ):
+            pose = None
+        link_is_up = self._link.is_up(time)
+        halt = self._cause_to_stand(link_is_up)
+        if halt is None and senses.fault:
+            halt = ("blocked", f"blocked: {senses.fault}")
+        self._standing = halt is not None or pose is None
+        obstacle = 0.0 if senses.driver_problem else senses.obstacle_distance
+        command = self._pilot.step(time, pose, hold=halt is not None, obstacle=obstacle)
+        for waypoint in command.visits:
+            self._report(time, "visit", waypoint.point)
+        if pose is not None and self._duty.is_alert(arrived=command.state == "arrived"):
+            self._do_duty(time, arrived=command.state == "arrived")
+        action = self._reporter.act(time, senses.action_reply) if self._has_action else None
+
+        if action is not None:
+            # The pilot may have set off again in the very step of the visit.
+            halt, self._standing = self._cause_to_stand(link_is_up), True
+            command = self._pilot.step(time, pose, hold=True)
+
+        if pose is None:
+            state, reason = self._explain_no_pose(senses)
+        else:
+            state, reason = halt or self._explain(command.state, senses)
+        messages: list[Status | Event] = [*self._reporter.due(time, link_is_up=link_is_up)]
+        if self._link.is_status_due(time, hurry=self._has_news or self._pilot.urgent):
+            messages.append(self._status(time, state, reason, pose, senses.battery))
+        return AgentOutput(command.linear, command.angular, messages, state, reason, action)
+
+    def close(self) -> None:
+        self._reporter.close()
+
+    def _offer(self, time: float, assignment: Assignment) -> None:
+        current = self.assignment
+        if assignment.robot != self.name:
+            self._complaints.note(time, f"refused a mission for {assignment.robot!r}")
+        elif (
+            current is None
+            or current.run != assignment.run
+            or current.revision < assignment.revision
+        ):
+            self._offered = assignment
+            self._take_offer(time)
+        elif assignment.revision < current.revision:
+            self._complaints.note(
+                time,
+                f"refused a stale mission: revision {assignment.revision} is older than"
+                f" {current.revision}",
+            )
+
+    def _take_offer(self, time: float) -> None:
+        """Follow a mission only once a live planner names it, so that a stale one never is."""
+        offered, link = self._offered, self._link
+        if offered is None or (offered.run, offered.revision) != (link.run, link.revision):
+            return
+        self._offered, self._has_news, self._unreadable = None, True, ""
+        if cause := cause_to_refuse(offered, self._limits, self._area):
+            self._refusal = Refusal(offered.revision, cause)
+            self._complaints.note(time, f"refused a mission: {cause}")
+            return
+        self.assignment = offered
+        if offered.mission is not None:
+            self._refusal = None
+        self._reporter.join(offered.run)
+        self._duty.assign(offered)
+        body = within_limits(offered.body, self._limits)
+        self._pilot.assign(time, offered.mission, offered.revision, body)
+
+    def _may_drive(self, time: float, grant: Grant) -> bool:
+        if self._area is None or self._area.holds([(step.x, step.y) for step in grant.steps]):
+            return True
+        self._complaints.note(time, "refused a detour that leaves the allowed area")
+        self._refusal = Refusal(self._link.revision, "the way there leaves the allowed area")
+        return False
+
+    def _cause_to_stand(self, link_is_up: bool) -> tuple[RobotState, str] | None:
+        link, assignment = self._link, self.assignment
+        is_current = (
+            assignment is not None
+            and assignment.revision == link.revision
+            and assignment.run == link.run
+        )
+        if not link_is_up:
+            if assignment is None:
+                return "no_mission", f"no mission: {self._unreadable or 'no word from a planner'}"
+            return "no_link", "no word from the planner"
+        if link.mode == "paused":
+            return "paused", "paused by the operator"
+        if link.mode == "stopped":
+            return "stopped", "stopped by the operator"
+        if self._refusal is not None and self._refusal.revision == link.revision:
+            return "refused", f"refused its mission: {self._refusal.cause}"
+        if not is_current:
+            return "no_mission", f"no mission: {self._unreadable or 'waiting for one'}"
+        if self._reporter.awaiting_action:
+            return (
+                "dwelling",
+                f"waiting for its action at {self._reporter.awaiting_action[0].point}",
+            )
+        if (purpose := self._duty.arrived_for) in _STANDING_ERRANDS:
+            return _STANDING_ERRANDS[purpose]
+        if link.begins is None and assignment is not None and assignment.purpose == "work":
+            return "waiting", "waiting for the other robots to be ready"
+        return None
+
+    def _explain_no_pose(self, senses: Senses) -> tuple[RobotState, str]:
+        if senses.pose is not None and senses.pose_age > self._pose_timeout:
+            return "no_pose", f"no pose: the last is {senses.pose_age:.0f} s old"
+        return "no_pose", "no pose" if senses.pose is None else "no pose: it is not finite"
+
+    def _explain(self, pilot_state: str, senses: Senses) -> tuple[RobotState, str]:
+        assert self.assignment is not None
+        if senses.driver_problem:
+            return "blocked", f"blocked: {senses.driver_problem[:200]}"
+        if pilot_state == "driving":
+            return "driving", _ERRANDS.get(self.assignment.purpose, "driving")
+        if pilot_state == "waiting_for_robot":
+            return "waiting", f"waiting for another robot, {self._pilot.waiting_for}"
+        if pilot_state == "no_mission" and self._refusal is not None:
+            return "refused", f"refused its mission: {self._refusal.cause}"
+        if pilot_state == "arrived" and self.assignment.purpose == "home":
+            return "arrived", "at home"
+        if pilot_state in ("arrived", "no_mission") and self.assignment.task == "schedule":
+            return ("awake", "awake") if self._duty.awake else ("asleep", "asleep")
+        if pilot_state == "arrived" and self._duty.post is not None:
+            return "posted", "holding its post"
+        return _PILOT_STATES[pilot_state]
+
+    def _do_duty(self, time: float, *, arrived: bool) -> None:
+        link, assignment, position = self._link, self.assignment, self._pilot.position
+        if assignment is None:
+            return
+        begins = link.begins if link.revision == assignment.revision else None
+        if kind := self._duty.step(link.run_time(time), begins, position, arrived=arrived):
+            senses_now = kind in ("posted", "awake") and assignment.mission
+            self._report(time, kind, covers=senses_now.covers if senses_now else ())
+
+    def _report(
+        self,
+        time: float,
+        kind: RobotEventKind,
+        point: str | None = None,
+        covers: tuple[str, ...] = (),
+    ) -> None:
+        assert self._pilot.position is not None
+        x, y = (round(metres, 4) for metres in self._pilot.position)
+        self._reporter.report(
+            Event(kind, self._link.run_time(time), point=point, x=x, y=y, covers=covers)
+        )
+
+    def _status(
+        self, time: float, state: RobotState, reason: str, pose: Pose | None, battery: float | None
+    ) -> Status:
+        self._has_news = False
+        assignment, outbox = self.assignment, self._reporter.outbox
+        return Status(
+            self.name,
+            self._link.boot,
+            self._link.next_count(time),
+            state,
+            reason[:300],
+            run=assignment.run if assignment else None,
+            revision=assignment.revision if assignment else 0,
+            traffic=self._pilot.report(),
+            yaw=pose.yaw if pose else 0.0,
+            battery=self._as_fraction(battery),
+            stream=outbox.stream if outbox else None,
+            delivered=outbox.delivered if outbox else 0,
+            undelivered=len(outbox.pending) if outbox else 0,
+            limits=self._limits,
+            refusal=self._refusal,
+        )
+
+    def _as_fraction(self, battery: float | None) -> float | None:
+        if battery is None or not math.isfinite(battery) or battery < 0:
+            return None
+        self._counts_percent |= battery > FULLEST_FRACTION
+        return min(1.0, battery / 100 if self._counts_percent else battery)

@@ -1,0 +1,1 @@
+"""Driving along a mission, as far as traffic control has cleared it."""

@@ -1,0 +1,346 @@
+"""The part of an agent that drives: it follows its mission as far as it has been cleared to.
+
+A robot with a radius moves only along the steps that traffic control grants. One without can
+touch nothing, so it follows its mission alone, and is guided only to get onto it.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from typing import Literal, NamedTuple, TypeAlias
+
+from sweep_coverage.fleet.robot.pilot.follower import Follower
+from sweep_coverage.fleet.robot.pilot.track import Track
+from sweep_coverage.fleet.traffic.itinerary import AT_START, Itinerary, motion_of
+from sweep_coverage.fleet.traffic.protocol import TOLERANCE, Grant, Step, TrafficReport
+from sweep_coverage.model.geometry import Pose, Position
+from sweep_coverage.model.motion import Motion
+from sweep_coverage.model.plan import Mission, Waypoint
+from sweep_coverage.model.scenario import Robot
+
+PilotState: TypeAlias = Literal[
+    "no_pose",
+    "no_mission",
+    "held",
+    "departing",
+    "driving",
+    "dwelling",
+    "waiting_for_clearance",
+    "waiting_for_robot",
+    "blocked",
+    "arrived",
+]
+
+PATIENCE = 5.0
+"""Seconds to wait for an obstacle to go before asking for a way round."""
+NEWS_LIFETIME = 3.0
+"""Seconds for which a grant's pace and reason stay true."""
+SETTLING = 0.3
+"""Seconds after its last motion until a robot counts as at rest."""
+UNSTEERED_SETTLING = 1.5
+
+
+class Command(NamedTuple):
+    """The velocity until the next step, and the visits that were just made."""
+
+    linear: float
+    angular: float
+    visits: tuple[Waypoint, ...]
+    state: PilotState
+
+
+class Pilot:
+    """Drives one robot. ``session`` must differ each time its agent starts.
+
+    With ``steered`` false something else drives the robot along ``cleared()``, and the pilot only
+    watches its pose. ``tolerance`` is how many metres the robot may stray from its track.
+    """
+
+    def __init__(
+        self,
+        robot: Robot,
+        session: int,
+        *,
+        period: float = 0.1,
+        tolerance: float | None = None,
+        steered: bool = True,
+    ) -> None:
+        self.robot = robot
+        self.pace = 1.0
+        self.waiting_for: str | None = None
+        self.urgent = False
+        """Whether traffic control is waiting for the next report."""
+        tolerance = TOLERANCE if tolerance is None else tolerance
+        self._follower = Follower(robot.motion, period, tolerance, self._is_goal, steered=steered)
+        self._now: float | None = None
+        self._held = False
+        self._visits: list[Waypoint] = []
+
+        self._itinerary: Itinerary | None = None
+        self._revision = self._next_stop = 0
+        self._may_go_alone = self._finished = self._is_cut_off = False
+        self._depart_at = self._dwell_until = self._revisit_at = self._news_until = -math.inf
+
+        self._session, self._tracks, self._reports = session, 0, 0
+        self._ticket: str | None = None
+        self._old_tickets: deque[str | None] = deque(maxlen=16)
+        self._is_ticket_quoted = False
+        self._heard = 0
+        self._at_rest_from = math.inf
+        self._blocked_since: float | None = None
+        self._obstacle: Position | None = None
+
+    @property
+    def motion(self) -> Motion:
+        """The limits in force."""
+        return self._follower.motion
+
+    @property
+    def position(self) -> Position | None:
+        """The filtered position, once there has been a pose."""
+        return self._follower.position if self._follower.pose.readings else None
+
+    def assign(
+        self, now: float, mission: Mission | None, revision: int, robot: Robot | None = None
+    ) -> None:
+        """Take a new mission, or none. Steps already cleared are still driven."""
+        follower = self._follower
+        self.robot = robot or self.robot
+        follower.motion = motion_of(self.robot, mission)
+        self._itinerary = Itinerary(mission, self.motion) if mission and mission.waypoints else None
+        self._revision, self._next_stop = revision, 0
+        self._finished = self._is_cut_off = False
+        self._depart_at = now + (mission.depart if mission else 0.0)
+        follower.final_stop = self._itinerary.last if self._itinerary else None
+        follower.track.forget_stops()
+        self._may_go_alone = self.robot.radius == 0
+        if follower.is_alone or self._may_go_alone:
+            self._give_up_track()
+
+    def receive(self, now: float, grant: Grant) -> None:
+        """Take a grant, unless it is for another track or older than one already taken."""
+        follower = self._follower
+        if grant.robot != self.robot.name or grant.track != self._track_name:
+            return
+        if grant.ticket != self._ticket:
+            if grant.steps or grant.ticket in self._old_tickets:
+                return
+            self._old_tickets.append(self._ticket)
+            self._ticket, self._is_ticket_quoted, self._heard = grant.ticket, False, 0
+        if grant.serial <= self._heard or grant.revision != self._revision:
+            return
+        if not self._has_stops_of(grant):
+            return
+        self._heard, self._news_until = grant.serial, now + NEWS_LIFETIME
+        self.pace, self.waiting_for = grant.pace, grant.waiting_for
+        if follower.is_alone or not self._is_ticket_quoted or not grant.steps:
+            return
+        follower.track.update(grant.start, grant.steps, self._next_stop)
+        self._finished, self._is_cut_off, self._obstacle = grant.finished, grant.blocked, None
+        if grant.release and self._itinerary is not None and self.robot.radius == 0:
+            # The steps may run on past their last stop. From there the itinerary takes over.
+            steps = follower.track.steps
+            while steps and steps[-1].stop is None:
+                steps.pop()
+            follower.is_alone, follower.track.ending, self._finished = True, None, False
+            self._depart_at = -math.inf
+
+    def report(self) -> TrafficReport | None:
+        """Return what to tell traffic control, or None until there has been a pose."""
+        follower = self._follower
+        pose, track = follower.pose, follower.track
+        if not pose.readings or self._now is None:
+            return None
+        self._reports += 1
+        self.urgent = False
+        due = max(self._dwell_until - self._now, 0.0)
+        if track.steps:
+            due += self.motion.turn_time(track.heading - pose.yaw)
+        return TrafficReport(
+            robot=self.robot.name,
+            track=self._track_name,
+            serial=self._reports,
+            x=round(pose.x, 4),
+            y=round(pose.y, 4),
+            ticket=self._ticket if self._is_ticket_quoted else None,
+            heard=self._heard,
+            revision=self._revision,
+            progress=0.0 if follower.is_alone else track.progress,
+            next_stop=self._next_stop,
+            due=round(due, 2),
+            tolerance=follower.tolerance,
+            steered=follower.steered,
+            held=self._held,
+            alone=follower.is_alone,
+            obstacle=self._obstacle,
+        )
+
+    def cleared(self) -> list[Position]:
+        """Return the corners that the robot may drive through now, up to its next visit."""
+        if self._now is None or self._must_stop or self._now < self._dwell_until:
+            return []
+        corners = []
+        for step in self._follower.track.steps:
+            corners.append((step.x, step.y))
+            if self._is_goal(step):
+                break
+        return corners
+
+    def step(
+        self, now: float, pose: Pose | None, *, hold: bool = False, obstacle: float | None = None
+    ) -> Command:
+        """Return the next command. ``obstacle`` is the free metres ahead of the robot's edge."""
+        follower = self._follower
+        if self._now is None:
+            # A robot whose agent has just restarted may still be braking.
+            coasting = self.motion.speed / (self.motion.acceleration or math.inf)
+            self._at_rest_from = now + max(coasting, SETTLING)
+        elif now > self._now:
+            follower.pass_time(now - self._now)
+        self._now, self._held = now, hold or pose is None
+        state: PilotState = "no_pose"
+        is_steering = False
+        if pose is None:
+            follower.pose.lose_thread()
+        else:
+            follower.take_reading(pose)
+            self._keep_in_touch(now)
+            if not self._must_stop:
+                state = self._drive(now, self.pace, obstacle)
+                is_steering = state == "driving"
+            else:
+                # It keeps steering while it brakes, so as to stop on its track.
+                state = "held" if hold else self._standing_state(now)
+                if follower.linear and follower.track.steps:
+                    is_steering = self._drive(now, 0.0, None) == "driving"
+        if state != "blocked":
+            self._blocked_since = None
+        if not is_steering:
+            follower.halt()
+        if state == "driving" or follower.linear:
+            self._at_rest_from = now + (SETTLING if follower.steered else UNSTEERED_SETTLING)
+        visits = tuple(self._visits)
+        self._visits.clear()
+        linear = follower.linear if state == "driving" else 0.0
+        return Command(linear, follower.angular, visits, state)
+
+    @property
+    def _must_stop(self) -> bool:
+        return self._held or not (self._is_ticket_quoted or self._follower.is_alone)
+
+    @property
+    def _track_name(self) -> str:
+        return f"{self._session:x}.{self._tracks}"
+
+    def _keep_in_touch(self, now: float) -> None:
+        follower, itinerary = self._follower, self._itinerary
+        if self._may_go_alone:
+            self._may_go_alone = False
+            near = max(AT_START, follower.tolerance) + 3 * follower.pose.noise
+            if itinerary and math.dist(follower.position, itinerary.waypoint(0).position) <= near:
+                follower.is_alone = True
+        if now > self._news_until:
+            self.pace, self.waiting_for = 1.0, None
+        is_safe = follower.is_alone or now >= self._at_rest_from
+        if is_safe and self._ticket and not self._is_ticket_quoted:
+            self._is_ticket_quoted = self.urgent = True
+            if not follower.is_alone:
+                follower.track, self._finished = Track(), False
+
+    def _drive(self, now: float, pace: float, obstacle: float | None) -> PilotState:
+        follower, first_stop = self._follower, self._next_stop
+        while now >= self._dwell_until - 1e-9:
+            if not follower.track.steps:
+                itinerary = self._itinerary
+                if (
+                    itinerary
+                    and itinerary.is_loop
+                    and self._next_stop - first_stop > itinerary.size
+                ):
+                    break  # The whole loop is within reach of where it stands.
+                if self._is_early(now) or not (follower.is_alone and self._look_ahead()):
+                    return self._standing_state(now)
+            outcome = follower.follow(pace, obstacle)
+            if outcome == "driving":
+                return "driving"
+            if outcome == "obstructed":
+                assert obstacle is not None
+                self._wait_at_obstacle(now, obstacle)
+                return "blocked"
+            if outcome == "reached":
+                self._reach(now, follower.reached)
+            elif follower.is_alone:
+                follower.track.restart(follower.position, follower.track.steps)
+            else:
+                self._give_up_track()
+        return "dwelling"
+
+    def _look_ahead(self) -> bool:
+        """Fill the track from the itinerary as far as the next goal, if there is one."""
+        itinerary, follower = self._itinerary, self._follower
+        if itinerary is None or (itinerary.last is not None and self._next_stop > itinerary.last):
+            self._finished = True
+            return False
+        stops = range(self._next_stop, itinerary.next_goal(self._next_stop) + 1)
+        follower.track.restart(follower.position, map(itinerary.step, stops))
+        return True
+
+    def _is_early(self, now: float) -> bool:
+        return now < self._depart_at - 1e-9 and not self._next_stop
+
+    def _standing_state(self, now: float) -> PilotState:
+        itinerary = self._itinerary
+        if itinerary is None:
+            return "no_mission"
+        if self._is_early(now):
+            return "departing"
+        if not self._finished:
+            if self.waiting_for is not None:
+                return "waiting_for_robot"
+            return "blocked" if self._is_cut_off else "waiting_for_clearance"
+        if itinerary.revisit is None:
+            return "arrived"
+        if now >= self._revisit_at - 1e-9 and self._follower.is_at(itinerary.route[0].position):
+            self._visits += [stop for stop in itinerary.route if stop.point is not None]
+            self._revisit_at = now + itinerary.revisit
+        return "dwelling"
+
+    def _reach(self, now: float, step: Step) -> None:
+        if step.stop is None or self._itinerary is None:
+            return
+        self._next_stop = step.stop + 1
+        waypoint = self._itinerary.waypoint(step.stop)
+        if waypoint.point is not None:
+            self._visits.append(waypoint)
+            self._revisit_at = now + (self._itinerary.revisit or 0.0)
+        self._dwell_until = max(self._dwell_until, now + waypoint.dwell)
+
+    def _wait_at_obstacle(self, now: float, obstacle: float) -> None:
+        if self._blocked_since is None:
+            self._blocked_since = now
+        elif now - self._blocked_since >= PATIENCE:
+            (x, y), heading = self._follower.position, self._follower.track.heading
+            reach = self.robot.radius + max(obstacle, 0.0)
+            self._give_up_track()
+            self._is_cut_off = True
+            self._obstacle = (x + reach * math.cos(heading), y + reach * math.sin(heading))
+
+    def _give_up_track(self) -> None:
+        self._tracks += 1
+        self._follower.track, self._ticket, self._blocked_since = Track(), None, None
+        self._is_ticket_quoted = self._follower.is_alone = self._finished = False
+        self.urgent = True
+
+    def _has_stops_of(self, grant: Grant) -> bool:
+        """Return whether each stop that a grant names is where the mission has it."""
+        itinerary = self._itinerary
+        return all(
+            step.stop is None
+            or (itinerary is not None and math.dist(itinerary.step(step.stop)[:2], step[:2]) < 1e-3)
+            for step in grant.steps
+        )
+
+    def _is_goal(self, step: Step) -> bool:
+        itinerary = self._itinerary
+        return step.stop is not None and itinerary is not None and itinerary.is_goal(step.stop)

@@ -1,0 +1,93 @@
+"""An agent's events, from the moment that they happen until the planner has stored them."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from dataclasses import replace
+from pathlib import Path
+
+from sweep_coverage.fleet.robot.outbox import Outbox
+from sweep_coverage.formats.records import LONGEST_STRING
+from sweep_coverage.model.event import ActionReply, Event
+
+RESEND_AFTER = 2.0
+MOST_RESENT = 32
+
+
+class Reporter:
+    """Holds a visit back for the action's reply, stores each event, and repeats it if need be.
+
+    ``action_timeout`` is None where the robot has no action.
+    """
+
+    def __init__(
+        self, robot: str, stream: str, folder: Path | None, action_timeout: float | None
+    ) -> None:
+        self.outbox: Outbox | None = None
+        self.awaiting_action: deque[Event] = deque()
+        self._robot, self._stream, self._folder = robot, stream, folder
+        self._action_timeout = action_timeout
+        self._asked: float | None = None
+        self._run: str | None = None
+        self._fresh: list[Event] = []
+        self._resend_at = math.inf
+
+    def join(self, run: str) -> None:
+        """Report to a run from now on. Another run's events stay in that run's own file."""
+        if run != self._run:
+            self.close()
+            self._run, self._fresh, self._resend_at = run, [], -math.inf
+            self.outbox = Outbox(self._folder, self._robot, run, self._stream)
+
+    def report(self, event: Event) -> None:
+        if event.kind == "visit" and self._action_timeout is not None:
+            self.awaiting_action.append(event)
+        else:
+            self._store(event)
+
+    def act(self, time: float, reply: ActionReply | None) -> str | None:
+        """Complete the visit that awaits a reply. Return the point at which to call next."""
+        assert self._action_timeout is not None
+        if self._asked is not None:
+            if reply is None and time - self._asked >= self._action_timeout:
+                reply = ActionReply(False, f"no reply within {self._action_timeout:g} s")
+            if reply is None:
+                return None
+            self._complete(reply)
+        if not self.awaiting_action:
+            return None
+        self._asked = time
+        return self.awaiting_action[0].point
+
+    def due(self, time: float, *, link_is_up: bool) -> list[Event]:
+        """Return the events to send now."""
+        if self.outbox is None or not self.outbox.pending:
+            self._resend_at = math.inf
+            return []
+        events, self._fresh = self._fresh, []
+        if link_is_up and time >= self._resend_at:
+            events, self._resend_at = self.outbox.pending[:MOST_RESENT], math.inf
+        self._resend_at = min(self._resend_at, time + RESEND_AFTER)
+        return events
+
+    def acknowledge(self, time: float, seq: int) -> None:
+        outbox = self.outbox
+        if outbox is not None and outbox.pending and seq > outbox.delivered:
+            outbox.acknowledge(seq)
+            self._resend_at = time + RESEND_AFTER
+
+    def close(self) -> None:
+        while self.awaiting_action:
+            self._complete(ActionReply(False, "the agent stopped before the reply"))
+        if self.outbox is not None:
+            self.outbox.close()
+
+    def _complete(self, reply: ActionReply) -> None:
+        text = reply.message[:LONGEST_STRING].encode(errors="replace").decode()
+        self._store(replace(self.awaiting_action.popleft(), action=replace(reply, message=text)))
+        self._asked = None
+
+    def _store(self, event: Event) -> None:
+        if self.outbox is not None:
+            self._fresh.append(self.outbox.add(event))

@@ -1,0 +1,1 @@
+"""What runs at the base: planning again, dispatch, charging and the ledger."""

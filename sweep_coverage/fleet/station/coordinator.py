@@ -1,0 +1,335 @@
+"""All that the planner decides while a fleet runs."""
+
+from __future__ import annotations
+
+import math
+import secrets
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from sweep_coverage.fleet import wire
+from sweep_coverage.fleet.messages import STATUS_PERIOD, Assignment, Control, Mode, Status
+from sweep_coverage.fleet.station import edits
+from sweep_coverage.fleet.station.charging import Charging
+from sweep_coverage.fleet.station.dispatch import Dispatch
+from sweep_coverage.fleet.station.journal import Journal
+from sweep_coverage.fleet.station.ledger.ledger import Ledger
+from sweep_coverage.fleet.station.plan_keeper import PlanKeeper
+from sweep_coverage.fleet.station.progress import Progress
+from sweep_coverage.fleet.station.remaining_work import trip
+from sweep_coverage.fleet.station.replan import Outcome, ReplanRequest
+from sweep_coverage.fleet.station.roster import Member
+from sweep_coverage.fleet.station.saved_state import SavedRobot, SavedState
+from sweep_coverage.fleet.station.snapshot import Snapshot, take_snapshot
+from sweep_coverage.fleet.timing import EARLY, Complaints, SteadyTime
+from sweep_coverage.formats.run.folder import STATE, SUMMARY, RunFolder, read_run
+from sweep_coverage.formats.run.summary import Summary
+from sweep_coverage.model.errors import CoverageError, InputError
+from sweep_coverage.model.event import Event
+from sweep_coverage.model.plan import Plan
+from sweep_coverage.model.scenario import Scenario
+
+LONGEST_STEP = 1.0
+"""A longer gap between steps means that the host stalled, or that its clock jumped."""
+LONGEST_OUTAGE = 30 * 86400.0
+SUMMARY_EVERY = 30
+"""Saves of the state for each of the summary."""
+
+
+@dataclass(frozen=True, slots=True)
+class Reply:
+    """The answer to an operator's command."""
+
+    success: bool
+    message: str
+
+
+@dataclass(slots=True)
+class CoordinatorOutput:
+    messages: list[Assignment | Control]
+    events: list[Event]
+    """New since the last step, and already in the run folder."""
+    request: ReplanRequest | None = None
+    """To solve, and hand to ``adopt``."""
+
+
+class Coordinator:
+    """Takes the time and the robots' messages, and returns messages, events and requests for plans.
+
+    Without ``plan``, the first step asks for one. ``run`` names the run, and is random unless
+    given. The state is saved every ``save_period`` seconds, and whenever a mission goes out.
+    ``writes_poses`` is False where the host writes truer poses than the robots report.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        folder: RunFolder | None = None,
+        plan: Plan | None = None,
+        *,
+        run: str | None = None,
+        save_period: float = 2.0,
+        writes_poses: bool = True,
+        _history: tuple[Ledger, SavedState] | None = None,
+    ) -> None:
+        ledger = _history[0] if _history else Ledger(scenario)
+        self._saved = _history[1] if _history else None
+        saved = self._saved
+        self.mode: Mode = saved.mode if saved else "running"
+        self._session = saved.session + 1 if saved else 1
+        self._journal = Journal(ledger, folder)
+        run = saved.run if saved else run or secrets.token_hex(6)
+        self._dispatch = Dispatch(self._journal, run, self._session, saved.revision if saved else 0)
+        self._progress = Progress(self._journal)
+        self._keeper = PlanKeeper(self._dispatch, self._progress)
+        self._charging = Charging(self._dispatch)
+        self._clock = SteadyTime(max(saved.time, ledger.time) if saved else 0.0)
+        self._complaints = Complaints("planner")
+        self._given = plan
+        self._save_period, self._saves = save_period, 0
+        self._next_save, self._saved_revision = 0.0, -1
+        self._next_poses = 0.0 if writes_poses else math.inf
+        self._paused_from: Mode = saved.paused_from if saved else "running"
+        if saved is None:
+            for robot in scenario.robots:
+                self._dispatch.enlist(Member(robot))
+
+    @classmethod
+    def resume(cls, folder: RunFolder) -> Coordinator:
+        """Carry on the run in a folder, with its history. It re-plans once it hears the robots."""
+        run = read_run(folder.path)
+        saved, ledger = run.record(STATE, SavedState), Ledger.replay(run)
+        if saved is None or ledger.plan is None:
+            raise InputError(f"{folder.path}: holds no run to resume")
+        return cls(ledger.scenario, folder, _history=(ledger, saved))
+
+    @property
+    def scenario(self) -> Scenario:
+        return self._journal.ledger.scenario
+
+    @property
+    def plan(self) -> Plan | None:
+        return self._journal.ledger.plan
+
+    @property
+    def time(self) -> float:
+        """Seconds since the run began."""
+        return self._clock.seconds
+
+    @property
+    def finished(self) -> bool:
+        """Whether a sweep or a schedule has run its course."""
+        members = self._dispatch.members.values()
+        return self._keeper.is_steady and self._progress.is_finished(self.time, members)
+
+    def receive_text(self, now: float, text: str, kind: type[Status] | type[Event]) -> None:
+        """Take in a message as it came off the network. A bad one is logged and dropped."""
+        try:
+            self.receive(
+                now, wire.decode(text, Status) if kind is Status else wire.decode(text, Event)
+            )
+        except InputError as error:
+            self._complaints.note(self._at(now), f"dropped a bad {error}")
+
+    def receive(self, now: float, message: Status | Event) -> None:
+        time = self._at(now)
+        if isinstance(message, Status):
+            self._dispatch.hear(time, message)
+            return
+        member = self._dispatch.members.get(message.robot or "")
+        if member is None or member.status is None or message.run != self._dispatch.run:
+            return
+        if self._journal.accept(time, message, member.status) and message.kind == "visit":
+            self._progress.visited(message.time, member.name)
+
+    def record(self, event: Event) -> None:
+        """Log something that only the host can know, such as a simulated contact."""
+        self._journal.record(replace(event, time=round(self.time, 3)))
+
+    def step(self, now: float) -> CoordinatorOutput:
+        time, dispatch = self._at(now), self._dispatch
+        if self.plan is not None:
+            dispatch.review(time)
+            if self.mode in ("running", "home"):
+                self._charging.step(time, self.scenario)
+            if self.mode == "home":
+                self._send_home(time)
+        request = self._keeper.request(time, is_working=self._is_working)
+        if request is not None and self._given is not None:
+            self._keeper.adopt(time, request.given(self._given), is_working=self._is_working)
+            request = self._given = None
+        if self.plan is not None:
+            is_steady = self.mode == "running" and self._keeper.is_steady
+            self._progress.step(time, dispatch.members.values(), is_steady=is_steady)
+        events = self._journal.flush(time)
+        self._keep_files(time)
+        messages = dispatch.messages(time, self.mode, self._progress.begins)
+        return CoordinatorOutput(messages, events, request)
+
+    def adopt(self, now: float, outcome: Outcome) -> None:
+        """Put a solved request in force. Where it failed, the plan in force stays."""
+        self._keeper.adopt(self._at(now), outcome, is_working=self._is_working)
+
+    def pause(self, now: float) -> Reply:
+        """Have every robot stand where it is, and keep its mission."""
+        if self.mode in ("paused", "stopped"):
+            return Reply(True, f"the fleet is already {self.mode}")
+        self._paused_from = self.mode
+        return self._command(now, "pause", "paused", "the robots are standing still")
+
+    def resume_work(self, now: float) -> Reply:
+        """Carry on after a pause, or plan afresh after a stop or a trip home."""
+        if self.mode == "running":
+            return Reply(True, "the fleet is already running")
+        if self.mode == "paused":
+            return self._command(now, "resume", self._paused_from, "the robots carry on")
+        self._keeper.cause = "work is resumed"
+        return self._command(now, "resume", "running", "planning from where the robots stand")
+
+    def stop(self, now: float) -> Reply:
+        """Have every robot stand where it is, and cancel its mission."""
+        self._charging.cancel()
+        for member in self._dispatch.members.values():
+            if self.plan is not None:
+                self._dispatch.assign(self._at(now), member, "idle", None)
+        return self._command(now, "stop", "stopped", "the robots are stopped")
+
+    def home(self, now: float) -> Reply:
+        """Send each robot to where it stood when the run began. One that is charging finishes."""
+        return self._command(now, "home", "home", "the robots are going home")
+
+    def reload(self, now: float, scenario: Scenario) -> Reply:
+        """Plan a changed scenario. The plan in force stays until that succeeds."""
+        if self.plan is None:
+            return Reply(False, "the first plan is not made yet")
+        try:
+            scenario = edits.reloaded(self.scenario, scenario)
+        except CoverageError as error:
+            self._journal.note("plan_failed", self._at(now), detail=f"reload: {error}")
+            return Reply(False, f"{error}; the plan in force stays")
+        self._keeper.edit(scenario, "reload", is_small=False)
+        return Reply(True, f"planning {len(scenario.points)} points; the plan stays until then")
+
+    def add_point(self, now: float, x: float, y: float) -> Reply:
+        """Add a point to a running patrol."""
+        if self.plan is None:
+            return Reply(False, "the first plan is not made yet")
+        try:
+            scenario = edits.with_point(self._keeper.latest_scenario, x, y)
+        except CoverageError as error:
+            return Reply(False, str(error))
+        added = f"{scenario.points[-1].name} is added at ({x:.2f}, {y:.2f})"
+        self._keeper.edit(scenario, added, is_small=True)
+        return Reply(True, added)
+
+    def save_points(self, now: float, path: Path | None = None) -> Reply:
+        """Write the points, with those added, as CSV. By default they go in the run folder."""
+        folder, points = self._journal.folder, self._keeper.latest_scenario.points
+        if path is None and folder is None:
+            return Reply(False, "there is no run folder to save the points in")
+        path = path or folder.path / "points.csv"  # type: ignore[union-attr]
+        try:
+            edits.save_points(points, path)
+        except InputError as error:
+            return Reply(False, str(error))
+        return Reply(True, f"saved {len(points)} points to {path}")
+
+    def snapshot(self) -> Snapshot:
+        ledger, members = self._journal.ledger, self._dispatch.members.values()
+        return take_snapshot(
+            self.time, ledger, self.mode, members, self._keeper.cut_off | ledger.skipped
+        )
+
+    def summary(self) -> Summary:
+        members = self._dispatch.members
+        travel = {name: member.travelled for name, member in members.items()}
+        lowest = {name: member.lowest_battery for name, member in members.items()}
+        return self._journal.ledger.summary(self.time, travel, lowest)
+
+    def close(self, now: float) -> Summary:
+        """Write the summary, and let go of the run folder."""
+        time = self._at(now)
+        self._journal.flush(time)
+        if self.plan is not None:
+            self._save(time, with_summary=True)
+        self._journal.write(time, RunFolder.close)
+        return self.summary()
+
+    @property
+    def _is_working(self) -> bool:
+        return (self._paused_from if self.mode == "paused" else self.mode) == "running"
+
+    def _at(self, now: float) -> float:
+        """Return the run's time."""
+        if self._saved is not None:
+            self._take_over(now, self._saved)
+        before = self._clock.seconds
+        time = self._clock.at(now)
+        if time - before > LONGEST_STEP:
+            self._dispatch.excuse(time - before)
+        return time
+
+    def _take_over(self, now: float, saved: SavedState) -> None:
+        """The outage counts in the run's time if the host's clock ran on through it."""
+        self._saved = None
+        if 0 <= now - saved.origin - self._clock.seconds <= LONGEST_OUTAGE:
+            self._clock.origin = saved.origin
+        time = self._clock.at(now)
+        self._journal.note("resumed", time, detail="the planner started again")
+        for robot in saved.robots:
+            self._dispatch.enlist(
+                robot.restored(time), unseen_for=None if robot.silent else self._save_period
+            )
+            if robot.silent:
+                self._dispatch.traffic.silence(robot.robot.name)
+        self._keeper.cause = self._dispatch.change = "the planner started again"
+
+    def _command(self, now: float, word: str, mode: Mode, answer: str) -> Reply:
+        time, members = self._at(now), self._dispatch.members.values()
+        self.mode, self._next_save = mode, time
+        self._journal.note("command", time, detail=word)
+        self._progress.unsettle(time, [member for member in members if member.purpose == "work"])
+        for member in members:
+            self._dispatch.call(member)
+        return Reply(True, answer)
+
+    def _send_home(self, time: float) -> None:
+        for member in self._dispatch.members.values():
+            if member.can_work and member.purpose != "home" and member.robot.start is not None:
+                goal = member.robot.start.position
+                self._dispatch.assign(time, member, "home", trip(member.robot, goal))
+
+    def _keep_files(self, time: float) -> None:
+        if self._journal.folder is None or self.plan is None:
+            return
+        if time >= self._next_save or self._dispatch.revision != self._saved_revision:
+            self._saves += time >= self._next_save
+            self._save(
+                time, with_summary=time >= self._next_save and self._saves % SUMMARY_EVERY == 0
+            )
+        if time >= self._next_poses - EARLY:
+            self._next_poses = time + STATUS_PERIOD
+            members = self._dispatch.members.values()
+            poses = [(one.name, one.pose) for one in members if one.pose and not one.silent]
+            self._journal.write(time, lambda folder: folder.write_poses(time, poses))
+
+    def _save(self, time: float, *, with_summary: bool) -> None:
+        dispatch = self._dispatch
+        robots = tuple(SavedRobot.of(member) for member in dispatch.members.values())
+        origin = self._clock.origin or 0.0
+        state = SavedState(
+            dispatch.run,
+            self._session,
+            time,
+            origin,
+            self.mode,
+            self._paused_from,
+            dispatch.revision,
+            robots,
+        )
+        self._journal.write(time, lambda folder: folder.write_record(STATE, state))
+        self._saved_revision = dispatch.revision
+        if time >= self._next_save:
+            self._next_save = time + self._save_period
+        if with_summary:
+            self._journal.write(time, lambda folder: folder.write_record(SUMMARY, self.summary()))

@@ -1,0 +1,250 @@
+"""Decides when a new plan is needed, asks for it, and puts it in force."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from sweep_coverage.fleet.messages import within_limits
+from sweep_coverage.fleet.station.dispatch import Dispatch
+from sweep_coverage.fleet.station.progress import Progress, is_at_rest
+from sweep_coverage.fleet.station.remaining_work import (
+    docks_in_use,
+    mission_under_way,
+    robot_as_it_stands,
+)
+from sweep_coverage.fleet.station.replan import Outcome, ReplanRequest
+from sweep_coverage.fleet.station.roster import Member
+from sweep_coverage.fleet.station.starts import with_planned_fleet
+from sweep_coverage.model.plan import Plan
+from sweep_coverage.model.scenario import Robot, Scenario
+from sweep_coverage.model.task import OBJECTIVES
+from sweep_coverage.site.site import site_of
+
+REFINING = "a better plan"
+WORTH_CHANGING = 0.97
+"""A refined plan replaces a stopgap only where its period is under this share of it."""
+RETRY_SECONDS = 15.0
+LONGEST_RETRY = 600.0
+"""The wait before blocked points or a failed plan are tried again doubles up to this."""
+
+
+class PlanKeeper:
+    """At most one request is out at a time, so that changes close together share a plan."""
+
+    def __init__(self, dispatch: Dispatch, progress: Progress) -> None:
+        self.cause = ""
+        """Why a plan is wanted, if one is."""
+        self.in_flight: ReplanRequest | None = None
+        self.cut_off: set[str] = set()
+        self._dispatch, self._progress = dispatch, progress
+        self._journal, self._ledger = dispatch.journal, dispatch.journal.ledger
+        self._edit: tuple[Scenario, str, bool] | None = None
+        self._planned_for: set[str] = set()
+        self._failed = False
+        self._retry_at = 0.0
+        self._retry_wait = RETRY_SECONDS
+
+    @property
+    def is_steady(self) -> bool:
+        return not (self.cause or self.in_flight or self._edit)
+
+    @property
+    def latest_scenario(self) -> Scenario:
+        """With the edits that are still being planned."""
+        if self._edit is not None:
+            return self._edit[0]
+        return self.in_flight.scenario if self.in_flight else self._ledger.scenario
+
+    def edit(self, scenario: Scenario, cause: str, *, is_small: bool) -> None:
+        """Ask for a changed scenario. It comes into force only if it can be planned."""
+        self._edit = (scenario, cause, is_small and (self._edit is None or self._edit[2]))
+
+    def request(self, time: float, *, is_working: bool) -> ReplanRequest | None:
+        """Return the request that is due, if any."""
+        members, ledger = self._dispatch.members, self._ledger
+        if self.in_flight is not None:
+            return None
+        if ledger.plan is None:
+            self.in_flight = None if self._failed else ReplanRequest("first plan", ledger.scenario)
+            return self.in_flight
+        workers = {name for name, member in members.items() if member.can_work}
+        self._notice_changes(time, workers)
+        if self._edit is not None:
+            (scenario, cause, is_recovery), self._edit = self._edit, None
+        elif self.cause and is_working and workers and self._knows_enough():
+            scenario, cause, is_recovery = ledger.scenario, self.cause, True
+        else:
+            return None
+        robots = self._robots(time, scenario)
+        self.cause, self._planned_for = "", {robot.name for robot in robots}
+        self.in_flight = ReplanRequest(
+            cause,
+            scenario,
+            robots or scenario.robots,
+            frozenset(ledger.covered() if scenario.task == "sweep" else ()),
+            (*self._dispatch.traffic.obstacles(), *docks_in_use(scenario, members.values())),
+            ledger.plan if ledger.plan.task == scenario.task and ledger.plan.missions else None,
+            ledger.waits.waiting(time),
+            is_recovery,
+            is_refinement=cause == REFINING,
+        )
+        return self.in_flight
+
+    def adopt(self, time: float, outcome: Outcome, *, is_working: bool) -> None:
+        request, plan = outcome.request, outcome.plan
+        if request is not self.in_flight:
+            return
+        self.in_flight, self._failed = None, plan is None
+        self._retry_at = time + self._retry_wait
+        if plan is None:
+            self._fail(time, outcome)
+            return
+        in_force = self._ledger.plan
+        if request.is_refinement and in_force and plan.value > WORTH_CHANGING * in_force.value:
+            return
+        if outcome.is_stopgap:
+            self.cause = self.cause or REFINING
+        is_first = request.robots is None
+        self._record(time, outcome, plan)
+        if is_first:
+            for robot in self._ledger.scenario.robots:
+                if robot.name not in self._dispatch.members:
+                    self._dispatch.enlist(Member(robot, time))
+                member = self._dispatch.members[robot.name]
+                member.robot = replace(
+                    robot, start=robot.start or member.pose or outcome.starts[robot.name]
+                )
+            self._planned_for = {robot.name for robot in self._ledger.scenario.robots}
+        if is_working:
+            self._hand_out(time, plan, is_first=is_first)
+
+    def _notice_changes(self, time: float, workers: set[str]) -> None:
+        members, change = self._dispatch.members, self._dispatch.change
+        self._dispatch.change = ""
+        if workers != self._planned_for or change:
+            gone, back = sorted(self._planned_for - workers), sorted(workers - self._planned_for)
+            words = [*(f"{name} is out" for name in gone), *(f"{name} is back" for name in back)]
+            self.cause = change or ", ".join(words)
+            self._planned_for, self._retry_wait = workers, RETRY_SECONDS
+        elif time >= self._retry_at and not self.cause:
+            self._retry_at = time + 1.0
+            assert self._ledger.plan is not None
+            is_left_undone = (
+                self._ledger.scenario.task == "sweep"
+                and all(is_at_rest(members[name]) for name in workers)
+                and any(not self._ledger.waits.visits(at.name) for at in self._ledger.plan.points)
+            )
+            is_kept_from_post = self._ledger.scenario.task in ("place", "guard") and any(
+                (status := members[name].status) and status.state == "blocked" for name in workers
+            )
+            if is_left_undone or is_kept_from_post or self._failed:
+                self.cause = "trying again"
+                self._retry_wait = min(2 * self._retry_wait, LONGEST_RETRY)
+
+    def _knows_enough(self) -> bool:
+        """After a restart, wait for each robot's word and for the events that it has kept."""
+        return all(
+            member.assignment is not None
+            or (member.heard_at is not None and member.status and not member.status.undelivered)
+            for member in self._dispatch.members.values()
+            if member.can_work
+        )
+
+    def _robots(self, time: float, scenario: Scenario) -> tuple[Robot, ...]:
+        members = self._dispatch.members
+        if scenario is self._ledger.scenario:
+            wanted = {name: member.robot for name, member in members.items() if member.can_work}
+        else:
+            guests = {name: one.robot for name, one in members.items() if one.is_guest}
+            wanted = {
+                name: _as_it_allows(robot, members.get(name))
+                for name, robot in (guests | {one.name: one for one in scenario.robots}).items()
+                if name not in members or _could_work(members[name])
+            }
+        return tuple(
+            robot_as_it_stands(members[name], robot, self._ledger, time)
+            if name in members
+            else robot
+            for name, robot in wanted.items()
+        )
+
+    def _fail(self, time: float, outcome: Outcome) -> None:
+        request = outcome.request
+        if request.robots is None:
+            return
+        self._journal.note("plan_failed", time, detail=f"{request.cause}: {outcome.error}")
+        if request.scenario is not self._ledger.scenario:
+            # The plan in force stands, but it may have needed replacing for another cause too.
+            self._failed = False
+            workers = [one for one in self._dispatch.members.values() if one.can_work]
+            self._planned_for = {one.name for one in workers}
+            assert self._ledger.plan is not None
+            in_plan = {mission.robot for mission in self._ledger.plan.missions}
+            if in_plan != {one.name for one in workers if one.purpose == "work"}:
+                self.cause = "the fleet changed"
+
+    def _record(self, time: float, outcome: Outcome, plan: Plan) -> None:
+        ledger, request, number = self._ledger, outcome.request, self._ledger.plan_number + 1
+        scenario = with_planned_fleet(request.scenario, plan)
+        is_new = number == 1 or scenario is not ledger.scenario
+        self._journal.write(
+            time, lambda folder: folder.write_plan(number, plan, scenario if is_new else None)
+        )
+        ledger.adopt(time, number, plan, scenario)
+        if is_new and number > 1:
+            self._change_scenario(time, scenario)
+        objective = OBJECTIVES[plan.task]
+        detail = f"{request.cause}: {objective.name} {objective.amount(plan.value)}"
+        self._journal.note("plan", time, plan=number, detail=detail)
+        if outcome.shortfall:
+            self._journal.note("plan_failed", time, plan=number, detail=outcome.shortfall)
+        for name in outcome.cut_off:
+            if name not in self.cut_off:
+                self._journal.note("blocked", time, point=name, detail="no robot can get there")
+        for name in sorted(self.cut_off - set(outcome.cut_off)):
+            self._journal.note("unblocked", time, point=name)
+        self.cut_off = set(outcome.cut_off)
+
+    def _change_scenario(self, time: float, scenario: Scenario) -> None:
+        dispatch, listed = self._dispatch, {robot.name: robot for robot in scenario.robots}
+        dispatch.traffic.set_site(site_of(scenario))
+        for name, member in list(dispatch.members.items()):
+            if name not in listed and not member.is_guest:
+                member.off_duty = "it is no longer in the scenario"
+                if member.silent:
+                    dispatch.forget(name)
+                    dispatch.change = f"{name} was taken away"
+        for name, robot in listed.items():
+            if (known := dispatch.members.get(name)) is None:
+                dispatch.enlist(Member(robot, time))
+                continue
+            robot = replace(_as_it_allows(robot, known), start=known.robot.start)
+            known.off_duty, known.is_guest = "", False
+            if robot != known.robot:
+                known.robot = robot
+                dispatch.traffic.join(robot, known.pose.position if known.pose else None)
+
+    def _hand_out(self, time: float, plan: Plan, *, is_first: bool) -> None:
+        dispatch, scenario = self._dispatch, self._ledger.scenario
+        missions = {mission.robot: mission for mission in plan.missions}
+        visited = self._ledger.covered() if scenario.task == "sweep" else set()
+        for member in dispatch.members.values():
+            if member.can_work:
+                mission = missions.get(member.name)
+                if not is_first:
+                    mission = mission_under_way(mission, member.robot, scenario, visited)
+                dispatch.assign(time, member, "work" if mission else "idle", mission)
+            elif member.assignment is None or member.purpose == "work":
+                dispatch.assign(time, member, "idle", None)
+        workers = [member for member in dispatch.members.values() if member.purpose == "work"]
+        together = bool(workers) and (scenario.task == "schedule" or not self._ledger.has_begun)
+        self._progress.restart(time, workers, together=together)
+
+
+def _could_work(member: Member) -> bool:
+    """A changed scenario gives another chance to a robot that refused, or was taken out."""
+    return not (member.silent or member.recalled) and member.probation_until is None
+
+
+def _as_it_allows(robot: Robot, member: Member | None) -> Robot:
+    return within_limits(robot, member.status.limits) if member and member.status else robot

@@ -1,0 +1,196 @@
+"""A request for a plan, which the host solves wherever it likes and hands back."""
+
+from __future__ import annotations
+
+import logging
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from sweep_coverage.fleet.station.loop_phases import reseated
+from sweep_coverage.fleet.station.starts import starting_poses
+from sweep_coverage.fleet.station.stopgap import stopgap_patrol
+from sweep_coverage.model.errors import CoverageError, NoPlanError
+from sweep_coverage.model.geometry import Polygon, Pose
+from sweep_coverage.model.plan import Plan
+from sweep_coverage.model.point import Point
+from sweep_coverage.model.scenario import Robot, Scenario
+from sweep_coverage.planning.planner import plan
+from sweep_coverage.planning.routing.travel import Travel
+from sweep_coverage.site.place_checks import check_places
+from sweep_coverage.site.site import Site, site_of
+
+if TYPE_CHECKING:
+    from threading import Event as StopFlag
+
+log = logging.getLogger(__name__)
+
+RECOVERY_SECONDS = 1.0
+"""The time limit on a plan that robots are waiting for."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A plan or an error."""
+
+    request: ReplanRequest
+    plan: Plan | None = None
+    error: CoverageError | None = None
+    cut_off: tuple[str, ...] = ()
+    """Points that the plan leaves out, since a silent robot is on them or in the way."""
+    starts: Mapping[str, Pose] = field(default_factory=dict)
+    """For a first plan, where each robot begins."""
+    is_stopgap: bool = False
+    shortfall: str = ""
+    """Why the plan covers only what it can, where the task asks for everything."""
+
+
+@dataclass(frozen=True, eq=False)
+class ReplanRequest:
+    """``solve`` touches nothing of the coordinator's, so that any thread may call it."""
+
+    cause: str
+    scenario: Scenario
+    """In force once the plan is."""
+    robots: tuple[Robot, ...] | None = None
+    """Those that can work, where they are, with what they have left. None for a first plan."""
+    done: frozenset[str] = frozenset()
+    """Points that need no further visit."""
+    obstacles: tuple[Polygon, ...] = ()
+    warm_start: Plan | None = None
+    waits: Mapping[str, float] = field(default_factory=dict)
+    """Seconds since each point of a patrol was visited."""
+    is_recovery: bool = False
+    is_refinement: bool = False
+    """Whether the plan in force is a stopgap, which this one need replace only if it is better."""
+
+    def solve(
+        self,
+        algorithm: str | None = None,
+        time_limit: float | None = None,
+        seed: int = 0,
+        iterations: int | None = None,
+        stop: StopFlag | None = None,
+    ) -> Outcome:
+        """Plan, and never raise. A recovery takes the default algorithm and a second at most."""
+        if self.is_recovery:
+            algorithm = None
+            if time_limit is not None or iterations is None:
+                time_limit = min(time_limit or RECOVERY_SECONDS, RECOVERY_SECONDS)
+
+        def solved(scenario: Scenario, warm_start: Plan | None) -> Plan:
+            return plan(
+                scenario,
+                algorithm,
+                time_limit,
+                seed,
+                iterations=iterations,
+                warm_start=warm_start,
+                stop=stop,
+            )
+
+        try:
+            if self.robots is None:
+                return self.given(solved(self.scenario, None))
+            if not self.is_recovery:
+                check_places(self.scenario, site_of(self.scenario))
+            remaining, cut_off = self._remaining(self.robots)
+            if not remaining.points:
+                nothing = Plan(remaining.task, "none", 0.0, 0.0, (), (), datum=remaining.datum)
+                return Outcome(self, nothing, cut_off=cut_off)
+            if self.is_refinement:
+                # The legs are found first, so that the search has its whole time limit.
+                _ = Travel(remaining, site_of(remaining)).lengths
+            elif (
+                self.is_recovery
+                and self.warm_start
+                and (quick := stopgap_patrol(remaining, self.warm_start))
+            ):
+                return Outcome(
+                    self, self._seated(remaining, quick), cut_off=cut_off, is_stopgap=True
+                )
+            try:
+                found = solved(remaining, self.warm_start)
+                return Outcome(self, self._seated(remaining, found), cut_off=cut_off)
+            except NoPlanError as error:
+                if not (self.is_recovery and remaining.task == "guard"):
+                    raise
+                partial = solved(replace(remaining, task="place", path=None), None)
+                return Outcome(self, partial, shortfall=str(error))
+        except CoverageError as error:
+            return Outcome(self, error=error)
+        except Exception as error:
+            # A fleet that is running must outlive a bug in a solver.
+            log.exception("planning failed")
+            return Outcome(self, error=CoverageError(f"planning failed: {error!r}"))
+
+    def given(self, first_plan: Plan) -> Outcome:
+        """Return the outcome for a first plan that is already made."""
+        return Outcome(self, first_plan, starts=starting_poses(self.scenario, first_plan))
+
+    def _seated(self, remaining: Scenario, found: Plan) -> Plan:
+        return reseated(remaining, found, self.waits) if found.task == "patrol" else found
+
+    def _remaining(self, robots: tuple[Robot, ...]) -> tuple[Scenario, tuple[str, ...]]:
+        whole = self.scenario
+        remaining = replace(
+            whole,
+            robots=robots,
+            points=tuple(point for point in whole.points if point.name not in self.done),
+            keepout=(*whole.keepout, *self.obstacles),
+            margin=_margin_for(robots, whole),
+            free_starts=whole.free_starts and any(robot.start is None for robot in robots),
+            max_period=None,
+            chargers=(),
+        )
+        site = site_of(remaining)
+        remaining = replace(remaining, robots=tuple(_in_free_space(site, one) for one in robots))
+        if whole.task == "sweep" and whole.return_to_start:
+            remaining = replace(remaining, robots=self._saving_the_way_home(site, remaining))
+        if whole.task not in ("sweep", "patrol") or not remaining.points:
+            return remaining, ()
+        lost = self._out_of_reach(site, remaining)
+        points = tuple(point for point in remaining.points if point not in lost)
+        cut_off = tuple(point.name for point in remaining.points if point in lost)
+        return replace(remaining, points=points), cut_off
+
+    def _saving_the_way_home(self, site: Site, remaining: Scenario) -> tuple[Robot, ...]:
+        """The plan brings a robot back to where it is now, and it must get home from there."""
+        homes = {robot.name: robot.start for robot in self.scenario.robots}
+        robots = []
+        for robot in remaining.robots:
+            if robot.max_travel and robot.start and (home := homes.get(robot.name)):
+                metres = float(site.distances(robot.start.position, home.position)[0, 0])
+                robot = replace(robot, max_travel=max(0.0, robot.max_travel - metres))
+            robots.append(robot)
+        return tuple(robots)
+
+    def _out_of_reach(self, site: Site, remaining: Scenario) -> set[Point]:
+        """Return the points that no robot can get to."""
+        starts = [robot.start.position for robot in remaining.robots if robot.start]
+        if site.is_open or not starts:
+            return set()
+        places = [point.position for point in remaining.points]
+        regions = site.regions(places)
+        unreachable = (regions < 0) | ~np.isin(regions, site.regions(starts))
+        return {point for point, out in zip(remaining.points, unreachable, strict=True) if out}
+
+
+def _margin_for(robots: tuple[Robot, ...], whole: Scenario) -> float | None:
+    """Keep the clearance, to the last bit if it can be, since the work on a map is cached by it."""
+    radius = max(robot.radius for robot in robots)
+    if radius == whole.radius:
+        return whole.margin
+    margin = max(0.0, whole.clearance - radius)
+    nearby = (margin, math.nextafter(margin, 0.0), math.nextafter(margin, math.inf))
+    return min(nearby, key=lambda margin: abs(radius + margin - whole.clearance))
+
+
+def _in_free_space(site: Site, robot: Robot) -> Robot:
+    """A robot under way may be a little nearer to a wall than a plan may begin."""
+    if robot.start is None or (place := site.nearest_free(robot.start.position)) is None:
+        return robot
+    return replace(robot, start=Pose(*place, robot.start.yaw))

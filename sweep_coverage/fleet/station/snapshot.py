@@ -1,0 +1,106 @@
+"""The fleet at one moment, for displays."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Set
+from dataclasses import dataclass
+
+from sweep_coverage.fleet.messages import SILENCE, Mode, RobotState
+from sweep_coverage.fleet.station.ledger.ledger import Ledger
+from sweep_coverage.fleet.station.roster import Member
+from sweep_coverage.model.geometry import Pose
+from sweep_coverage.model.plan import Mission, Plan
+from sweep_coverage.model.scenario import Scenario
+from sweep_coverage.model.task import OBJECTIVES
+
+
+@dataclass(frozen=True, slots=True)
+class RobotView:
+    name: str
+    pose: Pose | None
+    radius: float
+    state: RobotState
+    reason: str
+    battery: float | None
+    mission: Mission | None
+    awake: bool
+    """Whether it is sensing, on shift or at its post."""
+    silent: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Snapshot:
+    time: float
+    scenario: Scenario
+    plan: Plan | None
+    plan_number: int
+    mode: Mode
+    robots: tuple[RobotView, ...]
+    waits: Mapping[str, float]
+    """Seconds since each point's last visit, or since it was first planned."""
+    covered: Set[str]
+    """Points that are watched now or, on a route, that have been visited."""
+    blocked: Set[str]
+    headline: str
+
+
+def take_snapshot(
+    time: float, ledger: Ledger, mode: Mode, members: Iterable[Member], blocked: Set[str]
+) -> Snapshot:
+    robots = tuple(_view(time, member, ledger) for member in members)
+    waits, covered = ledger.waits.waiting(time), ledger.covered()
+    scenario, plan = ledger.scenario, ledger.plan
+    parts = [scenario.task if mode == "running" else f"{scenario.task} ({mode})"]
+    if plan is None:
+        parts.append("planning")
+    else:
+        objective = OBJECTIVES[plan.task]
+        parts.append(f"planned {objective.name} {objective.amount(plan.value)}")
+        if scenario.task == "patrol":
+            parts.append(f"longest wait now {max(waits.values(), default=0.0):.0f} s")
+        else:
+            verb = "visited" if scenario.task == "sweep" else "covered"
+            parts.append(f"{len(covered)} of {len(scenario.points)} points {verb}")
+    heard = sum(robot.state != "no_link" for robot in robots)
+    parts.append(f"{heard} of {len(robots)} robots heard")
+    return Snapshot(
+        time,
+        scenario,
+        plan,
+        ledger.plan_number,
+        mode,
+        robots,
+        waits,
+        covered,
+        frozenset(blocked),
+        " | ".join(parts),
+    )
+
+
+def _view(time: float, member: Member, ledger: Ledger) -> RobotView:
+    status, record = member.status, ledger.robots[member.name]
+    state: RobotState = "no_link"
+    if status is None:
+        reason = "not heard yet"
+    elif member.silent and time - member.status_at >= SILENCE:
+        reason = "silent"
+    else:
+        state, reason = status.state, status.reason
+        if state == "no_mission" and member.off_duty:
+            reason = f"no mission: {member.off_duty}"
+        elif state == "no_mission" and member.recalled:
+            reason = "waiting for a charger"
+        elif state == "no_mission" and member.probation_until is not None:
+            reason = "no mission: waiting until its link has been steady"
+    mission = member.assignment.mission if member.assignment and not member.silent else None
+    return RobotView(
+        member.name,
+        member.pose or member.robot.start,
+        member.robot.radius,
+        state,
+        reason,
+        member.battery,
+        mission,
+        record.sensing_from is not None and not member.silent,
+        member.silent,
+    )

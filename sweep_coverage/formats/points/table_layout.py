@@ -1,0 +1,223 @@
+"""Find a table's delimiter, its header, and the columns that matter."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import accumulate
+from typing import Any
+
+from sweep_coverage.formats.names import shown, suggestion
+from sweep_coverage.formats.points.column_titles import (
+    DEGREES,
+    METRES_IN,
+    ROLES,
+    Column,
+    column_in,
+    find_columns,
+    split_heading,
+)
+from sweep_coverage.formats.points.numbers import parse_number
+from sweep_coverage.formats.points.source import Source
+from sweep_coverage.model.errors import InputError
+
+_DELIMITERS = ",;\t| "
+_HEADER_WITHIN = 100
+"""Lines from the top."""
+_LONGEST_HEADER = 40_000
+_PAIRS = (("x", "y"), ("lon", "lat"))
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How a table is set out. ``columns`` holds x and y, or lon and lat, and any other roles."""
+
+    delimiter: str
+    header: list[str]
+    first_line: int
+    """The index of the line after the header."""
+    columns: dict[str, Column]
+
+    @property
+    def axes(self) -> tuple[str, str]:
+        return _PAIRS[0] if "x" in self.columns else _PAIRS[1]
+
+
+def split_rows(
+    lines: Sequence[str], delimiter: str, *, strict: bool = False
+) -> Iterator[list[str]]:
+    """Return a ``csv.reader`` over lines that keep their ends."""
+    rows = (line.strip() + "\n" for line in lines) if delimiter == " " else lines
+    return csv.reader(rows, delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def find_layout(lines: Sequence[str], source: Source) -> Layout:
+    """Take as the header the first line that names two coordinates and has numbers below them."""
+    if any(source.columns.get(role, "").isdigit() for pair in _PAIRS for role in pair):
+        return _numbered_layout(lines, source)
+    best = None
+    for number, delimiter, row in _top_rows(lines):
+        if pairs := [pair for pair in _wanted_pairs(source) if _indices(pair, row, source)]:
+            below = _first_row(lines[number + 1 : number + _HEADER_WITHIN], delimiter)
+            indices = _indices(pairs[0], row, source)
+            fits = all(any(map(str.isdigit, "".join(below[at : at + 1]))) for at in indices)
+            # Titles and headings split at spaces too, so such a header must match cell for cell.
+            if delimiter == " " and not (fits and len(below) == len(row)):
+                continue
+            if fits or best is None or number > best[0] >= number - 3:
+                best = number, delimiter, row, pairs
+            if fits:
+                break
+    if best is None:
+        raise _no_header(lines, source)
+    number, delimiter, row, pairs = best
+    columns = _columns(row, number + 1, _choose(pairs, number + 1, source), source)
+    return _with_units_row(Layout(delimiter, row, number + 1, columns), lines)
+
+
+def _wanted_pairs(source: Source) -> list[tuple[str, str]]:
+    return [pair for pair in _PAIRS if pair[0] in source.columns] or list(_PAIRS)
+
+
+def _indices(pair: tuple[str, str], header: list[str], source: Source) -> list[int]:
+    """Return the columns of a pair of coordinates, or nothing unless both are there."""
+    found = [_find(role, header, source) for role in pair]
+    return [columns[0].index for columns in found] if all(found) else []
+
+
+def _find(role: str, header: list[str], source: Source) -> list[Column]:
+    stated = source.columns.get(role)
+    if stated and re.fullmatch("[1-9][0-9]{0,4}", stated):
+        index = int(stated) - 1
+        return [column_in(role, index, split_heading("".join(header[index : index + 1]))[1])]
+    return find_columns(role, header, stated)
+
+
+def _top_rows(lines: Sequence[str]) -> Iterator[tuple[int, str, list[str]]]:
+    """Yield the index of each row's last line, a delimiter that it may have, and its cells."""
+    top = [line[:_LONGEST_HEADER] for line in lines[:_HEADER_WITHIN]]
+    for number, (line, read) in enumerate(zip(top, accumulate(map(len, top)), strict=True)):
+        if read > 2 * _LONGEST_HEADER:
+            return
+        for delimiter in _DELIMITERS:
+            if delimiter in line.strip(" \n"):
+                # A quoted heading may run on over a line end.
+                reader: Any = split_rows(top[number : number + 3], delimiter)
+                row = next(reader)
+                commented = delimiter == " " and row[0] == "#"
+                yield number + reader.line_num - 1, delimiter, row[1:] if commented else row
+
+
+def _first_row(lines: Sequence[str], delimiter: str) -> list[str]:
+    filled = (line[:_LONGEST_HEADER] for line in lines if any(map(str.isalnum, line)))
+    return next(split_rows([next(filled, "")], delimiter), [])
+
+
+def _choose(pairs: list[tuple[str, str]], line: int, source: Source) -> tuple[str, str]:
+    if len(pairs) == 1:
+        return pairs[0]
+    used, other = pairs if source.on_map or source.units else pairs[::-1]
+    choice = source.setting(f"columns: {{{other[0]}: HEADING, {other[1]}: HEADING}}")
+    source.warn(
+        line,
+        f"the points have both x and y, and lon and lat. {' and '.join(used)} are used. For the "
+        f"others, write {choice}.",
+    )
+    return used
+
+
+def _columns(row: list[str], line: int, axes: tuple[str, str], source: Source) -> dict[str, Column]:
+    columns = {}
+    for role in (*axes, "name", "dwell", "weight"):
+        stated = source.columns.get(role)
+        found = _find(role, row, source)
+        if len(found) > 1 and role != "name":
+            numbers = " and ".join(str(column.index + 1) for column in found[:2])
+            choice = source.setting(f"columns: {{{role}: {found[0].index + 1}}}")
+            raise source.error(line, f"columns {numbers} both hold {role}. Choose, as in {choice}.")
+        if found:
+            columns[role] = found[0]
+        elif stated:
+            problem = f"columns.{role} is {shown(stated)}, but the header is {shown(row)}."
+            raise source.error(line, problem + suggestion(stated, row))
+        elif role != "name":
+            _warn_of_near_miss(role, row, line, source)
+    return columns
+
+
+def _warn_of_near_miss(role: str, row: list[str], line: int, source: Source) -> None:
+    for heading in row:
+        word = split_heading(heading)[0]
+        if word.startswith(role[0]) and suggestion(word, [role], cutoff=0.8):
+            source.warn(line, f"the column {shown(heading)} is not used. Did you mean {role!r}?")
+
+
+def _with_units_row(layout: Layout, lines: Sequence[str]) -> Layout:
+    """Take in a second header row that holds units, as data loggers write."""
+    below = "".join(lines[layout.first_line : layout.first_line + 1])[:_LONGEST_HEADER]
+    row = next(split_rows([below], layout.delimiter), [])
+    units = {
+        role: "".join(row[column.index : column.index + 1]).strip("()[] ").lower()
+        for role, column in layout.columns.items()
+    }
+    if not all(units[axis] in METRES_IN | DEGREES for axis in layout.axes):
+        is_rule = not any(map(str.isalnum, below))
+        return (
+            replace(layout, first_line=layout.first_line + 1)
+            if is_rule and below.strip()
+            else layout
+        )
+    columns = {
+        role: column_in(role, column.index, units[role].strip("-"))
+        for role, column in layout.columns.items()
+    }
+    return replace(layout, first_line=layout.first_line + 1, columns=columns)
+
+
+def _numbered_layout(lines: Sequence[str], source: Source) -> Layout:
+    """Lay out a table whose coordinates are given by column number. It need not have a header."""
+    axes = _wanted_pairs(source)[0]
+    above: dict[str, list[str]] = {}
+    # Commas are tried late, since under any other delimiter they may be decimal marks.
+    for number, delimiter, row in sorted(_top_rows(lines), key=lambda at: (at[0], at[1] in ", ")):
+        header = above.get(delimiter, [])
+        indices = _indices(axes, header, source)
+        if indices and all(index < len(row) and _is_number(row[index]) for index in indices):
+            columns = _columns(header, max(number, 1), axes, source)
+            return Layout(delimiter, max(header, row, key=len), number, columns)
+        if any(row):
+            above[delimiter] = row
+    raise source.error(None, f"no row has numbers in the columns {shown(dict(source.columns))}")
+
+
+def _no_header(lines: Sequence[str], source: Source) -> InputError:
+    rows = [entry for entry in _top_rows(lines) if entry[1] != " "] or list(_top_rows(lines))
+    if not rows:
+        first = next((line.strip() for line in lines if line.strip()), None)
+        problem = f"there are no columns in {shown(first)}" if first else "the file is empty"
+        return source.error(None, problem)
+    number, _, row = max(rows[:5], key=lambda entry: len(entry[2]))
+    numeric = [place for place, cell in enumerate(row, 1) if _is_number(cell)]
+    if len(numeric) >= 2:
+        example = f"columns: {{x: {numeric[-2]}, y: {numeric[-1]}}}"
+        problem = f"there is no header to say what {shown(row)} holds. Add one, or number them"
+        return source.error(number + 1, f"{problem}, as in {source.setting(example)}.")
+    wanted = [source.columns.get(role, role) for role in ROLES[:4]]
+    hints = (suggestion(cell, ["latitude", "longitude"], cutoff=0.8) for cell in row)
+    hint = next((hint for hint in hints if hint and hint.split("'")[1] not in row), "")
+    return source.error(
+        number + 1,
+        f"the header {shown(row)} has neither {wanted[0]} and {wanted[1]} nor {wanted[2]} and "
+        f"{wanted[3]}.{hint} Other headings are named as in "
+        f"{source.setting('columns: {x: HEADING, y: HEADING}')}.",
+    )
+
+
+def _is_number(cell: str) -> bool:
+    try:
+        parse_number(cell.replace(",", "."))
+    except ValueError:
+        return False
+    return True

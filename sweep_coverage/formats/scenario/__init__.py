@@ -1,0 +1,1 @@
+"""Scenario files: read, written, and started for a user's map or points."""

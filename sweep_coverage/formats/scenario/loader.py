@@ -1,0 +1,169 @@
+"""Read a scenario file, and the files that it names."""
+
+from __future__ import annotations
+
+import logging
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from sweep_coverage.formats.document import Document
+from sweep_coverage.formats.maps.map_file import load_map
+from sweep_coverage.formats.names import distinct_names, plain_name, shown
+from sweep_coverage.formats.scenario.places import Places, file_at
+from sweep_coverage.formats.scenario.rules import (
+    SENSING_TASKS,
+    check_rules,
+    uses_robot_key,
+    warn_of_unused_keys,
+)
+from sweep_coverage.formats.schema import check_version, known_keys, validate
+from sweep_coverage.formats.yaml_document import read_yaml
+from sweep_coverage.model.geometry import Datum, Pose
+from sweep_coverage.model.occupancy import OccupancyMap
+from sweep_coverage.model.scenario import Charger, Fault, Robot, Scenario, Sensing, Simulation
+
+_log = logging.getLogger(__name__)
+
+SCENARIO_VERSION = 1
+
+_TEXT_KEYS = frozenset(
+    {"name", "robot", "point", "map", "keepout_mask", "file", "feature", "encoding"}
+)
+_PLAUSIBLE_YAW = 6.3
+_PLACE_KEYS = frozenset({"name", "x", "y", "lat", "lon", "yaw"})
+
+
+def load_scenario(path: str | Path, *, datum: Datum | None = None) -> Scenario:
+    """Read a scenario, or raise ``InputError`` naming the file, the key or line, and the value.
+
+    ``datum`` serves where the file states none. Pass the old one when reloading, so that the frame
+    does not move with the points.
+    """
+    document = read_scenario_document(Path(path))
+    data, task = document.data, document.data["task"]
+    places = Places(document, datum)
+    if "points" in data and "path" in data and task in ("guard", "schedule"):
+        raise document.error(["path"], f"the task {task!r} takes 'path' or 'points', not both")
+    if "points" not in data and "path" not in data:
+        raise document.error([], "the key 'points' is missing. Give points, or a 'path'.")
+    path_to_cover = None if "points" in data else places.path()
+    points = path_to_cover.samples() if path_to_cover else places.points()
+    default_robot = Robot("robot", **_figures(data.get("robot", {}), task))
+    robots = _robots(document, places, default_robot)
+    unplaced = not any(robot.start for robot in robots)
+    sweep = data.get("sweep", {}) if task == "sweep" else {}
+    scenario = Scenario(
+        task=task,
+        points=points,
+        robots=robots,
+        default_robot=default_robot,
+        map=_map(document, "map"),
+        chargers=_chargers(data.get("chargers", []), places),
+        keepout=places.keepout(),
+        keepout_mask=_map(document, "keepout_mask"),
+        margin=data.get("margin"),
+        free_starts=task == "sweep" and sweep.get("start", "free" if unplaced else "") == "free",
+        return_to_start=sweep.get("return", False),
+        max_period=data.get("patrol", {}).get("max_period") if task == "patrol" else None,
+        path=path_to_cover if task in SENSING_TASKS else None,
+        sensing=Sensing(**data["sensing"]) if "sensing" in data and task in SENSING_TASKS else None,
+        overlap=float(data.get("schedule", {}).get("overlap", 0) if task == "schedule" else 0),
+        simulation=_simulation(data.get("simulation", {})),
+        datum=places.datum,
+        source=Path(path).absolute(),
+    )
+    check_rules(document, scenario)
+    places.warn_of_leftovers()
+    warn_of_unused_keys(document, scenario)
+    return scenario
+
+
+def read_scenario_document(path: Path) -> Document:
+    """Return a scenario file that passes the schema, without reading the files that it names."""
+    document = read_yaml(path, _TEXT_KEYS)
+    data = document.data
+    check_version(document, "scenario", SCENARIO_VERSION)
+    if not isinstance(data, dict) or {"image", "resolution"} <= data.keys() or "features" in data:
+        raise document.error(
+            [],
+            f"this is not a scenario, which has keys such as 'task', but {shown(data)}. "
+            "`sweep-coverage init` makes one from a map or a file of points.",
+        )
+    data.update({key: None for key in _TEXT_KEYS if data.get(key) == "null"})
+    _tidy(data)
+    match data.get("keepout"):
+        case [[int() | float(), *_], *_] | [{"lat": _} | {"x": _}, *_] as corners:
+            data["keepout"] = [corners]
+    validate(document, "scenario")
+    return document
+
+
+def _tidy(value: Any, key: str = "") -> None:
+    """Drop known keys that are left blank, and turn column numbers into text like headings."""
+    if isinstance(value, dict):
+        for name, item in list(value.items()):
+            if item is None and name in known_keys("scenario"):
+                del value[name]
+            elif key == "columns" and type(item) is int:
+                value[name] = str(item)
+            elif isinstance(item, dict | list):
+                _tidy(item, name)
+    elif isinstance(value, list):
+        for item in value:
+            _tidy(item)
+
+
+def _figures(entry: dict[str, Any], task: str) -> dict[str, Any]:
+    keys = entry.keys() - _PLACE_KEYS
+    return {key: float(entry[key]) for key in keys if uses_robot_key(task, key)}
+
+
+def _robots(document: Document, places: Places, default: Robot) -> tuple[Robot, ...]:
+    entries = document.data.get("robots", [])
+    if not isinstance(entries, list):
+        entries = [{}] * int(entries)
+    given = [plain_name(entry.get("name", "")) for entry in entries]
+    starts = places.optional_positions(entries, ["robots"])
+    robots = []
+    for index, name in enumerate(distinct_names(given, "r")):
+        entry, start = entries[index], starts[index]
+        if given[index] not in ("", name):
+            first = document.where(["robots", given.index(given[index])]).rpartition(": ")[2]
+            problem = f"{shown(given[index])} is already the name of {first}"
+            raise document.error(["robots", index, "name"], problem)
+        if start is None and "yaw" in entry:
+            problem = f"{entry['yaw']} needs a start too: x and y, or lat and lon"
+            raise document.error(["robots", index, "yaw"], problem)
+        if abs(entry.get("yaw", 0.0)) > _PLAUSIBLE_YAW:
+            where = document.where(["robots", index, "yaw"])
+            _log.warning(
+                "%s: %g is read as radians, though it looks like degrees.", where, entry["yaw"]
+            )
+        pose = None if start is None else Pose(*start, float(entry.get("yaw", 0.0)))
+        robots.append(
+            replace(default, name=name, start=pose, **_figures(entry, document.data["task"]))
+        )
+    return tuple(robots)
+
+
+def _chargers(entries: list[Any], places: Places) -> tuple[Charger, ...]:
+    given = [plain_name(at.get("name", "")) if isinstance(at, dict) else "" for at in entries]
+    named = zip(
+        distinct_names(given, "charger"), places.positions(entries, ["chargers"]), strict=True
+    )
+    return tuple(Charger(name, *position) for name, position in named)
+
+
+def _map(document: Document, key: str) -> OccupancyMap | None:
+    if key not in document.data:
+        return None
+    return load_map(file_at(document, [key], document.data[key]), mask=key == "keepout_mask")
+
+
+def _simulation(entry: dict[str, Any]) -> Simulation:
+    faults = tuple(
+        Fault(**fault | {key: plain_name(fault[key]) for key in fault.keys() & {"robot", "point"}})
+        for fault in entry.get("faults", ())
+    )
+    return replace(Simulation(**entry), faults=faults)

@@ -1,0 +1,234 @@
+"""Everything in a scenario file that has a position, brought into one frame."""
+
+from __future__ import annotations
+
+import logging
+import math
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sweep_coverage.formats import limits
+from sweep_coverage.formats.document import Document, Keys
+from sweep_coverage.formats.files import named_file, similar_file
+from sweep_coverage.formats.names import distinct_names, plain_name, shown
+from sweep_coverage.formats.points.reader import read_features
+from sweep_coverage.formats.points.source import Features, Shape, Source
+from sweep_coverage.formats.scenario import paths_and_zones
+from sweep_coverage.model.errors import InputError
+from sweep_coverage.model.geometry import Datum, Polygon, Position
+from sweep_coverage.model.point import GuardedPath, Point
+from sweep_coverage.site.projection import TRUE_RANGE, central_datum, to_metres
+
+_log = logging.getLogger(__name__)
+
+_FILE_KEYS = ("encoding", "decimal", "units", "columns")
+
+
+def file_at(document: Document, keys: Keys, name: str) -> Path:
+    """Return the file that a key names, which must exist."""
+    path = named_file(name, Path(document.source))
+    if not os.path.exists(path):
+        raise document.error(keys, f"there is no file {shown(name)}.{similar_file(path)}")
+    return path
+
+
+class Places:
+    """Reads a valid document's positions, and the files that it names for them.
+
+    The datum is the stated one, else ``fallback_datum``, else the middle of the first of the
+    points, path, robots, chargers and zones to be given in degrees.
+    """
+
+    def __init__(self, document: Document, fallback_datum: Datum | None) -> None:
+        self._document = document
+        data = document.data
+        self.datum = Datum(**data["datum"]) if "datum" in data else fallback_datum
+        self._has_map = "map" in data or "keepout_mask" in data
+        self._first_in_metres: str | None = None
+        self._already_read: dict[tuple[Path, str], Features] = {}
+        self._unused_shapes: dict[Path, Features] = {}
+
+    def points(self) -> tuple[Point, ...]:
+        """Return the points, each with a name of its own."""
+        entry = self._document.data["points"]
+        if isinstance(entry, list):
+            positions = self.positions(entry, ["points"])
+            details = [item if isinstance(item, dict) else {} for item in entry]
+            names = [plain_name(item.get("name", "")) for item in details]
+            dwells = [float(item.get("dwell", 0.0)) for item in details]
+            weights = [float(item.get("weight", 1.0)) for item in details]
+        else:
+            features, options = self._read(entry, ["points"])
+            if not features.positions:
+                raise features.source.error(
+                    None, f"it holds no points{paths_and_zones.contents(features)}"
+                )
+            positions = self._in_frame(features, features.positions)
+            usual = float(options.get("dwell", 0.0))
+            names = features.names
+            dwells = [usual if dwell is None else dwell for dwell in features.dwells]
+            weights = [1.0 if weight is None else weight for weight in features.weights]
+            if features.polygons or features.lines:
+                self._unused_shapes[features.source.path] = features
+        unique = distinct_names(names, "p")
+        renamed = [(old, new) for old, new in zip(names, unique, strict=True) if old and old != new]
+        if renamed:
+            _log.warning(
+                "%s: repeated names are numbered, so the second %s is %s (%d in all).",
+                self._document.where(["points"]),
+                *map(shown, renamed[0]),
+                len(renamed),
+            )
+        xs, ys = zip(*positions, strict=True)
+        return tuple(map(Point, unique, xs, ys, dwells, weights))
+
+    def path(self) -> GuardedPath:
+        """Return the path, which has a length and not too many samples."""
+        document = self._document
+        entry = document.data["path"]
+        entry = {"file": entry} if isinstance(entry, str) else entry
+        if ("line" in entry) == ("file" in entry):
+            raise document.error(["path"], f"needs one of 'line' and 'file', not {shown(entry)}")
+        if isinstance(entry.get("line"), list):
+            for key in entry.keys() & {*_FILE_KEYS, "feature"}:
+                raise document.error(["path", key], f"{shown(entry[key])} applies only to a file")
+            line = self.positions(entry["line"], ["path", "line"])
+        else:
+            features, options = self._read({"file": entry.get("line"), **entry}, ["path"])
+            line = self._in_frame(
+                features, paths_and_zones.path_in(features, options.get("feature"))
+            )
+        path = GuardedPath(paths_and_zones.without_repeats(line), float(entry.get("spacing", 1.0)))
+        if len(path.line) < 2:
+            raise document.error(["path"], f"the line has no length: it stays at {shown(line[0])}")
+        if path.length / path.spacing > limits.MAX_POINTS - 1:
+            raise document.error(
+                ["path", "spacing"],
+                f"{path.spacing:g} gives {math.ceil(path.length / path.spacing) + 1:,} samples "
+                f"along {path.length:,.0f} m; the limit is {limits.MAX_POINTS:,}",
+            )
+        return path
+
+    def keepout(self) -> tuple[Polygon, ...]:
+        """Return the zones as simple polygons."""
+        entry = self._document.data.get("keepout", [])
+        zones: list[Polygon] = []
+        corners = 0
+        listed = isinstance(entry, list)
+        for index, item in enumerate(entry if listed else [entry]):
+            for zone in self._zones(item, ["keepout", index] if listed else ["keepout"]):
+                zones.append(zone)
+                corners += len(zone)
+                if corners > limits.MAX_CORNERS:
+                    problem = (
+                        f"the zones have more than the limit of {limits.MAX_CORNERS:,} corners"
+                    )
+                    raise self._document.error(["keepout"], problem)
+        return tuple(zones)
+
+    def positions(self, entries: Sequence[Any], keys: Keys) -> list[Position]:
+        """Return the position of each entry of a list, all of which must have one."""
+        found = self.optional_positions(entries, keys)
+        if None in found:
+            index = found.index(None)
+            problem = f"needs x and y, or lat and lon, but is {shown(entries[index])}"
+            raise self._document.error([*keys, index], problem)
+        return [position for position in found if position is not None]
+
+    def optional_positions(self, entries: Sequence[Any], keys: Keys) -> list[Position | None]:
+        """Return the position of each entry of a list, or None where it gives none."""
+        found: list[Position | None] = [None] * len(entries)
+        in_degrees = {}
+        for index, entry in enumerate(entries):
+            if isinstance(entry, list):
+                found[index] = float(entry[0]), float(entry[1])
+            elif "x" in entry and "lat" in entry:
+                problem = f"has both x and y, and lat and lon; keep one pair: {shown(entry)}"
+                raise self._document.error([*keys, index], problem)
+            elif "x" in entry:
+                found[index] = float(entry["x"]), float(entry["y"])
+            elif "lat" in entry:
+                in_degrees[index] = entry["lon"], entry["lat"]
+        if any(found):
+            self._first_in_metres = self._first_in_metres or self._document.where(keys)
+        if in_degrees:
+            projected = self._project(list(in_degrees.values()), self._document.where(keys))
+            for index, position in zip(in_degrees, projected, strict=True):
+                found[index] = position
+        return found
+
+    def warn_of_leftovers(self) -> None:
+        """Once all is read, warn of shapes that nothing used, and of metres with no origin."""
+        for features in self._unused_shapes.values():
+            features.source.warn(
+                None,
+                "only its points are used. To use its lines or polygons, also give it as `path` "
+                "or `keepout`.",
+            )
+        if self._first_in_metres and self.datum and "datum" not in self._document.data:
+            _log.warning(
+                "%s: x and y are taken as metres from the middle of the places given in degrees. "
+                "To fix that origin, write `datum: {lat: %s, lon: %s}`.",
+                self._first_in_metres,
+                self.datum.lat,
+                self.datum.lon,
+            )
+
+    def _zones(self, entry: Any, keys: Keys) -> Iterator[Polygon]:
+        if isinstance(entry, list):
+            corners = self.positions(entry, keys)
+            if flaw := paths_and_zones.polygon_flaw(corners):
+                raise self._document.error(keys, f"the polygon {shown(entry)} {flaw}")
+            yield tuple(corners)
+            return
+        features, options = self._read(entry, keys)
+        for shape in paths_and_zones.zones_in(features, options.get("feature")):
+            outer, *holes = (
+                self._in_frame(features, ring) for ring in (shape.corners, *shape.holes)
+            )
+            pieces = paths_and_zones.simple_polygons(Shape(shape.name, shape.place, outer, holes))
+            if not pieces:
+                raise features.source.error(shape.place, f"{shown(shape.corners)} has no area")
+            yield from pieces
+
+    def _read(self, entry: str | dict[str, Any], keys: Keys) -> tuple[Features, dict[str, Any]]:
+        options: dict[str, Any] = {"file": entry} if isinstance(entry, str) else entry
+        path = file_at(self._document, keys, options["file"])
+        self._unused_shapes.pop(path, None)
+        settings = {key: options[key] for key in _FILE_KEYS if key in options}
+        on_map = self._has_map and self.datum is None
+        source = Source(path, str(keys[0]), on_map=on_map, **settings)
+        if (reading := (path, repr(settings))) not in self._already_read:
+            self._already_read[reading] = read_features(source)
+        return replace(self._already_read[reading], source=source), options
+
+    def _in_frame(self, features: Features, positions: Sequence[Position]) -> list[Position]:
+        if features.geographic and positions:
+            return self._project(positions, str(features.source.path))
+        self._first_in_metres = self._first_in_metres or str(features.source.path)
+        return list(positions)
+
+    def _project(self, lon_lat: Sequence[Position], where: str) -> list[Position]:
+        if self.datum is None:
+            if self._has_map:
+                raise InputError(
+                    f"{where}: latitude {lon_lat[0][1]:.10g}, longitude {lon_lat[0][0]:.10g} "
+                    "cannot be put on the map without `datum`, the lat and lon of its origin"
+                )
+            self.datum = central_datum(lon_lat)
+        metres = to_metres(self.datum, lon_lat)
+        distances = np.hypot(*metres.T)
+        if distances.max() > TRUE_RANGE:
+            _log.warning(
+                "%s: longitude %.10g, latitude %.10g lies %.0f km from the datum. Check it: so far "
+                "out, distances are wrong by more than 0.1%%.",
+                where,
+                *lon_lat[int(distances.argmax())],
+                distances.max() / 1000,
+            )
+        return list(zip(*metres.T.tolist(), strict=True))

@@ -1,0 +1,1 @@
+"""What people watch: markers, the map, the RViz view and diagnostics."""

@@ -1,0 +1,1 @@
+"""The ways of making a robot move, a file for each."""

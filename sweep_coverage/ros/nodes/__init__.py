@@ -1,0 +1,1 @@
+"""The planner, agent, simulator and Gazebo relay nodes, and their parts."""

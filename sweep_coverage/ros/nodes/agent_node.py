@@ -1,0 +1,196 @@
+"""The node on each robot: it hosts a ``fleet.Agent`` between the fleet's topics and the robot's."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from sensor_msgs.msg import BatteryState
+from std_msgs.msg import String
+
+from sweep_coverage.fleet import wire
+from sweep_coverage.fleet.messages import Assignment, Control, Limits
+from sweep_coverage.fleet.robot.agent import Agent
+from sweep_coverage.fleet.robot.agent_io import AgentOutput, Senses
+from sweep_coverage.formats.names import safe_name
+from sweep_coverage.model.errors import InputError
+from sweep_coverage.ros import qos, topics
+from sweep_coverage.ros.display import diagnostics
+from sweep_coverage.ros.drivers.nav2 import Nav2Driver
+from sweep_coverage.ros.drivers.velocity import VelocityDriver
+from sweep_coverage.ros.nodes.laser import Laser
+from sweep_coverage.ros.nodes.node import FleetNode
+from sweep_coverage.ros.nodes.point_service import PointService
+from sweep_coverage.ros.nodes.pose_sources import pose_source
+from sweep_coverage.ros.nodes.spinning import run_node
+from sweep_coverage.ros.settings import AgentSettings
+
+NAV2_TOLERANCE = 0.3
+LEVELS = {
+    "no_pose": diagnostics.ERROR,
+    "refused": diagnostics.ERROR,
+    "no_mission": diagnostics.WARN,
+    "no_link": diagnostics.WARN,
+    "blocked": diagnostics.WARN,
+}
+
+
+class AgentNode(FleetNode):
+    cut_off = False
+    """While set, the agent and the planner do not hear each other. For simulated faults."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__("agent", **options)
+        self.settings = settings = self._placed(self.declare_settings(AgentSettings))
+        self._mission_text = ""
+        self._battery: float | None = None
+        self._output: AgentOutput | None = None
+        self.agent = self._new_agent()
+
+        self._poses = pose_source(self, settings, lambda: self.agent.start)
+        self._driver: Nav2Driver | VelocityDriver
+        if settings.driver == "nav2":
+            self._driver, self._laser = Nav2Driver(self, settings), None
+        else:
+            self._driver = VelocityDriver(self, settings)
+            self._laser = Laser(self, settings, self._poses)
+        self._point_service = (
+            PointService(self, settings.point_service) if settings.point_service else None
+        )
+        if settings.battery_topic:
+            self.listen(BatteryState, settings.battery_topic, self._hear_battery, qos.SENSOR)
+
+        self._publishers_by_topic = {
+            topic: self.create_publisher(String, self._in_fleet(topic), profile)
+            for topic, profile in (
+                (wire.STATUS_TOPIC, qos.REPEATED),
+                (wire.EVENTS_TOPIC, qos.RELIABLE),
+            )
+        }
+        mission_topic = self._in_fleet(wire.mission_topic(settings.robot))
+        self.listen(String, mission_topic, self._hear_mission, qos.LATCHED)
+        self.listen(String, self._in_fleet(wire.CONTROL_TOPIC), self._hear_control, qos.REPEATED)
+        self._diagnostics = diagnostics.Diagnostics(self)
+        self.every(1 / settings.rate, self._step)
+        self.every_real(1.0, self._diagnose)
+
+    def restart(self) -> None:
+        """Lose all that a new process would not have. For simulated faults."""
+        self.agent = self._new_agent()
+        if self._mission_text:
+            self.agent.receive_text(self.now(), self._mission_text, Assignment)
+
+    def close(self) -> None:
+        self._driver.halt()
+        self.agent.close()
+
+    def _placed(self, settings: AgentSettings) -> AgentSettings:
+        """Fill in the robot's name, and put its own topics in its namespace."""
+        robot = settings.robot or self.get_namespace().rpartition("/")[2]
+        if not robot:
+            raise InputError("parameter robot: give the robot's name, or run in its namespace")
+        self._fleet = topics.fleet_namespace(self.get_namespace(), robot)
+        names: dict[str, Any] = {
+            key: name if name.startswith("/") else self._in_fleet(topics.robot_topic(robot, name))
+            for key, name in vars(settings).items()
+            if key.endswith(("_topic", "_action", "_service")) and name
+        }
+        names["base_frame"] = settings.base_frame.replace("{robot}", safe_name(robot))
+        tolerance = settings.tolerance or (NAV2_TOLERANCE if settings.driver == "nav2" else 0.0)
+        return replace(settings, robot=robot, tolerance=tolerance, **names)
+
+    def _in_fleet(self, topic: str) -> str:
+        return topics.within(self._fleet, topic)
+
+    def _new_agent(self) -> Agent:
+        settings, area = self.settings, self.settings.allowed_area
+        ros_home = Path(os.environ.get("ROS_HOME") or "~/.ros")
+        return Agent(
+            settings.robot,
+            limits=Limits(
+                speed=settings.speed or None,
+                turn_rate=settings.turn_rate or None,
+                acceleration=settings.acceleration or None,
+                radius=settings.radius or None,
+            ),
+            allowed_area=tuple(zip(area[::2], area[1::2], strict=True)) or None,
+            outbox=Path(settings.outbox or ros_home / "sweep_coverage").expanduser(),
+            has_action=bool(settings.point_service),
+            pose_timeout=settings.pose_timeout,
+            action_timeout=settings.point_timeout,
+            tolerance=settings.tolerance or None,
+            period=1 / settings.rate,
+            steered=settings.driver == "velocity",
+        )
+
+    def _hear_mission(self, message: String) -> None:
+        self._mission_text = message.data
+        self.agent.receive_text(self.now(), message.data, Assignment)
+
+    def _hear_control(self, message: String) -> None:
+        if not self.cut_off:
+            self.agent.receive_text(self.now(), message.data, Control)
+
+    def _hear_battery(self, message: BatteryState) -> None:
+        self._battery = message.percentage
+
+    def _step(self) -> None:
+        now = self.now()
+        senses = self._sense(now)
+        self._output = output = self.agent.step(now, senses)
+        if isinstance(self._driver, Nav2Driver):
+            self._driver.follow(now, senses.pose, self.agent.cleared_route())
+        else:
+            self._driver.drive(output.linear, output.angular)
+        if output.action is not None and self._point_service:
+            self._point_service.call()
+        for message in () if self.cut_off else output.messages:
+            publisher = self._publishers_by_topic[wire.topic_of(message)]
+            publisher.publish(String(data=wire.encode(message)))
+
+    def _sense(self, now: float) -> Senses:
+        senses = Senses(*self._poses.read(now), battery=self._battery)
+        if self._point_service:
+            senses.action_reply = self._point_service.take_reply()
+        if isinstance(self._driver, Nav2Driver):
+            senses.fault = self._driver.goals.fault
+            senses.driver_problem = self._driver.goals.problem
+        if self._laser and senses.pose and (assignment := self.agent.assignment):
+            radius = self.settings.radius or assignment.body.radius
+            senses.fault = self._laser.fault(now)
+            senses.obstacle_distance = self._laser.obstacle_distance(senses.pose, radius)
+        return senses
+
+    def _missing_limits(self) -> str:
+        assignment = self.agent.assignment
+        if assignment is None or self.is_simulated:
+            return ""
+        missing = [
+            limit
+            for limit in ("turn_rate", "acceleration")
+            if not (getattr(self.settings, limit) or getattr(assignment.body, limit))
+        ]
+        return f"no {' or '.join(missing)} is set, so commands may be abrupt" if missing else ""
+
+    def _diagnose(self) -> None:
+        """Say in words why the robot stands, with any fault of its set-up."""
+        output, faults = self._output, []
+        state, reason = (output.state, output.reason) if output else ("no_mission", "no clock yet")
+        if state == "no_pose":
+            faults.append(self._poses.problem)
+        if isinstance(self._driver, VelocityDriver):
+            faults.append(self._driver.check_subscribers())
+            faults.append(self._missing_limits())
+        faults = [fault for fault in faults if fault]
+        level = LEVELS.get(state, diagnostics.WARN if faults else diagnostics.OK)
+        values = {"state": state, "battery": self._battery}
+        words = "; ".join([reason, *faults])
+        self._diagnostics.publish(
+            [self._diagnostics.status(self.settings.robot, level, words, values)]
+        )
+
+
+def main() -> int:
+    return run_node(AgentNode)

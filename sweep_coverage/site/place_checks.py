@@ -1,0 +1,94 @@
+"""Refuse points, starts and chargers that no robot can use, saying where one could be."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from sweep_coverage.model.errors import InputError
+from sweep_coverage.model.geometry import Position
+from sweep_coverage.model.scenario import Scenario
+from sweep_coverage.site.areas import is_blocked
+from sweep_coverage.site.site import Site
+
+MOST_NAMED = 5
+MOST_VISITS_AMONG_OBSTACLES = 5000
+"""Routing round obstacles needs the legs between all pairs, so memory grows as the square."""
+
+
+def check_places(scenario: Scenario, site: Site) -> None:
+    """Raise InputError unless every start, and all that a robot must drive to, is usable."""
+    if site.is_open:
+        return
+    source = f"{scenario.source}: " if scenario.source else ""
+    visits = scenario.points if scenario.task in ("sweep", "patrol") else ()
+    if len(visits) > MOST_VISITS_AMONG_OBSTACLES:
+        raise InputError(
+            f"{source}points: {len(visits):,} are too many to route round a map or zones; "
+            f"the limit is {MOST_VISITS_AMONG_OBSTACLES:,}"
+        )
+    starts = [(f"robot {r.name!r} starts", r.start.position) for r in scenario.robots if r.start]
+    goals = [(f"point {point.name!r} is", point.position) for point in visits]
+    goals += [(f"charger {dock.name!r} is", (dock.x, dock.y)) for dock in scenario.chargers]
+    regions = site.regions([position for _, position in starts + goals])
+    start_regions, goal_regions = np.split(regions, [len(starts)])
+    served = set(start_regions[start_regions >= 0].tolist())
+    if (not served or len(starts) < len(scenario.robots)) and (goal_regions >= 0).any():
+        served.add(int(np.bincount(goal_regions[goal_regions >= 0]).argmax()))
+    unusable = [
+        place for place, region in zip(starts + goals, regions, strict=True) if region not in served
+    ]
+    if scenario.task == "place":
+        # A target need only be seen, so it may be on a wall or in a zone.
+        unusable += [
+            (f"point {point.name!r} is", point.position)
+            for point in scenario.points
+            if _is_off_map(site, point.position)
+        ]
+    if unusable:
+        lines = [_complaint(site, *place, served) for place in unusable[:MOST_NAMED]]
+        if len(unusable) > MOST_NAMED:
+            lines.append(f"and {len(unusable) - MOST_NAMED} more")
+        raise InputError(source + "\n".join(lines))
+
+
+def _complaint(site: Site, subject: str, position: Position, served: set[int]) -> str:
+    text = f"{subject} at ({position[0]:g}, {position[1]:g}), {_cause(site, position)}"
+    # Found with room to spare, so that it is still usable when rounded to centimetres.
+    roomy = Site(site.map, site.keepout, site.keepout_mask, site.clearance + 0.01)
+    edges = [site.nearest_free(position, region) for region in served or [None]]
+    options = [
+        (round(inner[0], 2), round(inner[1], 2))
+        for edge in edges
+        if edge and (inner := roomy.nearest_free(edge))
+    ]
+    options = [place for place in options if not served or site.regions(place)[0] in served]
+    options = options or [edge for edge in edges if edge]
+    if not options:
+        return f"{text}; no place on the site has {site.clearance:g} m of clearance"
+    x, y = min(options, key=lambda place: math.dist(place, position))
+    return f"{text}; the nearest usable place is ({x:.10g}, {y:.10g})"
+
+
+def _is_off_map(site: Site, position: Position) -> bool:
+    if site.map is None:
+        return False
+    column, row = site.map.to_grid(position)
+    return not (0 <= row < site.map.cells.shape[0] and 0 <= column < site.map.cells.shape[1])
+
+
+def _cause(site: Site, position: Position) -> str:
+    if _is_off_map(site, position):
+        return "off the map"
+    if site.map is not None and is_blocked(site.map, np.array([position]), walled_in=True)[0]:
+        column, row = site.map.to_grid(position).astype(int)
+        return "in unknown space" if site.map.cells[row, column] < 0 else "in a wall"
+    if site.is_inside_obstacle(position)[0]:
+        return "in a keep-out zone"
+    if not site.is_free(position)[0]:
+        return (
+            f"{site.wall_distance(position)[0]:.3g} m from a wall or zone, where the robot's "
+            f"radius and margin need {site.clearance:g} m"
+        )
+    return "out of reach: no gap wide enough leads there"

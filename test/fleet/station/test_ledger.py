@@ -1,0 +1,101 @@
+import math
+import pickle
+
+import pytest
+
+from sweep_coverage.fleet.messages import Status
+from sweep_coverage.fleet.station.journal import Journal
+from sweep_coverage.fleet.station.ledger.ledger import Ledger
+from sweep_coverage.model.event import Event
+from sweep_coverage.model.plan import Mission, Plan, Waypoint
+from sweep_coverage.model.point import Point
+from sweep_coverage.model.scenario import Robot, Scenario, Sensing
+
+POINTS = (Point("a", 0.0, 0.0, weight=2.0), Point("b", 4.0, 0.0))
+
+
+def ledger_of(task, *events, sensing=None, missions=()):
+    scenario = Scenario(task, POINTS, (Robot("r1"), Robot("r2")), sensing=sensing)
+    ledger = Ledger(scenario)
+    ledger.adopt(0.0, 1, Plan(task, "search", 10.0, 10.0, POINTS, missions), scenario)
+    for event in events:
+        ledger.record(event)
+    return ledger
+
+
+def visits(point, *times):
+    return [Event("visit", time, "r1", point) for time in times]
+
+
+def test_only_the_settled_part_of_a_wait_is_measured():
+    events = [Event("settled", 25), *visits("a", 30, 41, 50), *visits("b", 28, 38, 48)]
+    summary = ledger_of("patrol", *events).summary(52, {}, {})
+    assert (summary.measured, summary.figures["longest_wait"]) == (11, 30)
+    assert summary.points[0].mean_wait == 10
+
+
+def test_a_point_that_is_no_longer_visited_counts_against_the_patrol():
+    events = [Event("settled", 0), *visits("a", *range(10, 100, 10)), *visits("b", 10)]
+    assert ledger_of("patrol", *events).summary(100, {}, {}).measured == 90
+
+
+def test_a_visit_reported_late_falls_into_its_place():
+    events = [Event("settled", 0), *visits("a", 10, 30, 40, 20), *visits("b", 10, 20, 30, 40)]
+    assert ledger_of("patrol", *events).summary(40, {}, {}).measured == 10
+
+
+def test_a_loss_ends_the_settled_span():
+    events = [
+        Event("settled", 0),
+        *visits("a", 9, 18),
+        *visits("b", 9, 18),
+        Event("lost", 20, "r1"),
+    ]
+    summary = ledger_of("patrol", *events).summary(100, {}, {})
+    assert (summary.measured, summary.incidents) == (9, {"lost": 1})
+
+
+def test_the_ledger_does_not_grow_with_visits():
+    ledger, sizes = ledger_of("patrol"), []
+    for start in (1000, 6000):
+        for event in visits("a", *map(float, range(start, start + 5000))):
+            ledger.record(event)
+        sizes.append(len(pickle.dumps(ledger)))
+    assert sizes[0] == sizes[1]
+
+
+@pytest.mark.parametrize(("x", "weight"), [(-1.05, 2), (-1.3, 0), (3.5, 1)])
+def test_cover_is_measured_from_where_the_robot_says_that_it_stands(x, weight):
+    post = (Mission("r1", 1.0, (Waypoint(-1.0, 0.0),)),)
+    posted = Event("posted", 5, "r1", x=x, y=0.0, covers=("a", "b"))
+    ledger = ledger_of("place", posted, sensing=Sensing(1.0), missions=post)
+    assert ledger.summary(9, {}, {}).measured == weight
+
+
+def test_sensors_cooperate_and_a_silent_one_counts_for_nothing():
+    posts = [Event("posted", 1, robot, x=2.0, y=0.0) for robot in ("r1", "r2")]
+    ledger = ledger_of("guard", *posts, sensing=Sensing(3.0, sure_range=1.0, decay=1.0))
+    together = 1 - (1 - math.exp(-1)) ** 2
+    assert ledger.summary(2, {"r1": 3.0}, {}).figures["lowest_detection"] == pytest.approx(together)
+    ledger.record(Event("lost", 3, "r2"))
+    assert ledger.summary(4, {"r1": 3.0}, {}).measured is None
+
+
+def test_a_lifetime_leaves_out_the_gaps_whatever_the_order_of_reports():
+    shifts = [("awake", 0, "r1"), ("awake", 52, "r2"), ("asleep", 50, "r1"), ("asleep", 90, "r2")]
+    events = [Event(*shift, x=2.0, y=0.0) for shift in shifts]
+    summary = ledger_of("schedule", *events, sensing=Sensing(3.0)).summary(200, {}, {})
+    assert (summary.measured, summary.figures["longest_gap"]) == (88, 2)
+    assert [robot.awake_time for robot in summary.robots] == [50, 38]
+
+
+def test_the_journal_takes_each_number_once_and_no_visit_from_afar():
+    journal = Journal(ledger_of("patrol"), None)
+    status = Status("r1", "boot", 1, "driving", "", stream="s")
+    reports = [(1, 0.0), (1, 0.0), (3, 0.0), (2, 50.0), (3, 0.0)]
+    for seq, x in reports:
+        journal.accept(9.0, Event("visit", 1.0, "r1", "a", seq, "s", x=x, y=0.0), status)
+    assert journal.acknowledged(status) == 0
+    stored = [(event.seq, event.kind) for event in journal.flush(9.0)]
+    assert stored == [(1, "visit"), (2, "skipped"), (3, "visit")]
+    assert journal.acknowledged(status) == 3
