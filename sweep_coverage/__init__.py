@@ -36,7 +36,7 @@ _HOMES = {
     "Scenario": "model.scenario",
     "Waypoint": "model.plan",
     "load_plan": "formats.plan_file",
-    "load_scenario": "formats.scenario_file",
+    "load_scenario": "formats.scenario.loader",
     "plan": "planning.planner",
     "save_plan": "formats.plan_file",
 }
