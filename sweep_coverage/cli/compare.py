@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from sweep_coverage.cli.options import add_planning_options, add_scenario
 from sweep_coverage.cli.output import counted, plan_with_progress
 from sweep_coverage.model.errors import CoverageError, NoPlanError, UnsupportedError
-from sweep_coverage.model.task import OBJECTIVES
+from sweep_coverage.model.task import TASKS
 from sweep_coverage.planning.registry import ALGORITHMS
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Trial:
     algorithm: str
     result: Plan | CoverageError
     seconds: float
@@ -38,7 +38,7 @@ def run(args: argparse.Namespace) -> int:
 
     scenario = load_scenario(args.scenario)
     _find_legs(scenario)
-    outcomes: list[Outcome] = []
+    trials: list[Trial] = []
     stop = threading.Event()
     for algorithm in ALGORITHMS[scenario.task]:
         began = time.monotonic()
@@ -47,13 +47,13 @@ def run(args: argparse.Namespace) -> int:
             result: Plan | CoverageError = plan_with_progress(scenario, flags, stop=stop)
         except (UnsupportedError, NoPlanError) as error:
             result = error
-        outcomes.append(Outcome(algorithm, result, time.monotonic() - began))
+        trials.append(Trial(algorithm, result, time.monotonic() - began))
         if stop.is_set():
             break
-    if all(isinstance(outcome.result, CoverageError) for outcome in outcomes):
-        assert isinstance(outcomes[0].result, CoverageError)
-        raise outcomes[0].result
-    _print_table(scenario, outcomes)
+    if all(isinstance(trial.result, CoverageError) for trial in trials):
+        assert isinstance(trials[0].result, CoverageError)
+        raise trials[0].result
+    _print_table(scenario, trials)
     return 0
 
 
@@ -64,16 +64,16 @@ def _find_legs(scenario: Scenario) -> None:
     from sweep_coverage.site.site import site_of
 
     site = site_of(scenario)
-    if scenario.task in ("sweep", "patrol") and not site.is_open:
+    if TASKS[scenario.task].visits and not site.is_open:
         check_places(scenario, site)
         Travel(scenario, site).times(scenario.default_robot.motion)
 
 
-def _print_table(scenario: Scenario, outcomes: list[Outcome]) -> None:
+def _print_table(scenario: Scenario, trials: list[Trial]) -> None:
     """Gaps are to the tightest bound that any algorithm proved for the same size of fleet."""
-    objective, sizing = OBJECTIVES[scenario.task], not scenario.robots
+    objective, sizing = TASKS[scenario.task].objective, not scenario.robots
     tightest = min if objective.maximise else max
-    plans = [at.result for at in outcomes if not isinstance(at.result, CoverageError)]
+    plans = [at.result for at in trials if not isinstance(at.result, CoverageError)]
 
     def cells(plan: Plan, seconds: float) -> list[str]:
         rivals = (at for at in plans if not sizing or len(at.missions) == len(plan.missions))
@@ -88,12 +88,12 @@ def _print_table(scenario: Scenario, outcomes: list[Outcome]) -> None:
 
     header = [*(["robots"] if sizing else []), objective.name, "bound", "gap", "time"]
     rows: dict[str, list[str] | str] = {"algorithm": header}
-    for outcome in outcomes:
-        if isinstance(outcome.result, CoverageError):
-            verdict = "declined" if isinstance(outcome.result, UnsupportedError) else "no plan"
-            rows[outcome.algorithm] = f"{verdict}: {outcome.result}"
+    for trial in trials:
+        if isinstance(trial.result, CoverageError):
+            verdict = "declined" if isinstance(trial.result, UnsupportedError) else "no plan"
+            rows[trial.algorithm] = f"{verdict}: {trial.result}"
         else:
-            rows[outcome.algorithm] = cells(outcome.result, outcome.seconds)
+            rows[trial.algorithm] = cells(trial.result, trial.seconds)
     filled = (row for row in rows.values() if isinstance(row, list))
     widths = [max(map(len, column)) for column in zip(*filled, strict=True)]
 

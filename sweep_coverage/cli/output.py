@@ -7,7 +7,7 @@ import sys
 import threading
 from typing import TYPE_CHECKING
 
-from sweep_coverage.model.task import OBJECTIVES
+from sweep_coverage.model.task import TASKS
 
 if TYPE_CHECKING:
     from sweep_coverage.model.plan import Plan
@@ -31,7 +31,7 @@ def plan_with_progress(
 
     from sweep_coverage.planning.planner import plan
 
-    objective = OBJECTIVES[scenario.task]
+    objective = TASKS[scenario.task].objective
     stop, best = stop or threading.Event(), ""
     result: Future[Plan] = Future()
 
@@ -77,7 +77,7 @@ def plan_with_progress(
 
 def print_plan(plan: Plan) -> None:
     """Print a plan's value, bound and other figures, and its warnings."""
-    objective = OBJECTIVES[plan.task]
+    objective = TASKS[plan.task].objective
     print(
         f"{plan.task} by {plan.algorithm}: {counted(len(plan.points), 'point')}, "
         f"{counted(len(plan.missions), 'mission')}"

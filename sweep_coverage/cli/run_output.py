@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sweep_coverage.cli.output import counted
-from sweep_coverage.model.task import OBJECTIVES
+from sweep_coverage.model.task import TASKS
 
 if TYPE_CHECKING:
     from sweep_coverage.formats.run.summary import Summary
@@ -16,11 +16,6 @@ PICTURE = "run.png"
 MOST_TRAIL_POSES = 200_000
 WORST_POINTS_SHOWN = 3
 
-_NOT_MEASURED = {
-    "patrol": "not measured: the run ended before the fleet had been settled for a whole period",
-    "sweep": "not measured: the run ended before the sweep did",
-    "guard": "not measured: some of the path is not covered",
-}
 _UNITS = {"longest_wait": " s", "longest_gap": " s", "travel": " m"}
 
 
@@ -33,8 +28,8 @@ def show_run(summary: Summary, folder: Path) -> None:
 
 
 def print_summary(summary: Summary) -> None:
-    objective = OBJECTIVES[summary.task]
-    visits = f", {counted(summary.visits, 'visit')}" if summary.task in ("patrol", "sweep") else ""
+    objective = TASKS[summary.task].objective
+    visits = f", {counted(summary.visits, 'visit')}" if TASKS[summary.task].visits else ""
     print(
         f"{summary.task} for {summary.duration:,.0f} s: {counted(len(summary.robots), 'robot')}"
         f"{visits}, {counted(summary.plans, 'plan')}"
@@ -75,8 +70,8 @@ def print_incident(event: Event) -> None:
 
 def _measured(summary: Summary) -> str:
     if summary.measured is None:
-        return _NOT_MEASURED[summary.task]
-    text = OBJECTIVES[summary.task].amount(summary.measured)
+        return f"not measured: {TASKS[summary.task].unmeasured}"
+    text = TASKS[summary.task].objective.amount(summary.measured)
     if summary.figures.get("still_covered"):
         return f"{text} so far, and still covered when the run ended"
     return f"{text} ({summary.measured / summary.planned - 1:+.1%})" if summary.planned else text

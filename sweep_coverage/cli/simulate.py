@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from sweep_coverage.model.plan import Plan
     from sweep_coverage.simulation.simulator import Simulator
 
-PERIODS_BY_DEFAULT = 6
 SPARE_SECONDS = 120.0
 MOST_INCIDENTS_PRINTED = 30
 
@@ -93,6 +92,7 @@ def _simulate(simulator: Simulator, duration: float) -> None:
 
 
 def _long_enough(plan: Plan) -> float:
+    from sweep_coverage.fleet.tasks import fleet_task
     from sweep_coverage.model.motion import Motion, timetable
 
     drives = (
@@ -100,5 +100,5 @@ def _long_enough(plan: Plan) -> float:
         for each in plan.missions
         for route in (each.approach, () if each.loop else each.waypoints)
     )
-    planned = {"patrol": PERIODS_BY_DEFAULT * plan.value, "schedule": plan.value}
-    return round(SPARE_SECONDS + 3 * max(drives, default=0.0) + planned.get(plan.task, 0.0))
+    measuring = fleet_task(plan.task).time_to_measure(plan)
+    return round(SPARE_SECONDS + 3 * max(drives, default=0.0) + measuring)

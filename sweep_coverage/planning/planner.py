@@ -13,7 +13,7 @@ from numbers import Integral, Real
 from sweep_coverage.model.errors import CoverageError, InputError, InvalidPlanError
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Scenario
-from sweep_coverage.model.task import OBJECTIVES, Task
+from sweep_coverage.model.task import TASKS, Task
 from sweep_coverage.planning.checker import check_plan
 from sweep_coverage.planning.problem import Problem, Progress, Solution
 from sweep_coverage.planning.registry import ALGORITHMS, DEFAULT_TIME_LIMIT
@@ -81,7 +81,7 @@ def plan(
     except InvalidPlanError as error:
         raise CoverageError(f"{name} made a faulty plan, which is a bug: {error}") from error
     # Rounding can leave a met bound a hair on the wrong side.
-    outer = max if OBJECTIVES[scenario.task].maximise else min
+    outer = max if TASKS[scenario.task].objective.maximise else min
     return replace(result, bound=outer(result.bound, result.value))
 
 
@@ -106,11 +106,12 @@ def _check_limits(time_limit: float | None, seed: int, iterations: int | None) -
 
 def _check_complete(scenario: Scenario) -> None:
     """Refuse what a file would be refused for, in a scenario that a program has changed."""
+    task = TASKS[scenario.task]
     if not scenario.points:
         raise InputError("the scenario has no points")
-    if not scenario.robots and not (scenario.task == "patrol" and scenario.max_period):
+    if not scenario.robots and not (task.revisits and scenario.max_period):
         raise InputError("the scenario has no robots, and is not a patrol with a max_period")
-    if scenario.task != "patrol" and not (scenario.task == "sweep" and scenario.free_starts):
+    if task.needs_starts(free_starts=scenario.free_starts):
         for robot in scenario.robots:
             if robot.start is None:
                 raise InputError(

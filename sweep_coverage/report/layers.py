@@ -18,6 +18,7 @@ from sweep_coverage.model.motion import Motion, timetable
 from sweep_coverage.model.occupancy import OccupancyMap
 from sweep_coverage.model.plan import Mission, Plan
 from sweep_coverage.model.scenario import Scenario
+from sweep_coverage.model.task import TASKS
 from sweep_coverage.report import palette
 from sweep_coverage.report.shapes import field_of_view, map_image, mask_image, route_line
 from sweep_coverage.site.sensing import is_covered, joint_detection
@@ -78,7 +79,7 @@ def draw_points(axes: Axes, scenario: Scenario, plan: Plan) -> None:
     """Draw the points, as red crosses where a placement leaves them unwatched."""
     places = np.array([point.position for point in plan.points])
     watched = np.ones(len(places), dtype=bool)
-    if plan.task == "place" and scenario.sensing is not None:
+    if TASKS[plan.task].weighs_points and scenario.sensing is not None:
         posts = np.array([m.waypoints[-1].position for m in plan.missions]).reshape(-1, 2)
         chances = joint_detection(site_of(scenario), scenario.sensing, posts, places)
         watched = is_covered(scenario.sensing, chances)

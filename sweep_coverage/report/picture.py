@@ -18,7 +18,7 @@ from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.geometry import Floats
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Scenario
-from sweep_coverage.model.task import OBJECTIVES
+from sweep_coverage.model.task import TASKS
 from sweep_coverage.report import layers, palette
 from sweep_coverage.report.shapes import extent
 
@@ -58,7 +58,7 @@ def draw(scenario: Scenario, plan: Plan, trails: Mapping[str, Floats], note: str
     """Return the figure: the site and missions and, for a schedule, the shifts beneath."""
     low, high = extent(scenario, plan)
     height = float(np.clip(WIDTH_INCHES * (high - low)[1] / (high - low)[0], 3.0, 11.0))
-    if plan.task == "schedule":
+    if TASKS[plan.task].works_shifts:
         shifts_height = float(np.clip(0.22 * len(plan.missions), 1.5, 5.0))
         figure = Figure((WIDTH_INCHES, height + shifts_height), layout="constrained")
         axes, shifts = figure.subplots(2, height_ratios=[height, shifts_height])
@@ -77,7 +77,7 @@ def draw(scenario: Scenario, plan: Plan, trails: Mapping[str, Floats], note: str
 
 
 def _caption(axes: Axes, plan: Plan, note: str) -> None:
-    objective = OBJECTIVES[plan.task]
+    objective = TASKS[plan.task].objective
     title = (
         f"{plan.task.capitalize()} by {plan.algorithm}: {objective.name} "
         f"{objective.amount(plan.value)}, bound {objective.amount(plan.bound)}"

@@ -6,6 +6,7 @@ import math
 
 from sweep_coverage.fleet.station.charging import ASSUMED_CHARGE_TIME
 from sweep_coverage.model.scenario import Scenario
+from sweep_coverage.model.task import TASKS
 from sweep_coverage.simulation.bodies import Body
 
 DOCK_REACH = 0.3
@@ -26,7 +27,7 @@ class Battery:
         self._gain = 1 / (body.robot.charge_time or ASSUMED_CHARGE_TIME)
         self._chargers = [(charger.x, charger.y) for charger in scenario.chargers]
         self._standby_after = math.inf
-        if scenario.task in ("patrol", "sweep"):
+        if TASKS[scenario.task].visits:
             self._standby_after = STANDBY_AFTER + max(point.dwell for point in scenario.points)
         self._still_for = 0.0
 

@@ -9,6 +9,7 @@ import numpy as np
 from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.geometry import Position
 from sweep_coverage.model.scenario import Scenario
+from sweep_coverage.model.task import TASKS
 from sweep_coverage.site.areas import is_blocked
 from sweep_coverage.site.site import Site
 
@@ -22,7 +23,7 @@ def check_places(scenario: Scenario, site: Site) -> None:
     if site.is_open:
         return
     source = f"{scenario.source}: " if scenario.source else ""
-    visits = scenario.points if scenario.task in ("sweep", "patrol") else ()
+    visits = scenario.points if TASKS[scenario.task].visits else ()
     if len(visits) > MOST_VISITS_AMONG_OBSTACLES:
         raise InputError(
             f"{source}points: {len(visits):,} are too many to route round a map or zones; "
@@ -39,7 +40,7 @@ def check_places(scenario: Scenario, site: Site) -> None:
     unusable = [
         place for place, region in zip(starts + goals, regions, strict=True) if region not in served
     ]
-    if scenario.task == "place":
+    if TASKS[scenario.task].weighs_points:
         # A target need only be seen, so it may be on a wall or in a zone.
         unusable += [
             (f"point {point.name!r} is", point.position)

@@ -30,6 +30,7 @@ from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.event import Event, RobotEventKind
 from sweep_coverage.model.geometry import Polygon, Pose
 from sweep_coverage.model.scenario import Robot
+from sweep_coverage.model.task import TASKS
 
 FULLEST_FRACTION = 1.5
 """A battery driver that once reports more than this is taken to count from 0 to 100."""
@@ -267,7 +268,7 @@ class Agent:
             return "refused", f"refused its mission: {self._refusal.cause}"
         if pilot_state == "arrived" and self.assignment.purpose == "home":
             return "arrived", "at home"
-        if pilot_state in ("arrived", "no_mission") and self.assignment.task == "schedule":
+        if pilot_state in ("arrived", "no_mission") and TASKS[self.assignment.task].works_shifts:
             return ("awake", "awake") if self._duty.awake else ("asleep", "asleep")
         if pilot_state == "arrived" and self._duty.post is not None:
             return "posted", "holding its post"

@@ -7,6 +7,7 @@ import math
 from sweep_coverage.fleet.messages import Assignment, Purpose
 from sweep_coverage.model.event import RobotEventKind
 from sweep_coverage.model.geometry import Position
+from sweep_coverage.model.task import TASKS
 
 OFF_POST = 0.4
 """Metres from its post at which a robot says that it has left it."""
@@ -54,11 +55,12 @@ class Duty:
         self._arrived |= arrived
         if arrives and assignment.purpose == "charge":
             return "charging"
-        if assignment.task == "schedule":
+        task = TASKS[assignment.task]
+        if task.works_shifts:
             return self._change_shift(assignment, run_time, position)
-        if arrives and assignment.task == "sweep" and assignment.purpose == "work":
+        if arrives and task.duty == "visit once" and assignment.purpose == "work":
             return "finished"
-        if arrives and assignment.task in ("place", "guard") and assignment.purpose == "work":
+        if arrives and task.holds_posts and assignment.purpose == "work":
             self.post = position
             return "posted"
         return None

@@ -19,6 +19,7 @@ from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.occupancy import OccupancyMap
 from sweep_coverage.model.point import Point
 from sweep_coverage.model.scenario import Scenario
+from sweep_coverage.model.task import TASKS
 from sweep_coverage.site.place_checks import check_places
 from sweep_coverage.site.site import site_of
 
@@ -45,7 +46,7 @@ def reloaded(running: Scenario, changed: Scenario) -> Scenario:
 
 def with_point(scenario: Scenario, x: float, y: float) -> Scenario:
     """Return a patrol with one more point, or raise InputError where no robot can get there."""
-    if scenario.task != "patrol":
+    if not TASKS[scenario.task].revisits:
         raise InputError(f"a point can be added only to a patrol, and this is a {scenario.task}")
     if not abs(x) + abs(y) < FARTHEST:
         raise InputError(f"({x:g}, {y:g}) is no place for a point")

@@ -9,15 +9,15 @@ from sweep_coverage.fleet.station.dispatch import Dispatch
 from sweep_coverage.fleet.station.progress import Progress, is_at_rest
 from sweep_coverage.fleet.station.remaining_work import (
     docks_in_use,
-    mission_under_way,
     robot_as_it_stands,
 )
 from sweep_coverage.fleet.station.replan import Outcome, ReplanRequest
 from sweep_coverage.fleet.station.roster import Member
 from sweep_coverage.fleet.station.starts import with_planned_fleet
+from sweep_coverage.fleet.tasks import fleet_task
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Robot, Scenario
-from sweep_coverage.model.task import OBJECTIVES
+from sweep_coverage.model.task import TASKS
 from sweep_coverage.site.site import site_of
 
 REFINING = "a better plan"
@@ -38,6 +38,7 @@ class PlanKeeper:
         self.cut_off: set[str] = set()
         self._dispatch, self._progress = dispatch, progress
         self._journal, self._ledger = dispatch.journal, dispatch.journal.ledger
+        self._task = fleet_task(self._ledger.scenario.task)
         self._edit: tuple[Scenario, str, bool] | None = None
         self._planned_for: set[str] = set()
         self._failed = False
@@ -81,7 +82,7 @@ class PlanKeeper:
             cause,
             scenario,
             robots or scenario.robots,
-            frozenset(ledger.covered() if scenario.task == "sweep" else ()),
+            self._finished_points(),
             (*self._dispatch.traffic.obstacles(), *docks_in_use(scenario, members.values())),
             ledger.plan if ledger.plan.task == scenario.task and ledger.plan.missions else None,
             ledger.waits.waiting(time),
@@ -128,18 +129,21 @@ class PlanKeeper:
             self._planned_for, self._retry_wait = workers, RETRY_SECONDS
         elif time >= self._retry_at and not self.cause:
             self._retry_at = time + 1.0
-            assert self._ledger.plan is not None
-            is_left_undone = (
-                self._ledger.scenario.task == "sweep"
-                and all(is_at_rest(members[name]) for name in workers)
-                and any(not self._ledger.waits.visits(at.name) for at in self._ledger.plan.points)
-            )
-            is_kept_from_post = self._ledger.scenario.task in ("place", "guard") and any(
-                (status := members[name].status) and status.state == "blocked" for name in workers
-            )
-            if is_left_undone or is_kept_from_post or self._failed:
+            if self._failed or self._is_work_left_undone([members[name] for name in workers]):
                 self.cause = "trying again"
                 self._retry_wait = min(2 * self._retry_wait, LONGEST_RETRY)
+
+    def _is_work_left_undone(self, workers: list[Member]) -> bool:
+        assert self._ledger.plan is not None
+        return self._task.needs_another_try(
+            self._ledger.plan,
+            self._ledger.covered(),
+            all_at_rest=all(map(is_at_rest, workers)),
+            any_blocked=any(one.status and one.status.state == "blocked" for one in workers),
+        )
+
+    def _finished_points(self) -> frozenset[str]:
+        return self._task.finished_points(self._ledger.covered())
 
     def _knows_enough(self) -> bool:
         """After a restart, wait for each robot's word and for the events that it has kept."""
@@ -193,7 +197,7 @@ class PlanKeeper:
         ledger.adopt(time, number, plan, scenario)
         if is_new and number > 1:
             self._change_scenario(time, scenario)
-        objective = OBJECTIVES[plan.task]
+        objective = TASKS[plan.task].objective
         detail = f"{request.cause}: {objective.name} {objective.amount(plan.value)}"
         self._journal.note("plan", time, plan=number, detail=detail)
         if outcome.shortfall:
@@ -227,17 +231,17 @@ class PlanKeeper:
     def _hand_out(self, time: float, plan: Plan, *, is_first: bool) -> None:
         dispatch, scenario = self._dispatch, self._ledger.scenario
         missions = {mission.robot: mission for mission in plan.missions}
-        visited = self._ledger.covered() if scenario.task == "sweep" else set()
+        finished = self._finished_points()
         for member in dispatch.members.values():
             if member.can_work:
                 mission = missions.get(member.name)
                 if not is_first:
-                    mission = mission_under_way(mission, member.robot, scenario, visited)
+                    mission = self._task.fit_mission(mission, member.robot, scenario, finished)
                 dispatch.assign(time, member, "work" if mission else "idle", mission)
             elif member.assignment is None or member.purpose == "work":
                 dispatch.assign(time, member, "idle", None)
         workers = [member for member in dispatch.members.values() if member.purpose == "work"]
-        together = bool(workers) and (scenario.task == "schedule" or not self._ledger.has_begun)
+        together = bool(workers) and (self._task.begins_together or not self._ledger.has_begun)
         self._progress.restart(time, workers, together=together)
 
 

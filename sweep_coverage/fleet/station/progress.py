@@ -6,8 +6,9 @@ import math
 from collections.abc import Iterable
 
 from sweep_coverage.fleet.station.journal import Journal
-from sweep_coverage.fleet.station.remaining_work import HAND_OVER_SECONDS
 from sweep_coverage.fleet.station.roster import Member
+from sweep_coverage.fleet.tasks import fleet_task
+from sweep_coverage.model.task import TASKS
 
 LATEST_SETTLING = 60.0
 """Seconds, on top of two laps, after which a patrol counts as settled whatever its robots did."""
@@ -32,14 +33,14 @@ class Progress:
         plan = self._journal.ledger.plan
         self._not_on_loop = {member.name for member in workers}
         self._since, self._settles = time, math.inf
-        if plan is not None and plan.task == "patrol" and self._not_on_loop:
+        if plan is not None and TASKS[plan.task].revisits and self._not_on_loop:
             self._settles = time + 2 * plan.value * len(self._not_on_loop) + LATEST_SETTLING
 
     def visited(self, time: float, robot: str) -> None:
         plan = self._journal.ledger.plan
         if robot in self._not_on_loop and time >= self._since and plan is not None:
             self._not_on_loop.remove(robot)
-            if not self._not_on_loop and plan.task == "patrol":
+            if not self._not_on_loop and TASKS[plan.task].revisits:
                 self._settles = min(self._settles, time + plan.value)
 
     def step(self, time: float, members: Iterable[Member], *, is_steady: bool) -> None:
@@ -48,26 +49,22 @@ class Progress:
         if self.begins is None:
             workers = [member for member in members if member.purpose == "work" and member.can_work]
             if workers and all(one.is_up_to_date and one.heard_at is not None for one in workers):
-                lead = HAND_OVER_SECONDS if ledger.scenario.task == "schedule" else 0.0
-                self.begins = round(time + lead, 3)
+                self.begins = round(time + fleet_task(ledger.scenario.task).lead_time, 3)
                 self._journal.note("began", self.begins, plan=ledger.plan_number)
                 self.unsettle(time, workers)
         elif is_steady and time >= self._settles and not ledger.waits.is_settled:
             self._journal.note("settled", time, plan=ledger.plan_number)
 
     def is_finished(self, time: float, members: Iterable[Member]) -> bool:
-        """Say whether a sweep or a schedule has run its course. The other tasks never do."""
+        """Say whether the task has run its course."""
         ledger = self._journal.ledger
         if self.begins is None or ledger.plan is None:
             return False
-        if ledger.scenario.task == "schedule":
-            is_over = time > self.begins + ledger.plan.value + HAND_OVER_SECONDS
-            return is_over and all(is_at_rest(one) for one in members if one.can_work)
-        return (
-            ledger.scenario.task == "sweep"
-            and all(is_at_rest(member) for member in members if member.can_work)
-            and len(ledger.covered()) == len(ledger.scenario.points)
-        )
+        if not all(is_at_rest(member) for member in members if member.can_work):
+            return False
+        all_covered = len(ledger.covered()) == len(ledger.scenario.points)
+        task = fleet_task(ledger.scenario.task)
+        return task.is_done(ledger.plan, time - self.begins, all_covered=all_covered)
 
 
 def is_at_rest(member: Member) -> bool:

@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sweep_coverage.fleet.station.loop_phases import reseated
 from sweep_coverage.fleet.station.starts import starting_poses
-from sweep_coverage.fleet.station.stopgap import stopgap_patrol
+from sweep_coverage.fleet.tasks import fleet_task
 from sweep_coverage.model.errors import CoverageError, NoPlanError
 from sweep_coverage.model.geometry import Polygon, Pose
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.point import Point
 from sweep_coverage.model.scenario import Robot, Scenario
+from sweep_coverage.model.task import TASKS
 from sweep_coverage.planning.planner import plan
 from sweep_coverage.planning.routing.travel import Travel
 from sweep_coverage.site.place_checks import check_places
@@ -92,6 +92,7 @@ class ReplanRequest:
                 stop=stop,
             )
 
+        task = fleet_task(self.scenario.task)
         try:
             if self.robots is None:
                 return self.given(solved(self.scenario, None))
@@ -107,19 +108,17 @@ class ReplanRequest:
             elif (
                 self.is_recovery
                 and self.warm_start
-                and (quick := stopgap_patrol(remaining, self.warm_start))
+                and (quick := task.stopgap(remaining, self.warm_start))
             ):
-                return Outcome(
-                    self, self._seated(remaining, quick), cut_off=cut_off, is_stopgap=True
-                )
+                quick = task.fit_plan(remaining, quick, self.waits)
+                return Outcome(self, quick, cut_off=cut_off, is_stopgap=True)
             try:
-                found = solved(remaining, self.warm_start)
-                return Outcome(self, self._seated(remaining, found), cut_off=cut_off)
+                found = task.fit_plan(remaining, solved(remaining, self.warm_start), self.waits)
+                return Outcome(self, found, cut_off=cut_off)
             except NoPlanError as error:
-                if not (self.is_recovery and remaining.task == "guard"):
+                if not (self.is_recovery and (lesser := task.lesser_problem(remaining))):
                     raise
-                partial = solved(replace(remaining, task="place", path=None), None)
-                return Outcome(self, partial, shortfall=str(error))
+                return Outcome(self, solved(lesser, None), shortfall=str(error))
         except CoverageError as error:
             return Outcome(self, error=error)
         except Exception as error:
@@ -130,9 +129,6 @@ class ReplanRequest:
     def given(self, first_plan: Plan) -> Outcome:
         """Return the outcome for a first plan that is already made."""
         return Outcome(self, first_plan, starts=starting_poses(self.scenario, first_plan))
-
-    def _seated(self, remaining: Scenario, found: Plan) -> Plan:
-        return reseated(remaining, found, self.waits) if found.task == "patrol" else found
 
     def _remaining(self, robots: tuple[Robot, ...]) -> tuple[Scenario, tuple[str, ...]]:
         whole = self.scenario
@@ -148,25 +144,14 @@ class ReplanRequest:
         )
         site = site_of(remaining)
         remaining = replace(remaining, robots=tuple(_in_free_space(site, one) for one in robots))
-        if whole.task == "sweep" and whole.return_to_start:
-            remaining = replace(remaining, robots=self._saving_the_way_home(site, remaining))
-        if whole.task not in ("sweep", "patrol") or not remaining.points:
+        robots = fleet_task(whole.task).robots_to_plan_for(whole, remaining)
+        remaining = replace(remaining, robots=robots)
+        if not (TASKS[whole.task].visits and remaining.points):
             return remaining, ()
         lost = self._out_of_reach(site, remaining)
         points = tuple(point for point in remaining.points if point not in lost)
         cut_off = tuple(point.name for point in remaining.points if point in lost)
         return replace(remaining, points=points), cut_off
-
-    def _saving_the_way_home(self, site: Site, remaining: Scenario) -> tuple[Robot, ...]:
-        """The plan brings a robot back to where it is now, and it must get home from there."""
-        homes = {robot.name: robot.start for robot in self.scenario.robots}
-        robots = []
-        for robot in remaining.robots:
-            if robot.max_travel and robot.start and (home := homes.get(robot.name)):
-                metres = float(site.distances(robot.start.position, home.position)[0, 0])
-                robot = replace(robot, max_travel=max(0.0, robot.max_travel - metres))
-            robots.append(robot)
-        return tuple(robots)
 
     def _out_of_reach(self, site: Site, remaining: Scenario) -> set[Point]:
         """Return the points that no robot can get to."""

@@ -11,7 +11,7 @@ from sweep_coverage.fleet.station.roster import Member
 from sweep_coverage.model.geometry import Pose
 from sweep_coverage.model.plan import Mission, Plan
 from sweep_coverage.model.scenario import Scenario
-from sweep_coverage.model.task import OBJECTIVES
+from sweep_coverage.model.task import TASKS
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,12 +54,12 @@ def take_snapshot(
     if plan is None:
         parts.append("planning")
     else:
-        objective = OBJECTIVES[plan.task]
+        objective = TASKS[plan.task].objective
         parts.append(f"planned {objective.name} {objective.amount(plan.value)}")
-        if scenario.task == "patrol":
+        if TASKS[scenario.task].revisits:
             parts.append(f"longest wait now {max(waits.values(), default=0.0):.0f} s")
         else:
-            verb = "visited" if scenario.task == "sweep" else "covered"
+            verb = "visited" if TASKS[scenario.task].visits else "covered"
             parts.append(f"{len(covered)} of {len(scenario.points)} points {verb}")
     heard = sum(robot.state != "no_link" for robot in robots)
     parts.append(f"{heard} of {len(robots)} robots heard")

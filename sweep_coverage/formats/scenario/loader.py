@@ -12,7 +12,6 @@ from sweep_coverage.formats.maps.map_file import load_map
 from sweep_coverage.formats.names import distinct_names, plain_name, shown
 from sweep_coverage.formats.scenario.places import Places, file_at
 from sweep_coverage.formats.scenario.rules import (
-    SENSING_TASKS,
     check_rules,
     uses_robot_key,
     warn_of_unused_keys,
@@ -22,6 +21,7 @@ from sweep_coverage.formats.yaml_document import read_yaml
 from sweep_coverage.model.geometry import Datum, Pose
 from sweep_coverage.model.occupancy import OccupancyMap
 from sweep_coverage.model.scenario import Charger, Fault, Robot, Scenario, Sensing, Simulation
+from sweep_coverage.model.task import TASKS, Task
 
 _log = logging.getLogger(__name__)
 
@@ -42,8 +42,11 @@ def load_scenario(path: str | Path, *, datum: Datum | None = None) -> Scenario:
     """
     document = read_scenario_document(Path(path))
     data, task = document.data, document.data["task"]
+    description = TASKS[task]
+    sections = {key: data[key] for key in description.sections if key in data}
+    covers_a_path = not (description.visits or description.weighs_points)
     places = Places(document, datum)
-    if "points" in data and "path" in data and task in ("guard", "schedule"):
+    if "points" in data and "path" in data and covers_a_path:
         raise document.error(["path"], f"the task {task!r} takes 'path' or 'points', not both")
     if "points" not in data and "path" not in data:
         raise document.error([], "the key 'points' is missing. Give points, or a 'path'.")
@@ -51,8 +54,8 @@ def load_scenario(path: str | Path, *, datum: Datum | None = None) -> Scenario:
     points = path_to_cover.samples() if path_to_cover else places.points()
     default_robot = Robot("robot", **_figures(data.get("robot", {}), task))
     robots = _robots(document, places, default_robot)
-    unplaced = not any(robot.start for robot in robots)
-    sweep = data.get("sweep", {}) if task == "sweep" else {}
+    is_free_by_default = "sweep" in description.sections and not any(r.start for r in robots)
+    sweep = sections.get("sweep", {})
     scenario = Scenario(
         task=task,
         points=points,
@@ -63,18 +66,18 @@ def load_scenario(path: str | Path, *, datum: Datum | None = None) -> Scenario:
         keepout=places.keepout(),
         keepout_mask=_map(document, "keepout_mask"),
         margin=data.get("margin"),
-        free_starts=task == "sweep" and sweep.get("start", "free" if unplaced else "") == "free",
+        free_starts=sweep.get("start", "free" if is_free_by_default else "") == "free",
         return_to_start=sweep.get("return", False),
-        max_period=data.get("patrol", {}).get("max_period") if task == "patrol" else None,
-        path=path_to_cover if task in SENSING_TASKS else None,
-        sensing=Sensing(**data["sensing"]) if "sensing" in data and task in SENSING_TASKS else None,
-        overlap=float(data.get("schedule", {}).get("overlap", 0) if task == "schedule" else 0),
+        max_period=sections.get("patrol", {}).get("max_period"),
+        path=None if description.visits else path_to_cover,
+        sensing=Sensing(**sections["sensing"]) if "sensing" in sections else None,
+        overlap=float(sections.get("schedule", {}).get("overlap", 0)),
         simulation=_simulation(data.get("simulation", {})),
         datum=places.datum,
         source=Path(path).absolute(),
     )
     check_rules(document, scenario)
-    places.warn_of_leftovers()
+    places.warn_of_unused()
     warn_of_unused_keys(document, scenario)
     return scenario
 
@@ -114,7 +117,7 @@ def _tidy(value: Any, key: str = "") -> None:
             _tidy(item)
 
 
-def _figures(entry: dict[str, Any], task: str) -> dict[str, Any]:
+def _figures(entry: dict[str, Any], task: Task) -> dict[str, Any]:
     keys = entry.keys() - _PLACE_KEYS
     return {key: float(entry[key]) for key in keys if uses_robot_key(task, key)}
 

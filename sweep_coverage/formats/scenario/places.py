@@ -162,7 +162,7 @@ class Places:
                 found[index] = position
         return found
 
-    def warn_of_leftovers(self) -> None:
+    def warn_of_unused(self) -> None:
         """Once all is read, warn of shapes that nothing used, and of metres with no origin."""
         for features in self._unused_shapes.values():
             features.source.warn(

@@ -8,27 +8,17 @@ from collections.abc import Iterator
 from sweep_coverage.formats.document import Document, Keys
 from sweep_coverage.formats.names import shown, suggestion
 from sweep_coverage.model.scenario import Scenario
+from sweep_coverage.model.task import TASKS, Task
 
 _log = logging.getLogger(__name__)
 
-ROUTING_TASKS = ("sweep", "patrol")
-SENSING_TASKS = ("place", "guard", "schedule")
-
-_TASKS_OF_SECTION = {
-    "sweep": ("sweep",),
-    "patrol": ("patrol",),
-    "schedule": ("schedule",),
-    "sensing": SENSING_TASKS,
-}
-_TASKS_OF_ROBOT_KEY = {
-    "max_travel": ("sweep", "place", "guard"),
-    "energy": ("schedule",),
-}
+_TASK_SECTIONS = sorted({key for task in TASKS.values() for key in task.sections})
+_TASK_ROBOT_KEYS = sorted({key for task in TASKS.values() for key in task.robot_keys})
 
 
-def uses_robot_key(task: str, key: str) -> bool:
+def uses_robot_key(task: Task, key: str) -> bool:
     """Say whether a robot's key has any bearing on a task."""
-    return task in _TASKS_OF_ROBOT_KEY.get(key, (task,))
+    return key not in _TASK_ROBOT_KEYS or key in TASKS[task].robot_keys
 
 
 def check_rules(document: Document, scenario: Scenario) -> None:
@@ -45,33 +35,31 @@ def warn_of_unused_keys(document: Document, scenario: Scenario) -> None:
 
 
 def _check_fleet(document: Document, scenario: Scenario) -> None:
-    task, listed = scenario.task, isinstance(document.data.get("robots"), list)
+    task, listed = TASKS[scenario.task], isinstance(document.data.get("robots"), list)
     if not scenario.robots and scenario.max_period is None:
-        other = ", or `patrol: {max_period: SECONDS}` to find the smallest fleet" * (
-            task == "patrol"
-        )
+        other = ", or `patrol: {max_period: SECONDS}` to find the smallest fleet" * (task.revisits)
         raise document.error([], f"the key 'robots' is missing. Give a list or a count{other}.")
-    needs_starts = task in SENSING_TASKS or (task == "sweep" and not scenario.free_starts)
+    needs_starts = task.needs_starts(free_starts=scenario.free_starts)
     for index, robot in enumerate(scenario.robots):
         keys: Keys = ["robots", index] if listed else ["robots"]
         if needs_starts and robot.start is None:
             who = (
                 f"{shown(robot.name)} has" if listed else f"a count, {len(scenario.robots)}, gives"
             )
-            what = "a sweep with fixed starts" if task == "sweep" else f"the task {task!r}"
-            other = ", or write `sweep: {start: free}`" * (task == "sweep")
+            what = "a sweep with fixed starts" if task.visits else f"the task {scenario.task!r}"
+            other = ", or write `sweep: {start: free}`" * task.visits
             problem = (
                 f"{who} no start, which {what} needs. List each robot with its x and y{other}."
             )
             raise document.error(keys, problem)
-        if task == "schedule" and robot.energy is None:
+        if task.works_shifts and robot.energy is None:
             problem = f"{shown(robot.name)} needs 'energy', the seconds that it can stay awake"
             raise document.error(keys, problem)
 
 
 def _check_sensing(document: Document, scenario: Scenario) -> None:
     sensing = scenario.sensing
-    if sensing is None and scenario.task in SENSING_TASKS:
+    if sensing is None and "sensing" in TASKS[scenario.task].sections:
         problem = f"{scenario.task!r} needs the key 'sensing', as in `sensing: {{range: 5}}`"
         raise document.error(["task"], problem)
     if sensing and sensing.sure_range is not None and sensing.sure_range > sensing.range:
@@ -107,17 +95,17 @@ def _check_faults(document: Document, scenario: Scenario) -> None:
 def _unused_keys(document: Document, scenario: Scenario) -> Iterator[tuple[Keys, str]]:
     data, task = document.data, scenario.task
     not_used = f"the task {task!r} does not use it"
-    for key, tasks in _TASKS_OF_SECTION.items():
-        if data.get(key) and task not in tasks:
+    for key in _TASK_SECTIONS:
+        if data.get(key) and key not in TASKS[task].sections:
             yield [key], not_used
-    for key in _TASKS_OF_ROBOT_KEY:
+    for key in _TASK_ROBOT_KEYS:
         if not uses_robot_key(task, key):
             yield from ((keys, not_used) for keys in _first_robot_with(document, key))
     if "points" in data and "path" in data:
         yield ["path"], f"the task {task!r} uses 'points' where both are given"
-    if task not in ROUTING_TASKS and any(point.dwell for point in scenario.points):
+    if not TASKS[task].visits and any(point.dwell for point in scenario.points):
         yield ["points", "dwell"], not_used
-    if task != "place" and any(point.weight != 1 for point in scenario.points):
+    if not TASKS[task].weighs_points and any(point.weight != 1 for point in scenario.points):
         yield ["points", "weight"], not_used
     if scenario.sensing and scenario.sensing.sure_range is None:
         for key in sorted(data["sensing"].keys() & {"decay", "threshold"}):

@@ -14,6 +14,7 @@ from sweep_coverage.formats.maps.map_file import save_map
 from sweep_coverage.formats.plan_file import point_to_json
 from sweep_coverage.formats.scenario.loader import SCENARIO_VERSION
 from sweep_coverage.model.scenario import Robot, Scenario
+from sweep_coverage.model.task import TASKS
 
 _WORD = re.compile(r"([A-Za-z_/]|\.\./)[A-Za-z0-9_./-]*")
 _NOT_TEXT = {"true", "false", "yes", "no", "on", "off", "null"}
@@ -68,7 +69,7 @@ def _settings(scenario: Scenario) -> dict[str, Any]:
     return {
         "datum": scenario.datum and _changed(scenario.datum),
         "margin": scenario.margin,
-        "sweep": sweep if scenario.task == "sweep" else None,
+        "sweep": sweep if "sweep" in TASKS[scenario.task].sections else None,
         "patrol": None if scenario.max_period is None else {"max_period": scenario.max_period},
         "schedule": {"overlap": scenario.overlap} if scenario.overlap else None,
         "sensing": scenario.sensing and _changed(scenario.sensing),

@@ -7,7 +7,7 @@ import math
 from sweep_coverage.model.errors import InvalidPlanError
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Scenario
-from sweep_coverage.model.task import OBJECTIVES
+from sweep_coverage.model.task import TASKS
 from sweep_coverage.planning.checker import posts, visits
 from sweep_coverage.planning.checker.mission_rules import PLACE_SLACK, checked_routes
 
@@ -26,7 +26,7 @@ def check_plan(scenario: Scenario, plan: Plan) -> float:
         raise InvalidPlanError(f"task is {plan.task!r}, but the scenario's is {scenario.task!r}")
     _check_points(scenario, plan)
     value = _VALUE_OF[plan.task](scenario, checked_routes(scenario, plan))
-    objective = OBJECTIVES[plan.task]
+    objective = TASKS[plan.task].objective
     if not agrees(plan.value, value):
         raise InvalidPlanError(
             f"value is {plan.value:.9g}, but the missions give a {objective.name} of {value:.9g}"

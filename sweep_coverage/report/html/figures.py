@@ -12,7 +12,7 @@ from sweep_coverage.model.geometry import Floats
 from sweep_coverage.model.motion import Motion, timetable
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Scenario
-from sweep_coverage.model.task import OBJECTIVES
+from sweep_coverage.model.task import TASKS
 from sweep_coverage.report.html.history import History
 
 CHART_STEPS = 600
@@ -22,7 +22,7 @@ LONGEST_DETAIL = 300
 
 def headline(summary: Summary, plan: Plan) -> list[tuple[str, str, str]]:
     """Return a label, a figure and a remark for each tile at the top of the page."""
-    objective, measured, planned = OBJECTIVES[summary.task], summary.measured, summary.planned
+    objective, measured, planned = TASKS[summary.task].objective, summary.measured, summary.planned
     against = "the run ended before it could be"
     if summary.figures.get("still_covered"):
         against = "so far: still covered when the run ended"
@@ -49,7 +49,7 @@ def course(history: History, summary: Summary) -> dict[str, Any]:
     """Return the chart of the whole run: the longest wait, or how many points are done."""
     moments = np.linspace(0.0, summary.duration, CHART_STEPS + 1)
     marks = {name: np.sort(history.marks[name]) for name in history.points}
-    if summary.task == "patrol":
+    if TASKS[summary.task].revisits:
         measured = np.zeros(len(moments))
         for name, visits in marks.items():
             life = history.added.get(name, 0.0), history.removed.get(name, summary.duration)
@@ -57,7 +57,7 @@ def course(history: History, summary: Summary) -> dict[str, Any]:
         times, values = zip(*((time, plan.value) for time, plan in history.plans), strict=True)
         planned = np.array(values)[(np.searchsorted(times, moments, "right") - 1).clip(0)]
         return _chart("Longest wait of any point (s)", measured, planned)
-    if summary.task == "sweep":
+    if TASKS[summary.task].visits:
         firsts = np.sort([visits[0] for visits in marks.values() if len(visits)])
         due = np.sort(list(_planned_visits(history).values()))
         done, planned = (np.searchsorted(times, moments, "right") for times in (firsts, due))
@@ -67,7 +67,7 @@ def course(history: History, summary: Summary) -> dict[str, Any]:
         measured += np.searchsorted(changes, moments, "right") % 2
     plan = history.plans[0][1]
     planned = np.full(len(moments), plan.figures.get("covered_points", len(plan.points)))
-    if summary.task == "schedule":
+    if TASKS[summary.task].works_shifts:
         planned[moments > plan.value + (history.began or 0.0)] = 0
     return _chart("Points covered", measured, planned)
 
@@ -75,7 +75,7 @@ def course(history: History, summary: Summary) -> dict[str, Any]:
 def point_table(history: History, summary: Summary, scenario: Scenario) -> dict[str, Any]:
     """Return a row for each point, the worst first. ``bar`` is the column drawn to scale."""
     points: list[PointSummary] = list(summary.points)
-    if summary.task == "patrol":
+    if TASKS[summary.task].revisits:
         points.sort(key=lambda each: (-(each.longest_settled_wait or 0), -(each.longest_wait or 0)))
         return _table(
             ["Point", "Visits", "Mean wait (s)", "Longest wait (s)", "Longest once settled (s)"],
@@ -87,7 +87,7 @@ def point_table(history: History, summary: Summary, scenario: Scenario) -> dict[
             mark=summary.planned,
             note="The line marks the planned revisit period of the last settled plan.",
         )
-    if summary.task == "sweep":
+    if TASKS[summary.task].visits:
         due = _planned_visits(history)
         done = {one.name: min(history.marks[one.name], default=None) for one in points}
         points.sort(key=lambda each: -(done[each.name] or np.inf))
@@ -113,7 +113,7 @@ def point_table(history: History, summary: Summary, scenario: Scenario) -> dict[
             for one in points
         ],
         bar=3,
-        mark=summary.planned if summary.task == "schedule" else None,
+        mark=summary.planned if TASKS[summary.task].works_shifts else None,
         note=f"A point counts as covered from {scenario.sensing.threshold:.0%} detection.",
     )
 
@@ -122,13 +122,13 @@ def robot_table(summary: Summary) -> dict[str, Any]:
     """Return each robot's work, in the columns that the run has figures for."""
     robots = summary.robots
     columns: dict[str, list[Any]] = {"Robot": [robot.name for robot in robots]}
-    if summary.task in ("patrol", "sweep"):
+    if TASKS[summary.task].visits:
         columns["Visits"] = [robot.visits for robot in robots]
     if any(robot.lowest_battery is not None for robot in robots):
         levels = (robot.lowest_battery for robot in robots)
         columns["Charges"] = [robot.charges for robot in robots]
         columns["Lowest battery (%)"] = [level and 100 * level for level in levels]
-    if summary.task == "schedule":
+    if TASKS[summary.task].works_shifts:
         columns["Awake (s)"] = [robot.awake_time for robot in robots]
     else:
         columns["Driven (m)"] = [robot.travel for robot in robots]

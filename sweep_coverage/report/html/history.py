@@ -59,7 +59,7 @@ class History:
             self._change_points(event.time, ledger.scenario.points)
         if event.robot is not None:
             self._follow_robot(ledger, event.robot, event.time)
-        if ledger.watch is not None:
+        if ledger.cover is not None:
             covered = ledger.covered()
             for name in covered ^ self._covered:
                 self.marks[name].append(ledger.time)

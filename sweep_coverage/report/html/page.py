@@ -7,6 +7,7 @@ from importlib.resources import files
 from string import Template
 
 from sweep_coverage.formats.run.folder import Run
+from sweep_coverage.model.task import TASKS
 from sweep_coverage.report.html import figures
 from sweep_coverage.report.html.history import History
 from sweep_coverage.report.html.scene import scene
@@ -30,7 +31,7 @@ def report_page(run: Run) -> str:
     replay, left_out = scene(run.scenario, history, tracks, robots)
     data = {
         "title": f"{summary.task.capitalize()} report: {run.path.resolve().name}",
-        "task": summary.task,
+        "duty": TASKS[summary.task].duty,
         "duration": summary.duration,
         "notes": [*notes, *left_out, *run.plan.warnings],
         "headline": figures.headline(summary, run.plan),

@@ -26,10 +26,10 @@ class Replay {
   }
 
   get key() {
-    if (this.data.task === "patrol") {
+    if (this.data.duty === "revisit") {
       return [[GOOD, "waited under half the period"], [DUE, "due soon"], [BAD, "over 15% late"]];
     }
-    return this.data.task === "sweep"
+    return this.data.duty === "visit once"
       ? [[GOOD, "visited"], [IDLE, "not yet visited"]]
       : [[GOOD, "covered"], [BAD, "not covered"]];
   }
@@ -49,11 +49,11 @@ class Replay {
       const middle = (low + high) >> 1;
       if (this.marks[middle] <= time) low = middle + 1; else high = middle;
     }
-    if (this.data.task === "patrol") {
+    if (this.data.duty === "revisit") {
       const wait = time - (low > first ? this.marks[low - 1] : added), share = wait / Math.max(period, 1);
       return { wait, colour: share > LATE ? BAD : share > 0.5 ? DUE : GOOD, text: `waited ${wait.toFixed(0)} s` };
     }
-    const done = this.data.task === "sweep" ? low > first : (low - first) % 2 === 1;
+    const done = this.data.duty === "visit once" ? low > first : (low - first) % 2 === 1;
     const [colour, text] = this.key[done ? 0 : 1];
     return { done, colour, text };
   }
@@ -136,7 +136,7 @@ class Replay {
   drawRobot(index, time, spell) {
     const { name, colour, radius } = this.scene.robots[index], place = this.robotAt(index, time);
     if (!place) return;
-    const silent = spell && spell[1] === null, asleep = !spell && this.data.task === "schedule";
+    const silent = spell && spell[1] === null, asleep = !spell && this.data.duty === "work shifts";
     const trail = Array.from({ length: 41 }, (_, back) => this.robotAt(index, time - (back * TRAIL_SECONDS) / 40));
     const few = this.scene.robots.length <= MOST_LABELS, size = Math.max(few ? 7 : 4, radius * this.scale);
     this.line(trail.filter(Boolean), null, colour, 3);
@@ -171,7 +171,7 @@ class Replay {
   describe(time) {
     if (time >= (this.scene.marksUntil ?? Infinity)) return "";
     const present = this.states.filter(Boolean);
-    if (this.data.task !== "patrol") {
+    if (this.data.duty !== "revisit") {
       return `${present.filter((state) => state.done).length} of ${present.length} points ${this.key[0][1]}.`;
     }
     const worst = present.reduce((one, other) => (other.wait > one.wait ? other : one));

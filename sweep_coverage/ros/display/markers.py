@@ -15,6 +15,7 @@ from visualization_msgs.msg import Marker
 from sweep_coverage.fleet.station.snapshot import RobotView, Snapshot
 from sweep_coverage.model.geometry import Pose, Position
 from sweep_coverage.model.scenario import Scenario
+from sweep_coverage.model.task import TASKS
 from sweep_coverage.report import palette
 from sweep_coverage.ros.conversions import pose_message
 from sweep_coverage.ros.display.view import SMALLEST_SITE, extent
@@ -49,6 +50,7 @@ class Scene:
 
     def __init__(self, scenario: Scenario, frame: str) -> None:
         self.scenario = scenario
+        self._task = TASKS[scenario.task]
         self._header = Header(frame_id=frame)
         (left, bottom), (right, top) = extent(scenario)
         self._unit = max(right - left, top - bottom, SMALLEST_SITE) / 100
@@ -86,7 +88,7 @@ class Scene:
                 continue
             radius = max(robot.radius, 1.1 * self._unit)
             in_trouble = robot.silent or robot.state in TROUBLE
-            is_asleep = self.scenario.task == "schedule" and not robot.awake
+            is_asleep = self._task.works_shifts and not robot.awake
             colour = RED if in_trouble else GREY if is_asleep else robot_colour(index)
             yield self._solid("robots", index, Marker.CYLINDER, pose, 2 * radius, colour, 2.0)
             nose = (pose.x + radius * math.cos(pose.yaw), pose.y + radius * math.sin(pose.yaw))
@@ -119,24 +121,24 @@ class Scene:
                 yield self._line("routes", index, closed, robot_colour(index, 0.7))
 
     def _point_colour(self, snapshot: Snapshot, name: str) -> ColorRGBA:
-        task, plan = self.scenario.task, snapshot.plan
+        task, plan = self._task, snapshot.plan
         if name in snapshot.blocked:
             return PURPLE
-        if task != "patrol" and name in snapshot.covered:
+        if not task.revisits and name in snapshot.covered:
             return GREEN
-        if task not in ("patrol", "sweep"):
+        if not task.visits:
             return RED
         if plan is None or name not in snapshot.waits:
             return GREY
         share = snapshot.waits[name] / max(OVERDUE * plan.value, 1e-9)
-        least = 0.5 if task == "sweep" else 0.0
+        least = 0.0 if task.revisits else 0.5
         return WAIT_COLOURS[round(min(max(share, least), 1.0) * (len(WAIT_COLOURS) - 1))]
 
     def _waits(self, snapshot: Snapshot) -> Iterator[Marker]:
-        task, waits = self.scenario.task, snapshot.waits
-        if task not in ("patrol", "sweep"):
+        task, waits = self._task, snapshot.waits
+        if not task.visits:
             return
-        done = snapshot.covered if task == "sweep" else ()
+        done = () if task.revisits else snapshot.covered
         waiting = (p for p in self.scenario.points if p.name in waits and p.name not in done)
         longest = heapq.nlargest(MOST_LABELS, waiting, key=lambda point: waits[point.name])
         for index, point in enumerate(longest):

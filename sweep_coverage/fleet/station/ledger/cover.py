@@ -60,10 +60,12 @@ class _Tally:
             self.sights[robot] = sight
 
 
-class Watch:
+class CoverTracker:
     """Follows where each sensor is sensing from. None means that it senses nothing."""
 
-    def __init__(self, scenario: Scenario, time: float, earlier: Watch | None = None) -> None:
+    def __init__(
+        self, scenario: Scenario, time: float, earlier: CoverTracker | None = None
+    ) -> None:
         assert scenario.sensing is not None
         self._scenario, self._sensing = scenario, scenario.sensing
         self._targets = np.array([point.position for point in scenario.points]).reshape(-1, 2)

@@ -7,16 +7,18 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from sweep_coverage.fleet.station.ledger.cover import Watch
+from sweep_coverage.fleet.station.ledger.cover import CoverTracker
 from sweep_coverage.fleet.station.ledger.waits import Waits
+from sweep_coverage.fleet.tasks import fleet_task
+from sweep_coverage.fleet.tasks.base import Observations
 from sweep_coverage.formats.run.folder import Run
-from sweep_coverage.formats.run.summary import PointSummary, RobotSummary, SettledSpan, Summary
+from sweep_coverage.formats.run.summary import PointSummary, RobotSummary, Summary
 from sweep_coverage.model.event import INCIDENT_KINDS, Event
 from sweep_coverage.model.geometry import Position
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Scenario
+from sweep_coverage.model.task import TASKS
 
-WATCHING_TASKS = ("place", "guard", "schedule")
 POST_TOLERANCE = 0.15
 """A robot within this many metres of its post is credited with what the post sees.
 
@@ -50,7 +52,7 @@ class Ledger:
         self.time = 0.0
         """Of the latest event."""
         self.waits = Waits()
-        self.watch = Watch(scenario, 0.0) if scenario.task in WATCHING_TASKS else None
+        self.cover = None if TASKS[scenario.task].visits else CoverTracker(scenario, 0.0)
         self.robots: defaultdict[str, RobotRecord] = defaultdict(RobotRecord)
         self.acknowledged: dict[tuple[str, str], int] = {}
         """The last number counted, by robot and stream."""
@@ -80,8 +82,8 @@ class Ledger:
         return self._began is not None
 
     def adopt(self, time: float, number: int, plan: Plan, scenario: Scenario) -> None:
-        if self.watch is not None and scenario is not self.scenario:
-            self.watch = Watch(scenario, time, self.watch)
+        if self.cover is not None and scenario is not self.scenario:
+            self.cover = CoverTracker(scenario, time, self.cover)
         self.scenario, self.plan, self.plan_number = scenario, plan, number
         if self._first_value is None:
             self._first_value = plan.value
@@ -108,9 +110,9 @@ class Ledger:
 
     def covered(self) -> set[str]:
         """Return the points that are watched now or, on a route, that have been visited."""
-        if self.watch is None:
+        if self.cover is None:
             return self.waits.visited()
-        flags = zip(self.scenario.points, self.watch.covered.tolist(), strict=True)
+        flags = zip(self.scenario.points, self.cover.covered.tolist(), strict=True)
         return {point.name for point, covered in flags if covered}
 
     def summary(
@@ -120,38 +122,22 @@ class Ledger:
         lowest_battery: Mapping[str, float | None],
     ) -> Summary:
         """Return the figures at a time. Travel and batteries are not in the events."""
-        task, planned = self.scenario.task, self.plan.value if self.plan else None
-        points, spans = self.waits.summarise(time, revisited=task == "patrol")
-        figures: dict[str, float] = {}
-        if self.watch is not None:
-            chances = zip(self.scenario.points, self.watch.probabilities.tolist(), strict=True)
-            points = [PointSummary(point.name, 0, detection=chance) for point, chance in chances]
-            measured = self._measure_watch(self.watch, time, sum(travel.values()), figures)
-        elif task == "patrol":
-            figures["longest_wait"] = max((each.longest_wait or 0 for each in points), default=0.0)
-            if latest := _latest_settled(spans):
-                planned = latest.planned
-            measured = latest.longest_wait if latest else None
-        else:
-            figures["unvisited"] = sum(not point.visits for point in points)
-            is_returning = self.scenario.return_to_start and any(
-                robot.is_under_way and not robot.silent for robot in self.robots.values()
-            )
-            is_over = not (figures["unvisited"] or is_returning)
-            measured = self._last_work - (self._began or 0.0) if is_over else None
+        task = self.scenario.task
+        seen = self._observe(time, sum(travel.values()))
+        result = fleet_task(task).measure(seen)
         names = dict.fromkeys([*(robot.name for robot in self.scenario.robots), *travel])
         return Summary(
             task=task,
             duration=time,
-            planned=planned if task in ("patrol", "place") else self._first_value,
-            measured=measured,
+            planned=result.planned,
+            measured=result.measured,
             visits=self._kinds["visit"],
             plans=self.plan_number,
             incidents={
                 kind: n for kind, n in sorted(self._kinds.items()) if kind in INCIDENT_KINDS
             },
-            figures=figures,
-            settled=tuple(spans),
+            figures=result.figures,
+            settled=tuple(seen.settled),
             robots=tuple(
                 RobotSummary(
                     name,
@@ -159,29 +145,33 @@ class Ledger:
                     travel.get(name, 0.0),
                     self.robots[name].charges,
                     lowest_battery.get(name),
-                    self.robots[name].awake_time(time) if task == "schedule" else None,
+                    self.robots[name].awake_time(time) if TASKS[task].works_shifts else None,
                 )
                 for name in names
             ),
-            points=tuple(points),
+            points=tuple(seen.points),
         )
 
-    def _measure_watch(
-        self, watch: Watch, time: float, travel: float, figures: dict[str, float]
-    ) -> float | None:
-        covered = self.covered()
-        weight = sum(point.weight for point in self.scenario.points if point.name in covered)
-        lifetime, longest_gap = watch.lifetime(time)
-        if self.scenario.task == "schedule":
-            figures["longest_gap"] = longest_gap
-            figures["still_covered"] = int(len(covered) == len(self.scenario.points))
-            return lifetime
-        figures["uncovered"] = len(self.scenario.points) - len(covered)
-        if self.scenario.task == "place":
-            figures["travel"] = travel
-            return weight
-        figures["lowest_detection"] = float(watch.probabilities.min(initial=1.0))
-        return None if figures["uncovered"] else travel
+    def _observe(self, time: float, travel: float) -> Observations:
+        points, spans = self.waits.summarise(time, revisited=TASKS[self.scenario.task].revisits)
+        covered_time = longest_gap = 0.0
+        if self.cover is not None:
+            chances = zip(self.scenario.points, self.cover.probabilities.tolist(), strict=True)
+            points = [PointSummary(point.name, 0, detection=chance) for point, chance in chances]
+            covered_time, longest_gap = self.cover.lifetime(time)
+        return Observations(
+            self.scenario,
+            self._first_value,
+            self.plan.value if self.plan else None,
+            points,
+            self.covered(),
+            spans,
+            travel,
+            self._last_work - (self._began or 0.0),
+            any(robot.is_under_way and not robot.silent for robot in self.robots.values()),
+            covered_time,
+            longest_gap,
+        )
 
     def _record_robot(self, event: Event, name: str, robot: RobotRecord) -> None:
         kind = event.kind
@@ -213,12 +203,5 @@ class Ledger:
         return post if near else (event.x, event.y)
 
     def _sense(self, time: float, name: str, robot: RobotRecord) -> None:
-        if self.watch is not None:
-            self.watch.change(time, name, None if robot.silent else robot.sensing_from)
-
-
-def _latest_settled(spans: list[SettledSpan]) -> SettledSpan | None:
-    """Return the worst span of the last plan that stayed settled for longer than its period."""
-    telling = [span for span in spans if span.end - span.start > span.planned]
-    last = [span for span in telling if span.plan == telling[-1].plan]
-    return max(last, key=lambda span: span.longest_wait, default=None)
+        if self.cover is not None:
+            self.cover.change(time, name, None if robot.silent else robot.sensing_from)

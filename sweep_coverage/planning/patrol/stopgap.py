@@ -29,7 +29,7 @@ FEWEST_POINTS = 100
 def stopgap_patrol(scenario: Scenario, earlier: Plan) -> Plan | None:
     """Return the earlier plan's loops shared among the scenario's robots, where that will serve."""
     site = site_of(scenario)
-    if scenario.task != "patrol" or site.is_open or len(scenario.points) < FEWEST_POINTS:
+    if site.is_open or len(scenario.points) < FEWEST_POINTS:
         return None
     if not set(scenario.points) <= set(earlier.points) or not all(
         at.start for at in scenario.robots
@@ -106,7 +106,7 @@ class _KnownLegs(Legs):
 
 
 class _KnownTravel(Travel):
-    """Has lengths only from the robots' starts, which is all that seating them needs."""
+    """Has lengths only from the robots' starts, which is all that fitting them to loops needs."""
 
     def __init__(self, scenario: Scenario, site: Site, routes: list[tuple[Waypoint, ...]]) -> None:
         super().__init__(scenario, site)

@@ -1,7 +1,7 @@
 """Where robots join the loops of a new patrol plan, given how long each point has waited.
 
-The planner seats robots near where they stand. Over a string of re-plans that alone can pass over
-the same point again and again. Turning all of a loop's seats together leaves its period as it is.
+The planner has robots join near where they stand. Over a string of re-plans that alone can pass
+over the same point again and again. Shifting all of a loop's phases together keeps its period.
 """
 
 from __future__ import annotations
@@ -22,21 +22,21 @@ from sweep_coverage.planning.routing.lap import Lap
 from sweep_coverage.site.site import Site, site_of
 
 TURNS_TRIED = 8
-LARGEST_CREW = 32
-"""Seats on a loop with more robots than this are too close together to matter."""
+LARGEST_TEAM = 32
+"""Phases on a loop with more robots than this are too close together to matter."""
 
 
-def reseated(scenario: Scenario, plan: Plan, waits: Mapping[str, float]) -> Plan:
-    """Return the patrol with the seats that make the longest wait on each loop end soonest."""
-    crews = defaultdict(list)
+def with_best_phases(scenario: Scenario, plan: Plan, waits: Mapping[str, float]) -> Plan:
+    """Return the patrol with the phases that make the longest wait on each loop end soonest."""
+    teams = defaultdict(list)
     for mission in plan.missions:
-        crews[mission.waypoints].append(mission)
+        teams[mission.waypoints].append(mission)
     site = site_of(scenario)
     moved = {
         mission.robot: mission
-        for crew in crews.values()
-        if len(crew) <= LARGEST_CREW and all(mission.approach for mission in crew)
-        for mission in _better_seats(site, crew, waits)
+        for team in teams.values()
+        if len(team) <= LARGEST_TEAM and all(mission.approach for mission in team)
+        for mission in _better_phases(site, team, waits)
     }
     if moved:
         plan = replace(plan, missions=tuple(moved.get(at.robot, at) for at in plan.missions))
@@ -44,21 +44,21 @@ def reseated(scenario: Scenario, plan: Plan, waits: Mapping[str, float]) -> Plan
     return plan
 
 
-def _better_seats(site: Site, crew: list[Mission], waits: Mapping[str, float]) -> list[Mission]:
-    """Return the crew's new missions, or none where the seats that it has are best."""
-    first = crew[0]
+def _better_phases(site: Site, team: list[Mission], waits: Mapping[str, float]) -> list[Mission]:
+    """Return the team's new missions, or none where the phases that it has are best."""
+    first = team[0]
     lap = Lap(first.waypoints, Motion(first.speed, first.turn_rate, first.acceleration))
     if not lap.moves:
         return []
-    headway, size = lap.duration / len(crew), len(crew)
+    headway, size = lap.duration / len(team), len(team)
     arrivals = np.array([arrival for _, arrival in lap.visits()])
     waited = np.array([waits.get(point, 0.0) for point, _ in lap.visits()])
     longest_first = np.argsort(-waited, kind="stable")
     spread = longest_first[:: -(-len(longest_first) // TURNS_TRIED)]
     turns = np.array([first.phase, *arrivals[spread]])
-    seats = (turns[:, None] + headway * np.arange(size)) % lap.duration
-    starts = [mission.approach[0].position for mission in crew]
-    places = [lap.position_at(phase) for phase in seats.ravel()]
+    options = (turns[:, None] + headway * np.arange(size)) % lap.duration
+    starts = [mission.approach[0].position for mission in team]
+    places = [lap.position_at(phase) for phase in options.ravel()]
     seconds = site.distances(starts, places).reshape(size, len(turns), size) / first.speed
     if not np.isfinite(seconds).all():
         return []
@@ -68,11 +68,11 @@ def _better_seats(site: Site, crew: list[Mission], waits: Mapping[str, float]) -
         # Those who get there first hold back for the last.
         gathering = seconds[robots, index, chosen].max()
         longest = gathering + (waited + (arrivals - turn + 1e-6) % headway).max()
-        choices.append((longest, index, seats[index, chosen].tolist()))
+        choices.append((longest, index, options[index, chosen].tolist()))
     _, index, phases = min(choices)
     return [
         replace(mission, phase=phase, approach=_way(site, start, lap.position_at(phase)))
-        for mission, start, phase in zip(crew, starts, phases, strict=True)
+        for mission, start, phase in zip(team, starts, phases, strict=True)
         if index
     ]
 

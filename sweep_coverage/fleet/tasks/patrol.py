@@ -1,0 +1,40 @@
+"""A patrol: every point is visited again and again."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from sweep_coverage.fleet.tasks.base import FleetTask, Measurement, Observations
+from sweep_coverage.formats.run.summary import SettledSpan
+from sweep_coverage.model.plan import Plan
+from sweep_coverage.model.scenario import Scenario
+from sweep_coverage.planning.patrol.loop_phases import with_best_phases
+from sweep_coverage.planning.patrol.stopgap import stopgap_patrol
+
+PERIODS_TO_MEASURE = 6
+
+
+class PatrolTask(FleetTask):
+    """Measured by how long points wait between visits."""
+
+    def measure(self, seen: Observations) -> Measurement:
+        figures = {"longest_wait": max((at.longest_wait or 0 for at in seen.points), default=0.0)}
+        if latest := _latest_settled(seen.settled):
+            return Measurement(latest.planned, latest.longest_wait, figures)
+        return Measurement(seen.latest_planned, None, figures)
+
+    def time_to_measure(self, plan: Plan) -> float:
+        return PERIODS_TO_MEASURE * plan.value
+
+    def stopgap(self, remaining: Scenario, earlier: Plan) -> Plan | None:
+        return stopgap_patrol(remaining, earlier)
+
+    def fit_plan(self, remaining: Scenario, plan: Plan, waits: Mapping[str, float]) -> Plan:
+        return with_best_phases(remaining, plan, waits)
+
+
+def _latest_settled(spans: Sequence[SettledSpan]) -> SettledSpan | None:
+    """Return the worst span of the last plan that stayed settled for longer than its period."""
+    telling = [span for span in spans if span.end - span.start > span.planned]
+    last = [span for span in telling if span.plan == telling[-1].plan]
+    return max(last, key=lambda span: span.longest_wait, default=None)
