@@ -8,7 +8,7 @@ import numpy as np
 
 from sweep_coverage.model.geometry import Integers
 from sweep_coverage.planning.covering.choices import Choices
-from sweep_coverage.planning.covering.goal import Goal
+from sweep_coverage.planning.covering.goal import PickGoal
 from sweep_coverage.planning.problem import Problem
 
 TURNS_BETWEEN_CLOCKS = 2000
@@ -16,7 +16,7 @@ TURNS_BETWEEN_CLOCKS = 2000
 
 def anneal(
     choices: Choices,
-    goal: Goal,
+    goal: PickGoal,
     picks: Integers,
     problem: Problem,
     sweeps: int,

@@ -19,21 +19,21 @@ MOST_TRIED = cython.declare(Index, 96)
 
 @cython.final
 @cython.cclass
-class Table:
-    """Robot r has the choices from ``first[r]`` up to ``first[r + 1]``. Each has a spot, which is a
-    row of the sparse matrix of strengths."""
+class ChoiceTable:
+    """Robot r has the choices from ``first[r]`` up to ``first[r + 1]``. Each has a location,
+    which is a row of the sparse matrix of strengths."""
 
     first: cython.longlong[::1]
-    spots: cython.longlong[::1]
+    locations: cython.longlong[::1]
     rows: cython.longlong[::1]
     points: cython.longlong[::1]
     strengths: cython.double[::1]
     point_count: Index
     random_state: Bits
 
-    def __init__(self, first: np.ndarray, spots: np.ndarray, strengths: Any) -> None:
+    def __init__(self, first: np.ndarray, locations: np.ndarray, strengths: Any) -> None:
         self.first = np.ascontiguousarray(first, dtype=np.longlong)
-        self.spots = np.ascontiguousarray(spots, dtype=np.longlong)
+        self.locations = np.ascontiguousarray(locations, dtype=np.longlong)
         self.rows = strengths.indptr.astype(np.longlong)
         self.points = strengths.indices.astype(np.longlong)
         self.strengths = strengths.data
@@ -46,9 +46,9 @@ class Table:
 
         A choice is compared in full with at most ``patience`` others.
         """
-        sums: cython.double[::1] = np.empty(self.spots.shape[0])
-        marks: cython.ulonglong[::1] = np.zeros(self.spots.shape[0], dtype=np.ulonglong)
-        survivors: cython.longlong[::1] = np.empty(self.spots.shape[0], dtype=np.longlong)
+        sums: cython.double[::1] = np.empty(self.locations.shape[0])
+        marks: cython.ulonglong[::1] = np.zeros(self.locations.shape[0], dtype=np.ulonglong)
+        survivors: cython.longlong[::1] = np.empty(self.locations.shape[0], dtype=np.longlong)
         robot: Index
         choice: Index
         entry: Index
@@ -57,22 +57,22 @@ class Table:
             for robot in range(from_robot, to_robot):
                 count: Index = 0
                 for choice in range(self.first[robot], self.first[robot + 1]):
-                    spot: Index = self.spots[choice]
+                    location: Index = self.locations[choice]
                     mark: Bits = 0
                     total: cython.double = 0.0
                     tries: Index = patience
-                    for entry in range(self.rows[spot], self.rows[spot + 1]):
+                    for entry in range(self.rows[location], self.rows[location + 1]):
                         mark |= cython.cast(Bits, 1) << (self.points[entry] & 63)
                         total += self.strengths[entry]
                     kept[choice] = True
                     for rival in range(count - 1, -1, -1):
                         if not mark & ~marks[rival] and sums[rival] >= total - 1e-9:
-                            kept[choice] = not self._holds(survivors[rival], spot)
+                            kept[choice] = not self._holds(survivors[rival], location)
                             tries -= 1
                             if not kept[choice] or not tries:
                                 break
                     if kept[choice]:
-                        marks[count], sums[count], survivors[count] = mark, total, spot
+                        marks[count], sums[count], survivors[count] = mark, total, location
                         count += 1
 
     @cython.cfunc
@@ -97,9 +97,9 @@ class Table:
         temperature: cython.double,
         shares: cython.double[::1],
     ) -> tuple[float, float]:
-        """Spread each robot by Boltzmann's law over its choices' costs less their spots' earnings.
+        """Spread each robot by Boltzmann's law over its choices' costs less their earnings.
 
-        Sets each spot's ``shares`` of robots. Returns the sums over the robots of the smoothed
+        Sets each location's ``shares`` of robots. Returns the sums over the robots of the smoothed
         least net cost, and of the mean regret.
         """
         odds: cython.double[::1] = np.empty(costs.shape[0])
@@ -114,7 +114,7 @@ class Table:
                 total: cython.double = 0.0
                 excess: cython.double = 0.0
                 for choice in range(self.first[robot], self.first[robot + 1]):
-                    odds[choice] = costs[choice] - earnings[self.spots[choice]]
+                    odds[choice] = costs[choice] - earnings[self.locations[choice]]
                     least = min(least, odds[choice])
                 for choice in range(self.first[robot], self.first[robot + 1]):
                     above: cython.double = odds[choice] - least
@@ -123,7 +123,7 @@ class Table:
                     excess += odds[choice] * above
                 for choice in range(self.first[robot], self.first[robot + 1]):
                     if odds[choice] > 0:
-                        shares[self.spots[choice]] += odds[choice] / total
+                        shares[self.locations[choice]] += odds[choice] / total
                 soft += least - temperature * log(total)
                 regret += excess / total
         return soft, regret
@@ -139,9 +139,9 @@ class Table:
             for robot in range(picks.shape[0]):
                 self._add(picks[robot], 1.0, levels)
             for robot in range(picks.shape[0]):
-                spot: Index = self.spots[picks[robot]]
+                location: Index = self.locations[picks[robot]]
                 count: Index = 0
-                for entry in range(self.rows[spot], self.rows[spot + 1]):
+                for entry in range(self.rows[location], self.rows[location + 1]):
                     point = self.points[entry]
                     left: cython.double = levels[point] - self.strengths[entry]
                     if weights[point] > 0 and levels[point] >= ENOUGH and left < ENOUGH:
@@ -151,7 +151,7 @@ class Table:
                 choice: Index = self.first[robot]
                 while choice < picks[robot] and self._kept(choice, needed, levels) < count:
                     choice += 1
-                for entry in range(self.rows[spot], self.rows[spot + 1]):
+                for entry in range(self.rows[location], self.rows[location + 1]):
                     needed[self.points[entry]] = False
                 picks[robot] = choice
                 self._add(choice, 1.0, levels)
@@ -162,7 +162,9 @@ class Table:
     def _kept(self, choice: Index, needed: cython.uchar[::1], levels: cython.double[::1]) -> Index:
         count: Index = 0
         entry: Index
-        for entry in range(self.rows[self.spots[choice]], self.rows[self.spots[choice] + 1]):
+        for entry in range(
+            self.rows[self.locations[choice]], self.rows[self.locations[choice] + 1]
+        ):
             point: Index = self.points[entry]
             if needed[point] and levels[point] + self.strengths[entry] >= ENOUGH:
                 count += 1
@@ -228,7 +230,9 @@ class Table:
         entry: Index
         while choice < self.first[robot + 1]:
             gain: cython.double = -costs[choice]
-            for entry in range(self.rows[self.spots[choice]], self.rows[self.spots[choice] + 1]):
+            for entry in range(
+                self.rows[self.locations[choice]], self.rows[self.locations[choice] + 1]
+            ):
                 level: cython.double = levels[self.points[entry]]
                 gain += penalties[self.points[entry]] * (
                     _credit(level + self.strengths[entry]) - _credit(level)
@@ -247,7 +251,9 @@ class Table:
     @cython.exceptval(check=False)
     def _add(self, choice: Index, sign: cython.double, levels: cython.double[::1]) -> cython.void:
         entry: Index
-        for entry in range(self.rows[self.spots[choice]], self.rows[self.spots[choice] + 1]):
+        for entry in range(
+            self.rows[self.locations[choice]], self.rows[self.locations[choice] + 1]
+        ):
             levels[self.points[entry]] += sign * self.strengths[entry]
 
     @cython.cfunc

@@ -13,7 +13,7 @@ from sweep_coverage.model.errors import NoPlanError
 from sweep_coverage.model.geometry import Flags, Floats
 from sweep_coverage.model.point import GuardedPath
 from sweep_coverage.model.scenario import Scenario
-from sweep_coverage.planning.covering.linear_sensing import Watch
+from sweep_coverage.planning.covering.linear_sensing import SensorModel
 from sweep_coverage.site.sensing import SLACK, is_covered, pairs_in_view, probability_at
 
 MOST_NAMED = 6
@@ -23,39 +23,39 @@ MOST_PAIRS = 400_000
 MOST_CELLS = 4_000_000
 
 
-def covered_names(scenario: Scenario, watch: Watch, posts: Floats) -> list[tuple[str, ...]]:
+def covered_names(scenario: Scenario, model: SensorModel, posts: Floats) -> list[tuple[str, ...]]:
     """Return, for each post, the points within its range and sight."""
     names = np.array([point.name for point in scenario.points], dtype=object)
-    seen = watch.strengths(posts)
+    seen = model.strengths(posts)
     return [tuple(row) for row in np.split(names[seen.indices], seen.indptr[1:-1])]
 
 
 def detection_report(
-    scenario: Scenario, watch: Watch, posts: Floats, teams: csr_matrix | None = None
+    scenario: Scenario, model: SensorModel, posts: Floats, teams: csr_matrix | None = None
 ) -> tuple[dict[str, float], tuple[str, ...]]:
     """Return the figures of lowest detection, and a warning if the path dips between samples.
 
     ``teams`` has a row for each set of posts that must keep the cover alone. By default all do.
     """
-    watch = replace(watch, sensing=scenario.sensing or watch.sensing)
+    model = replace(model, sensing=scenario.sensing or model.sensing)
     teams = csr_matrix(np.ones((1, len(posts)))) if teams is None else teams
     used = np.unique(teams.indices)
     posts, teams = posts[used], teams[:, used]
-    lowest = float(_lowest(watch, posts, teams, watch.targets).min(initial=1.0))
+    lowest = float(_lowest(model, posts, teams, model.targets).min(initial=1.0))
     figures = {"lowest_detection": lowest}
     if scenario.path is None:
         return figures, ()
-    along = _stations(scenario.path, watch, posts, teams.shape[0])
+    along = _stations(scenario.path, model, posts, teams.shape[0])
     places = _places(scenario.path, along)
-    chances = _lowest(watch, posts, teams, places)
+    chances = _lowest(model, posts, teams, places)
     figures["lowest_detection_on_path"] = min(lowest, float(chances.min()))
-    dips = _runs(~is_covered(watch.sensing, chances))
+    dips = _runs(~is_covered(model.sensing, chances))
     if not dips:
         return figures, ()
     x, y = places[chances.argmin()]
     where = _listed([f"{along[first]:.2f} to {along[last]:.2f} m" for first, last in dips])
     warning = (
-        f"between samples, detection dips under the threshold of {watch.sensing.threshold:g} at "
+        f"between samples, detection dips under the threshold of {model.sensing.threshold:g} at "
         f"{where} along the path, and is {chances.min():.3g} at ({x:.2f}, {y:.2f}); "
         "a smaller path spacing shortens the dips"
     )
@@ -99,10 +99,10 @@ def _runs(flags: Flags) -> list[tuple[int, int]]:
     return list(zip(edges[::2].tolist(), (edges[1::2] - 1).tolist(), strict=True))
 
 
-def _lowest(watch: Watch, posts: Floats, teams: csr_matrix, places: Floats) -> Floats:
+def _lowest(model: SensorModel, posts: Floats, teams: csr_matrix, places: Floats) -> Floats:
     """Return the chance of detection at each place under the team that is worst there."""
-    sensing = watch.sensing
-    post, place, distance = pairs_in_view(watch.site, sensing, posts, places, sensing.range + SLACK)
+    sensing = model.sensing
+    post, place, distance = pairs_in_view(model.site, sensing, posts, places, sensing.range + SLACK)
     log_misses = np.log(np.maximum(1.0 - probability_at(sensing, distance), 1e-300))
     table = csr_matrix((log_misses, (post, place)), shape=(len(posts), len(places)))
     worst = np.full(len(places), -np.inf)
@@ -122,14 +122,14 @@ def _places(path: GuardedPath, along: Floats) -> Floats:
     return np.column_stack([np.interp(along, stations, axis) for axis in corners.T])
 
 
-def _stations(path: GuardedPath, watch: Watch, posts: Floats, team_count: int) -> Floats:
+def _stations(path: GuardedPath, model: SensorModel, posts: Floats, team_count: int) -> Floats:
     """Return distances along the path: its corners, fine steps, and just past each range's edge.
 
     Detection drops at an edge, so a gap between two ranges is found however short it is.
     """
     corners, stations = _corners(path)
-    reach = watch.sensing.range
-    in_range = cKDTree(posts).query_ball_point(watch.targets[::10], reach, return_length=True)
+    reach = model.sensing.range
+    in_range = cKDTree(posts).query_ball_point(model.targets[::10], reach, return_length=True)
     most = MOST_PAIRS / max(in_range.mean(), team_count / 20, 4)
     count = min(STATIONS_A_STEP * stations[-1] / min(path.spacing, reach), most)
     found = [stations, np.linspace(0.0, stations[-1], int(count) + 2)]

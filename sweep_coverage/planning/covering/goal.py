@@ -10,7 +10,7 @@ from sweep_coverage.planning.covering.choices import Choices
 
 
 @dataclass(frozen=True)
-class Goal:
+class PickGoal:
     """A cost to make least.
 
     With no ``allowance`` it is the sum of the open points' penalties. With one it is the metres

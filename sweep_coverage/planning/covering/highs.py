@@ -40,7 +40,7 @@ class Program:
 
 
 @dataclass(frozen=True)
-class Answer:
+class ProgramResult:
     """The best ``x`` found, if any, and a cost that none goes under."""
 
     x: Floats | None = None
@@ -51,7 +51,7 @@ class Answer:
     """What a unit more of each limit would save, in a linear program."""
 
 
-def solve_linear(program: Program, problem: Problem, method: str = "highs") -> Answer:
+def solve_linear(program: Program, problem: Problem, method: str = "highs") -> ProgramResult:
     """Solve a linear program, or return an empty answer when time runs out."""
     arguments = {
         "c": program.costs,
@@ -63,8 +63,8 @@ def solve_linear(program: Program, problem: Problem, method: str = "highs") -> A
     }
     result = _run("linprog", arguments, program, problem)
     if result.get("status") != SOLVED:
-        return Answer()
-    return Answer(result["x"], result["fun"], True, np.maximum(-result["marginals"], 0.0))
+        return ProgramResult()
+    return ProgramResult(result["x"], result["fun"], True, np.maximum(-result["marginals"], 0.0))
 
 
 def solve_integer(
@@ -74,7 +74,7 @@ def solve_integer(
     cutoff: float = math.inf,
     nodes: int | None = None,
     presolve: bool = True,
-) -> Answer:
+) -> ProgramResult:
     """Solve a program in whole numbers.
 
     Only answers that cost at most ``cutoff`` are sought, in at most ``nodes`` branches.
@@ -93,12 +93,12 @@ def solve_integer(
     }
     result = _run("milp", arguments, program, problem)
     if result.get("status") == INFEASIBLE:
-        return Answer(bound=cutoff, finished=True)
+        return ProgramResult(bound=cutoff, finished=True)
     bound = result.get("mip_dual_bound")
     if result.get("status") == SOLVED and (bound is None or result["fun"] > cutoff):
         bound = result["fun"]
     bound = -math.inf if bound is None or math.isnan(bound) else min(bound, cutoff)
-    return Answer(result.get("x"), bound, result.get("status") == SOLVED)
+    return ProgramResult(result.get("x"), bound, result.get("status") == SOLVED)
 
 
 def _run(

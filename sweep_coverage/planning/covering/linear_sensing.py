@@ -1,4 +1,4 @@
-"""The points to be watched, and how much a sensor adds to each from a given spot."""
+"""The points to be covered, and how much a sensor adds to each from a given location."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ ROUNDING = 1e-8
 
 
 @dataclass(frozen=True)
-class Watch:
+class SensorModel:
     """A sensing model made linear.
 
     A sensor's strength at a point is its -log(1 - detection), as a share of what the threshold
@@ -40,14 +40,14 @@ class Watch:
     """For a bound: every sensor counts as this many metres nearer than it is."""
 
     @staticmethod
-    def of(problem: Problem) -> Watch:
+    def of(problem: Problem) -> SensorModel:
         scenario = problem.scenario
         if scenario.sensing is None:
             raise InputError(f"sensing is missing, and task {scenario.task!r} needs it")
         targets = np.array([point.position for point in scenario.points], dtype=float)
-        watch = Watch(problem.site, scenario.sensing, targets.reshape(-1, 2))
+        model = SensorModel(problem.site, scenario.sensing, targets.reshape(-1, 2))
         # No number of unsure sensors makes detection certain.
-        return watch.alone() if scenario.sensing.threshold >= 1.0 else watch
+        return model.alone() if scenario.sensing.threshold >= 1.0 else model
 
     @cached_property
     def weakest(self) -> float:
@@ -77,14 +77,14 @@ class Watch:
             levels += [self.weakest, 1 - self.weakest if self.weakest > 0.15 else 0.25]
         return tuple(sorted({self.distance_for(level) for level in levels}))
 
-    def optimistic(self) -> Watch:
+    def optimistic(self) -> SensorModel:
         """Return a model in the open plane that is nowhere weaker, and has finite subareas."""
         radii = {*self.radii(), self.sensing.range}
         if self.weakest >= 0.45:
             radii = {self.distance_for(1.0), self.sensing.range}
         return replace(self, site=Site(), rounded_to=tuple(sorted(radii)))
 
-    def alone(self) -> Watch:
+    def alone(self) -> SensorModel:
         """Return the plain disk within which one sensor reaches the threshold."""
         disk = replace(self.sensing, range=self.distance_for(1.0), sure_range=None)
         return replace(self, sensing=disk)
@@ -103,12 +103,14 @@ class Watch:
         strengths = self._uncapped(distances)
         return np.where(strengths >= 1.0, 1.0, np.minimum(strengths, max(0.5, 1 - self.weakest)))
 
-    def strengths(self, spots: Floats) -> csr_matrix:
-        """Return the strength of a sensor on each spot at each point, indexed [spot, point]."""
+    def strengths(self, locations: Floats) -> csr_matrix:
+        """Return the strength of a sensor on each location, indexed [location, point]."""
         within = self.sensing.range + SLACK + self.nearer_by
-        spot, point, distance = pairs_in_view(self.site, self.sensing, spots, self.targets, within)
-        shape = (len(spots), len(self.targets))
-        table = csr_matrix((self.strength_at(distance), (spot, point)), shape=shape)
+        location, point, distance = pairs_in_view(
+            self.site, self.sensing, locations, self.targets, within
+        )
+        shape = (len(locations), len(self.targets))
+        table = csr_matrix((self.strength_at(distance), (location, point)), shape=shape)
         table.eliminate_zeros()
         table.sort_indices()
         return table

@@ -10,9 +10,9 @@ import numpy as np
 
 from sweep_coverage.model.geometry import Floats, Integers
 from sweep_coverage.planning.covering.choices import Choices
-from sweep_coverage.planning.covering.goal import Goal
+from sweep_coverage.planning.covering.goal import PickGoal
 from sweep_coverage.planning.covering.prices import find_prices
-from sweep_coverage.planning.covering.program import Outcome, leading, solve_among
+from sweep_coverage.planning.covering.program import BoundedPicks, leading, solve_among
 from sweep_coverage.planning.covering.time_shares import with_share
 from sweep_coverage.planning.problem import Problem
 
@@ -29,26 +29,26 @@ ITERATIONS_A_NODE = 10
 
 def optimise(
     choices: Choices,
-    goal: Goal,
+    goal: PickGoal,
     picks: Integers,
     problem: Problem,
-    report: Callable[[Outcome], None] = lambda outcome: None,
-) -> Outcome:
+    report: Callable[[BoundedPicks], None] = lambda result: None,
+) -> BoundedPicks:
     """Improve picks until they are proven best, or time or iterations run out."""
-    return _Search(choices, goal, picks, problem, report).run()
+    return _PickSearch(choices, goal, picks, problem, report).run()
 
 
-class _Search:
+class _PickSearch:
     def __init__(
         self,
         choices: Choices,
-        goal: Goal,
+        goal: PickGoal,
         picks: Integers,
         problem: Problem,
-        report: Callable[[Outcome], None],
+        report: Callable[[BoundedPicks], None],
     ) -> None:
         self.choices, self.goal, self.problem, self.report = choices, goal, problem, report
-        self.best = Outcome(picks, goal.cost(choices, picks), 0.0)
+        self.best = BoundedPicks(picks, goal.cost(choices, picks), 0.0)
         self.prices = find_prices(choices, goal, self.best.cost, with_share(problem, 0.4))
         self.random = np.random.default_rng(problem.seed)
         limit = problem.iterations
@@ -57,7 +57,7 @@ class _Search:
         self.most_choices = math.inf if limit is None else CORE_CHOICES + limit
         self._take(picks, self.prices.bound)
 
-    def run(self) -> Outcome:
+    def run(self) -> BoundedPicks:
         if self._size() > CORE_CHOICES and len(self._working()) <= MOST_ROBOTS_IN_CORE:
             self._solve_whole(with_share(self.problem, 0.4), QUICK_NODES, CORE_CHOICES)
         if self._size() > min(EASY_CHOICES, self.most_choices):
@@ -77,27 +77,27 @@ class _Search:
     def _take(self, picks: Integers, bound: float = 0.0) -> None:
         cost = self.goal.cost(self.choices, picks)
         bound = max(self.best.bound, self.goal.rounded_up(bound))
-        self.best = Outcome(picks, cost, cost if bound > self.goal.to_beat(cost) else bound)
+        self.best = BoundedPicks(picks, cost, cost if bound > self.goal.to_beat(cost) else bound)
         self.report(self.best)
 
-    def _hopeful(self) -> Integers:
-        return np.flatnonzero(self.prices.hopeful(self.goal.to_beat(self.best.cost)))
+    def _viable(self) -> Integers:
+        return np.flatnonzero(self.prices.viable(self.goal.to_beat(self.best.cost)))
 
     def _size(self) -> int:
         """Return how many variables the whole program still has for choices."""
-        return int(leading(self.choices, self.goal)[self._hopeful()].sum())
+        return int(leading(self.choices, self.goal)[self._viable()].sum())
 
     def _working(self) -> Integers:
         """Return the robots whose picks matter. Any district may call on the others."""
         picks = self.best.picks
         if self.goal.travel_price:
             return np.flatnonzero(picks != self.choices.first[:-1])
-        return np.flatnonzero(self.choices.strengths.getnnz(axis=1)[self.choices.spots[picks]])
+        return np.flatnonzero(self.choices.strengths.getnnz(axis=1)[self.choices.locations[picks]])
 
     def _solve_whole(self, problem: Problem, nodes: int | None, most: int | None) -> None:
         if not self._is_over():
-            allowed = self._hopeful()
-            outcome = solve_among(
+            allowed = self._viable()
+            result = solve_among(
                 self.choices,
                 self.goal,
                 self.best.picks,
@@ -106,7 +106,7 @@ class _Search:
                 nodes=nodes,
                 most_choices=most,
             )
-            self._take(outcome.picks, outcome.bound)
+            self._take(result.picks, result.bound)
 
     def _solve_districts(self, size: int) -> None:
         """Re-solve the robots round one post after another, until none of that helps."""
@@ -119,7 +119,7 @@ class _Search:
             centre = posts[self.random.choice(working[waiting[working]])]
             district = working[np.argsort(_apart(posts[working], centre), kind="stable")[:size]]
             waiting[district[: len(district) if size >= len(working) else 1 + size // 3]] = False
-            outcome = solve_among(
+            result = solve_among(
                 self.choices,
                 self.goal,
                 self.best.picks,
@@ -128,9 +128,9 @@ class _Search:
                 nodes=QUICK_NODES,
                 most_choices=max(CORE_CHOICES, 30 * size),
             )
-            if outcome.cost < self.best.cost:
-                waiting |= outcome.picks != self.best.picks
-                self._take(outcome.picks)
+            if result.cost < self.best.cost:
+                waiting |= result.picks != self.best.picks
+                self._take(result.picks)
 
     def _choices_for(self, district: Integers, working: Integers) -> Integers:
         """Return the district's choices, and those of idle robots that could take over from it."""
@@ -140,9 +140,9 @@ class _Search:
             exposed = ~choices.covered(np.delete(picks, district))
             if self.goal.travel_price:
                 exposed &= choices.covered(picks)
-            helpful = (choices.strengths @ exposed.astype(float) > 0)[choices.spots]
+            helpful = (choices.strengths @ exposed.astype(float) > 0)[choices.locations]
             allowed |= helpful & ~np.isin(choices.robots, working)
-        allowed &= self.prices.hopeful(self.best.cost)
+        allowed &= self.prices.viable(self.best.cost)
         allowed[picks[choices.robots[allowed]]] = True
         allowed[choices.first[district]] = allowed[picks[district]] = True
         return np.flatnonzero(allowed)

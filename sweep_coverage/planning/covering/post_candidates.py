@@ -1,6 +1,6 @@
 """Where a sensor might be posted.
 
-The circles round the points cut the plane into subareas. A subarea's nearest spot to a robot is
+The circles round the points cut the plane into subareas. A subarea's nearest location to a robot is
 the robot's own place, its foot on a circle, or a crossing of two circles.
 """
 
@@ -21,7 +21,7 @@ TOUCHING = 1e-7
 
 
 def crossing_count(centres: Floats, radii: Sequence[float]) -> int:
-    """Return how many spots ``crossings`` could give at most."""
+    """Return how many locations ``crossings`` could give at most."""
     tree = cKDTree(centres)
     pairs = tree.count_neighbors(tree, [one + other for one in radii for other in radii])
     return int(np.sum(pairs - len(centres)))
@@ -51,7 +51,7 @@ def meetings(first: Floats, radius: ArrayLike, second: Floats, other_radius: Arr
 
 
 def feet(start: Floats, limit: float, centres: Floats, radius: ArrayLike) -> Floats:
-    """Return the nearest spot on each circle that a robot is outside of and can reach."""
+    """Return the nearest location on each circle that a robot is outside of and can reach."""
     offsets = centres - start
     apart = np.hypot(*offsets.T)
     drives = apart - radius
@@ -61,16 +61,16 @@ def feet(start: Floats, limit: float, centres: Floats, radius: ArrayLike) -> Flo
 
 
 def rings(centre: Floats, radii: ArrayLike, count: int = 24, turn: float = 0.0) -> Floats:
-    """Return ``count`` spots on a circle of each radius."""
+    """Return ``count`` locations on a circle of each radius."""
     angles = turn + np.arange(count) * math.tau / count
     headings = np.column_stack([np.cos(angles), np.sin(angles)])
     return np.asarray(centre + np.multiply.outer(radii, headings).reshape(-1, 2))
 
 
 def lattice(centres: Floats, within: float, count: int, finest: float) -> tuple[Floats, float]:
-    """Return about ``count`` spots of a square lattice, and its step.
+    """Return about ``count`` locations of a square lattice, and its step.
 
-    Every place so near to a centre is in the square round one of the spots.
+    Every place so near to a centre is in the square round one of the locations.
     """
     corner = centres.min(axis=0)
     tiles = np.unique(np.floor((centres - corner) / within), axis=0)
@@ -78,8 +78,8 @@ def lattice(centres: Floats, within: float, count: int, finest: float) -> tuple[
     area = min(len(tiles), math.pi * len(centres)) * within**2
     cuts = max(1, int(within / max(math.sqrt(area / count), finest)))
     step = within / cuts
-    spots = corner + (tiles[:, None] * within + (_square(cuts) + 0.5) * step).reshape(-1, 2)
-    return spots[cKDTree(centres).query(spots)[0] <= within + step / math.sqrt(2)], step
+    locations = corner + (tiles[:, None] * within + (_square(cuts) + 0.5) * step).reshape(-1, 2)
+    return locations[cKDTree(centres).query(locations)[0] <= within + step / math.sqrt(2)], step
 
 
 def _square(side: int) -> Floats:

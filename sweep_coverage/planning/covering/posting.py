@@ -12,11 +12,11 @@ from sweep_coverage.model.plan import Mission, Waypoint
 from sweep_coverage.planning.covering import post_candidates
 from sweep_coverage.planning.covering.candidates import Candidates, nearby_candidates
 from sweep_coverage.planning.covering.cover_figures import covered_names
-from sweep_coverage.planning.covering.goal import Goal
-from sweep_coverage.planning.covering.layout import Layout
-from sweep_coverage.planning.covering.linear_sensing import Watch
+from sweep_coverage.planning.covering.goal import PickGoal
+from sweep_coverage.planning.covering.linear_sensing import SensorModel
 from sweep_coverage.planning.covering.optimise import CORE_CHOICES, QUICK_NODES
-from sweep_coverage.planning.covering.program import Outcome, solve_among
+from sweep_coverage.planning.covering.placement import Placement
+from sweep_coverage.planning.covering.program import BoundedPicks, solve_among
 from sweep_coverage.planning.covering.robots import Robots
 from sweep_coverage.planning.covering.stages import (
     cover_goal,
@@ -33,57 +33,57 @@ MOST_SHIFTED = 60
 
 
 @dataclass(frozen=True)
-class Posting:
+class PostingResult:
     """Usable posts, and what was proven among the candidates that they came from."""
 
-    layout: Layout
-    cover: Outcome
-    travel: Outcome | None
+    placement: Placement
+    cover: BoundedPicks
+    travel: BoundedPicks | None
 
 
 def post_robots(
     problem: Problem,
-    watch: Watch,
+    model: SensorModel,
     robots: Robots,
     weights: Floats,
     found: Candidates,
     *,
     all_or_nothing: bool = False,
-    on_cover: Callable[[Outcome], None] = lambda outcome: None,
-    on_travel: Callable[[Outcome], None] = lambda outcome: None,
-) -> Posting:
+    on_cover: Callable[[BoundedPicks], None] = lambda result: None,
+    on_travel: Callable[[BoundedPicks], None] = lambda result: None,
+) -> PostingResult:
     """Cover the most weight and then drive least, starting from the candidates' given posts."""
     choices, goal = found.choices, cover_goal(weights)
     picks = found.given
     if goal.cost(choices, picks) > 0:
         picks = goal.better(choices, picks, greedy_picks(choices, weights))
-    is_exact = found.complete and not watch.cooperates
+    is_exact = found.complete and not model.cooperates
     solving = with_share(problem, 0.97 if is_exact and not robots.rooms.any() else 0.75)
     cover = most_cover(choices, weights, picks, with_share(solving, 0.8), on_cover)
     travel = None
     if not (all_or_nothing and cover.cost > 0):
         travel = least_travel(choices, weights, cover, solving, on_travel)
-    layout = Layout(watch, robots, weights, choices.posts((travel or cover).picks))
-    if was_crowded := layout.make_room(choices):
-        layout.fill(choices, problem)
+    placement = Placement(model, robots, weights, choices.posts((travel or cover).picks))
+    if was_crowded := placement.make_room(choices):
+        placement.fill(choices, problem)
     if travel and (was_crowded or not is_exact):
-        layout = refined(layout, problem)
-    layout.rest_idlers()
-    return Posting(layout, cover, travel)
+        placement = refined(placement, problem)
+    placement.send_idle_home()
+    return PostingResult(placement, cover, travel)
 
 
-def refined(layout: Layout, problem: Problem) -> Layout:
+def refined(placement: Placement, problem: Problem) -> Placement:
     """Shorten the drives by shifting posts: all together by ever smaller steps, then one by one."""
-    watch, robots = layout.watch, layout.robots
-    held = np.where(layout.covered, layout.weights, 0.0)
+    model, robots = placement.model, placement.robots
+    held = np.where(placement.covered, placement.weights, 0.0)
     together = with_share(problem, 0.7)
-    for turn, step in enumerate(SHIFTS * watch.sensing.range):
-        movers = np.count_nonzero(layout.travel)
+    for turn, step in enumerate(SHIFTS * model.sensing.range):
+        movers = np.count_nonzero(placement.travel)
         if not 1 < movers <= MOST_SHIFTED or not held.any() or together.seconds_left() <= 0:
             break
         offsets = post_candidates.rings(np.zeros(2), step * np.array([0.3, 0.6, 1.0]), 12, turn)
-        found = nearby_candidates(together, watch, robots, layout.posts, offsets)
-        goal = Goal(held * (layout.travel.sum() / held.max()), allowance=0.0)
+        found = nearby_candidates(together, model, robots, placement.posts, offsets)
+        goal = PickGoal(held * (placement.travel.sum() / held.max()), allowance=0.0)
         everyone = np.arange(len(found.choices))
         picks = solve_among(
             found.choices,
@@ -96,9 +96,9 @@ def refined(layout: Layout, problem: Problem) -> Layout:
         ).picks
         posts = found.choices.posts(picks)
         if (picks != found.given).any() and not robots.crowded(posts):
-            layout = Layout(watch, robots, layout.weights, posts)
-    layout.tighten(problem)
-    return layout
+            placement = Placement(model, robots, placement.weights, posts)
+    placement.tighten(problem)
+    return placement
 
 
 def earlier_posts(problem: Problem, robots: Robots) -> Floats | None:
@@ -110,10 +110,10 @@ def earlier_posts(problem: Problem, robots: Robots) -> Floats | None:
     return np.array([ends.get(robot.name, start) for robot, start in named], dtype=float)
 
 
-def missions_to(problem: Problem, watch: Watch, posts: Floats) -> tuple[Mission, ...]:
+def missions_to(problem: Problem, model: SensorModel, posts: Floats) -> tuple[Mission, ...]:
     """Return every robot's drive to its post."""
     missions = []
-    covers = covered_names(problem.scenario, watch, posts)
+    covers = covered_names(problem.scenario, model, posts)
     for robot, (x, y), names in zip(problem.scenario.robots, posts.tolist(), covers, strict=True):
         assert robot.start is not None
         start = robot.start.position

@@ -10,7 +10,7 @@ import numpy as np
 from sweep_coverage.model.geometry import Flags, Floats
 from sweep_coverage.planning.covering.choices import Choices
 from sweep_coverage.planning.covering.descent import descend
-from sweep_coverage.planning.covering.goal import Goal
+from sweep_coverage.planning.covering.goal import PickGoal
 from sweep_coverage.planning.problem import Problem
 
 COOLING = 0.25
@@ -31,20 +31,20 @@ class Prices:
     regrets: Floats
     """How much worse than its robot's best each choice is at these prices."""
 
-    def hopeful(self, cost: float) -> Flags:
+    def viable(self, cost: float) -> Flags:
         """Return which choices can be part of picks that cost no more than this."""
         return self.regrets <= max(cost - self.bound, 0.0) + 1e-7
 
 
-def prices_at(choices: Choices, goal: Goal, of_points: Floats) -> Prices:
+def prices_at(choices: Choices, goal: PickGoal, of_points: Floats) -> Prices:
     """Return what follows from given prices, each between 0 and its point's penalty."""
-    net = goal.travel_price * choices.travel - (choices.strengths @ of_points)[choices.spots]
+    net = goal.travel_price * choices.travel - (choices.strengths @ of_points)[choices.locations]
     least = np.minimum.reduceat(net, choices.first[:-1])
     bound = float(least.sum() + of_points.sum()) - (goal.allowance or 0.0)
     return Prices(of_points, bound, net - least[choices.robots])
 
 
-def find_prices(choices: Choices, goal: Goal, known_cost: float, problem: Problem) -> Prices:
+def find_prices(choices: Choices, goal: PickGoal, known_cost: float, problem: Problem) -> Prices:
     """Approach the linear program's prices by L-BFGS on its dual, smoothed less and less.
 
     ``known_cost`` is that of some picks. Any prices give a valid bound, so it may stop early.
@@ -69,7 +69,7 @@ def find_prices(choices: Choices, goal: Goal, known_cost: float, problem: Proble
 
 
 def _ascend(
-    choices: Choices, goal: Goal, start: Floats, temperature: float, problem: Problem
+    choices: Choices, goal: PickGoal, start: Floats, temperature: float, problem: Problem
 ) -> tuple[Floats, float]:
     """Return the prices that are best at a temperature, and the robots' mean regret there."""
     costs, by_point = goal.travel_price * choices.travel, choices.strengths.T

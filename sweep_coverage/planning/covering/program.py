@@ -9,7 +9,7 @@ from scipy import sparse
 
 from sweep_coverage.model.geometry import Flags, Floats, Integers
 from sweep_coverage.planning.covering.choices import Choices
-from sweep_coverage.planning.covering.goal import Goal
+from sweep_coverage.planning.covering.goal import PickGoal
 from sweep_coverage.planning.covering.highs import Program, solve_integer
 from sweep_coverage.planning.covering.linear_sensing import ENOUGH
 from sweep_coverage.planning.covering.prices import find_prices
@@ -17,7 +17,7 @@ from sweep_coverage.planning.problem import Problem
 
 
 @dataclass(frozen=True)
-class Outcome:
+class BoundedPicks:
     """Picks with their cost, and a cost that no picks go under."""
 
     picks: Integers
@@ -30,21 +30,21 @@ class Outcome:
         return self.bound >= self.cost
 
 
-def leading(choices: Choices, goal: Goal) -> Flags:
+def leading(choices: Choices, goal: PickGoal) -> Flags:
     """Return which choices are variables. With free travel, one robot stands for all like it."""
     if goal.travel_price:
         return np.ones(len(choices), dtype=bool)
     return np.asarray(choices.leaders[choices.robots] == choices.robots)
 
 
-def cover_program(choices: Choices, goal: Goal, counts: Integers | None = None) -> Program:
+def cover_program(choices: Choices, goal: PickGoal, counts: Integers | None = None) -> Program:
     """Return the program. Its variables are the choices and then each point's being left open.
 
     ``counts`` says how many robots each stands for.
     """
     count, points = len(choices), len(goal.penalties)
     one_each = sparse.csr_matrix((np.ones(count), (choices.robots, np.arange(count))))
-    blocks = [[one_each, None], [-choices.strengths[choices.spots].T, -sparse.identity(points)]]
+    blocks = [[one_each, None], [-choices.strengths[choices.locations].T, -sparse.identity(points)]]
     counts = np.ones(one_each.shape[0], dtype=np.int64) if counts is None else counts
     limits = [counts.astype(float), -np.ones(points)]
     costs = [np.zeros(count), goal.penalties]
@@ -53,7 +53,7 @@ def cover_program(choices: Choices, goal: Goal, counts: Integers | None = None) 
         blocks.append([None, sparse.csr_matrix(goal.penalties / scale)])
         limits.append(np.array([goal.allowance / scale + 1e-9]))
         costs = [choices.travel, np.zeros(points)]
-    # Two sensors on one spot are of use only where they are weak.
+    # Two sensors on one location are of use only where they are weak.
     highest = 1 if (choices.strengths.data >= 1.0).all() else int(counts.max())
     matrix = sparse.bmat(blocks, "csr")
     return Program(np.concatenate(costs), matrix, np.concatenate(limits), highest)
@@ -61,14 +61,14 @@ def cover_program(choices: Choices, goal: Goal, counts: Integers | None = None) 
 
 def solve_among(
     choices: Choices,
-    goal: Goal,
+    goal: PickGoal,
     picks: Integers,
     allowed: Integers,
     problem: Problem,
     *,
     nodes: int | None = None,
     most_choices: int | None = None,
-) -> Outcome:
+) -> BoundedPicks:
     """Give the robots that have ``allowed`` choices their best ones, while the rest keep theirs.
 
     The bound holds among such picks. Past ``most_choices``, only the likeliest are tried.
@@ -88,7 +88,7 @@ def solve_among(
         tried = np.flatnonzero(regrets <= most_regret)
         part, allowed = part.only(tried), allowed[tried]
     if floor > cutoff or (part_goal.allowance or 0.0) < -1e-9 * (goal.allowance or 1.0):
-        return Outcome(picks, cost, cost)
+        return BoundedPicks(picks, cost, cost)
 
     found, bound = _solve(part, part_goal, cutoff, problem, nodes)
     if found is not None:
@@ -98,12 +98,12 @@ def solve_among(
         cost = goal.cost(choices, picks)
     bound = settled + (floor if trimmed else max(floor, bound))
     proven = bound >= goal.to_beat(cost) - 1e-9 * max(1.0, settled)
-    return Outcome(picks, cost, cost if proven else min(cost, goal.rounded_up(bound)))
+    return BoundedPicks(picks, cost, cost if proven else min(cost, goal.rounded_up(bound)))
 
 
 def _remainder(
-    choices: Choices, goal: Goal, fixed: Integers, allowed: Integers
-) -> tuple[Choices, Goal, float]:
+    choices: Choices, goal: PickGoal, fixed: Integers, allowed: Integers
+) -> tuple[Choices, PickGoal, float]:
     """Return the problem that the fixed choices leave, and the cost that is settled."""
     part = choices.only(allowed)
     needs = 1.0 - choices.levels(fixed)
@@ -121,7 +121,7 @@ def _remainder(
 
 
 def _solve(
-    choices: Choices, goal: Goal, cutoff: float, problem: Problem, nodes: int | None
+    choices: Choices, goal: PickGoal, cutoff: float, problem: Problem, nodes: int | None
 ) -> tuple[Integers | None, float]:
     """Return the best picks found, if any, and a bound. A robot given none takes its nearest."""
     picks = choices.nearest()
@@ -132,18 +132,20 @@ def _solve(
     leaders = np.arange(len(picks)) if goal.travel_price else choices.leaders
     pooled = replace(choices, travel=choices.travel - least[choices.robots]).only(variables)
     program = cover_program(pooled, goal, np.unique(leaders, return_counts=True)[1])
-    answer = solve_integer(program, problem, cutoff=cutoff - least.sum(), nodes=nodes)
-    if answer.x is None:
-        return None, answer.bound + least.sum()
+    result = solve_integer(program, problem, cutoff=cutoff - least.sum(), nodes=nodes)
+    if result.x is None:
+        return None, result.bound + least.sum()
     waiting = np.ones(len(picks), dtype=bool)
-    for taken in np.repeat(variables, answer.x[: len(variables)].round().astype(int)):
+    for taken in np.repeat(variables, result.x[: len(variables)].round().astype(int)):
         robot = np.flatnonzero(waiting & (leaders == choices.robots[taken]))[0]
-        own = choices.marks[choices.spots[choices.of_robot(robot)]]
-        picks[robot] += np.argmax(own == choices.marks[choices.spots[taken]])
+        own = choices.marks[choices.locations[choices.of_robot(robot)]]
+        picks[robot] += np.argmax(own == choices.marks[choices.locations[taken]])
         waiting[robot] = False
-    return picks, answer.bound + least.sum()
+    return picks, result.bound + least.sum()
 
 
-def least_cost(choices: Choices, goal: Goal, known: float, problem: Problem, nodes: int) -> float:
+def least_cost(
+    choices: Choices, goal: PickGoal, known: float, problem: Problem, nodes: int
+) -> float:
     """Return a cost that no picks go under, or a ``known`` cost if that is less."""
     return min(known, _solve(choices, goal, known * (1 + 1e-6), problem, nodes)[1])

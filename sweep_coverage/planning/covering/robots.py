@@ -41,35 +41,35 @@ class Robots:
     def __len__(self) -> int:
         return len(self.starts)
 
-    def travel(self, chosen: slice, spots: Floats) -> Floats:
-        """Return the metres from some robots to each spot, infinite where one may not go."""
+    def travel(self, chosen: slice, locations: Floats) -> Floats:
+        """Return the metres from some robots to each location, infinite where one may not go."""
         starts, limits = self.starts[chosen], self.limits[chosen, None] + TRAVEL_SLACK
-        metres = cdist(starts, spots)
+        metres = cdist(starts, locations)
         if not self.site.is_open:
             staying = metres == 0.0
             near = ((metres <= limits) & ~staying).any(axis=0)
             if near.any():
-                metres[:, near] = self.site.distances(starts, spots[near])
+                metres[:, near] = self.site.distances(starts, locations[near])
             metres[staying] = 0.0
         metres[metres > limits] = np.inf
         return np.asarray(metres)
 
-    def travel_of(self, robot: int, spots: Floats) -> Floats:
+    def travel_of(self, robot: int, locations: Floats) -> Floats:
         """Return ``travel`` for one robot."""
-        return np.asarray(self.travel(slice(robot, robot + 1), spots)[0])
+        return np.asarray(self.travel(slice(robot, robot + 1), locations)[0])
 
     def moved(self, posts: Floats) -> Flags:
         """Return which robots are posted away from their starts."""
         return np.asarray((posts != self.starts).any(axis=1))
 
-    def has_room(self, robot: int, spots: Floats, posts: Floats) -> Flags:
-        """Return whether a robot could park on each spot, with the others on their posts."""
+    def has_room(self, robot: int, locations: Floats, posts: Floats) -> Flags:
+        """Return whether a robot could park on each location, with the others on their posts."""
         if not self.rooms.any():
-            return np.ones(len(spots), dtype=bool)
+            return np.ones(len(locations), dtype=bool)
         needed = self.rooms + self.rooms[robot]
         needed[robot] = 0.0
-        apart = cdist(spots, posts) >= needed
-        apart[np.ix_((spots == self.starts[robot]).all(axis=1), ~self.moved(posts))] = True
+        apart = cdist(locations, posts) >= needed
+        apart[np.ix_((locations == self.starts[robot]).all(axis=1), ~self.moved(posts))] = True
         return np.asarray(apart.all(axis=1))
 
     def crowded(self, posts: Floats) -> list[tuple[int, int]]:

@@ -10,11 +10,11 @@ import numpy as np
 from sweep_coverage.model.geometry import Floats, Integers
 from sweep_coverage.planning.covering.choice_annealing import anneal
 from sweep_coverage.planning.covering.choices import Choices
-from sweep_coverage.planning.covering.goal import Goal
+from sweep_coverage.planning.covering.goal import PickGoal
 from sweep_coverage.planning.covering.linear_sensing import gains, totals
 from sweep_coverage.planning.covering.optimise import optimise
 from sweep_coverage.planning.covering.prices import prices_at
-from sweep_coverage.planning.covering.program import Outcome
+from sweep_coverage.planning.covering.program import BoundedPicks
 from sweep_coverage.planning.covering.time_shares import with_share
 from sweep_coverage.planning.problem import Problem
 
@@ -22,20 +22,20 @@ SWEEPS_A_ROBOT = 60
 FEWEST_SWEEPS = 200
 
 
-def cover_goal(weights: Floats) -> Goal:
+def cover_goal(weights: Floats) -> PickGoal:
     """Return the goal of leaving least weight open."""
     for scale in (1, 10, 100, 1000):
         whole = np.round(weights * scale)
         if np.abs(weights * scale - whole).max() < 1e-9 and 0 < whole.max() < 2**50:
-            return Goal(weights, step=int(np.gcd.reduce(whole.astype(np.int64))) / scale)
-    return Goal(weights)
+            return PickGoal(weights, step=int(np.gcd.reduce(whole.astype(np.int64))) / scale)
+    return PickGoal(weights)
 
 
 def greedy_picks(choices: Choices, weights: Floats) -> Integers:
     """Let each robot in turn take its nearest choice among those that add most weight."""
     picks, levels = choices.nearest(), np.zeros(len(weights))
     for robot in range(len(picks)):
-        own = choices.strengths[choices.spots[choices.of_robot(robot)]]
+        own = choices.strengths[choices.locations[choices.of_robot(robot)]]
         best = int(np.argmax(gains(own, levels, weights)))
         picks[robot] += best
         levels += totals(own[best])
@@ -47,16 +47,16 @@ def most_cover(
     weights: Floats,
     picks: Integers,
     problem: Problem,
-    report: Callable[[Outcome], None] = lambda outcome: None,
-) -> Outcome:
+    report: Callable[[BoundedPicks], None] = lambda result: None,
+) -> BoundedPicks:
     """Improve picks to leave the least weight open."""
     goal = cover_goal(weights)
     if goal.cost(choices, picks) == 0:
-        report(whole := Outcome(picks, 0.0, 0.0, np.zeros(len(weights))))
+        report(whole := BoundedPicks(picks, 0.0, 0.0, np.zeros(len(weights))))
         return whole
     kept = choices.strongest(problem)
     strong = choices.only(kept)
-    picks = strong.matching(choices.strengths[choices.spots[picks]])
+    picks = strong.matching(choices.strengths[choices.locations[picks]])
     typical = float(weights[weights > 0].mean())
     heat = (0.5 * typical, 0.1 * typical)
     for sweeps in sorted({FEWEST_SWEEPS, _sweeps(len(picks), problem)}):
@@ -64,27 +64,27 @@ def most_cover(
             picks = anneal(
                 strong, goal, picks, with_share(problem, 0.5), sweeps, heat, problem.seed
             )
-    outcome = optimise(strong, goal, picks, problem, report)
-    return replace(outcome, picks=kept[outcome.picks])
+    result = optimise(strong, goal, picks, problem, report)
+    return replace(result, picks=kept[result.picks])
 
 
 def least_travel(
     choices: Choices,
     weights: Floats,
-    cover: Outcome,
+    cover: BoundedPicks,
     problem: Problem,
-    report: Callable[[Outcome], None] = lambda outcome: None,
-) -> Outcome:
+    report: Callable[[BoundedPicks], None] = lambda result: None,
+) -> BoundedPicks:
     """Improve picks to drive least while leaving no more weight open."""
     kept = np.arange(len(choices))
     if cover.point_prices is not None:
         prices = prices_at(choices, cover_goal(weights), cover.point_prices)
-        kept = np.union1d(np.flatnonzero(prices.hopeful(cover.cost)), cover.picks)
+        kept = np.union1d(np.flatnonzero(prices.viable(cover.cost)), cover.picks)
     choices, picks = choices.only(kept), np.searchsorted(kept, cover.picks)
 
-    def goal_at(metres: float) -> Goal:
+    def goal_at(metres: float) -> PickGoal:
         penalties = weights * (metres / weights[weights > 0].mean())
-        return Goal(penalties, allowance=float(penalties[~choices.covered(picks)].sum()))
+        return PickGoal(penalties, allowance=float(penalties[~choices.covered(picks)].sum()))
 
     def shortened(picks: Integers) -> Integers:
         picks = choices.retreated(picks, weights)
@@ -96,7 +96,7 @@ def least_travel(
     picks = shortened(picks)
     driven = choices.travel[picks]
     if not driven.any():
-        return Outcome(kept[picks], 0.0, 0.0)
+        return BoundedPicks(kept[picks], 0.0, 0.0)
     typical = float(driven[driven > 0].mean())
     sweeps = _sweeps(int(np.count_nonzero(driven)), problem) // (1 if cover.cost else 4)
     heat = (0.5 * typical, 0.03 * typical)
@@ -104,8 +104,8 @@ def least_travel(
         choices, goal_at(2 * typical), picks, with_share(problem, 0.2), sweeps, heat, problem.seed
     )
     goal = goal_at(2 * typical if cover.cost else driven.sum())
-    outcome = optimise(choices, goal, shortened(picks), problem, report)
-    return replace(outcome, picks=kept[outcome.picks])
+    result = optimise(choices, goal, shortened(picks), problem, report)
+    return replace(result, picks=kept[result.picks])
 
 
 def _sweeps(robot_count: int, problem: Problem) -> int:

@@ -16,7 +16,7 @@ from sweep_coverage.model.errors import UnsupportedError
 from sweep_coverage.model.geometry import Flags, Floats, Integers
 from sweep_coverage.planning.covering import post_candidates
 from sweep_coverage.planning.covering.cover_figures import no_cover
-from sweep_coverage.planning.covering.linear_sensing import ENOUGH, Watch, totals
+from sweep_coverage.planning.covering.linear_sensing import ENOUGH, SensorModel, totals
 from sweep_coverage.planning.covering.robots import Robots
 from sweep_coverage.planning.guard.guarding import (
     best_strengths,
@@ -31,45 +31,45 @@ RINGS_IN_RANGE = 9
 
 
 def solve(problem: Problem) -> Solution:
-    watch = Watch.of(problem)
-    return solution_of(problem, watch, find_posts(problem, watch, Robots.of(problem)))
+    model = SensorModel.of(problem)
+    return solution_of(problem, model, find_posts(problem, model, Robots.of(problem)))
 
 
 def find_posts(
-    problem: Problem, watch: Watch, robots: Robots, most_travel: float = math.inf
+    problem: Problem, model: SensorModel, robots: Robots, most_travel: float = math.inf
 ) -> Floats:
     """Return the posts. It gives up if the first moves alone would exceed ``most_travel``."""
-    if len(robots) * len(watch.targets) > MOST_PAIRS:
+    if len(robots) * len(model.targets) > MOST_PAIRS:
         raise UnsupportedError(
             f"redundant-path takes at most {MOST_PAIRS:,} pairs of a robot and a point, not "
-            f"{len(robots):,} by {len(watch.targets):,}; use search"
+            f"{len(robots):,} by {len(model.targets):,}; use search"
         )
-    sensors = _Sensors(problem, watch, robots)
+    sensors = _Sensors(problem, model, robots)
     sensors.bring_into_range(most_travel)
-    stuck = np.zeros(len(watch.targets), dtype=bool)
+    stuck = np.zeros(len(model.targets), dtype=bool)
     for point in range(len(stuck)):
         stuck[point] = sensors.levels[point] < ENOUGH and not sensors.cover(point)
     stuck &= sensors.levels < ENOUGH
     if stuck.any():
-        best = best_strengths(watch, robots)
+        best = best_strengths(model, robots)
         why = "redundant-path has no redundant sensor that can get there; search may find a cover"
-        reasons = out_of_reach(watch, best, np.zeros_like(stuck))
+        reasons = out_of_reach(model, best, np.zeros_like(stuck))
         raise no_cover(problem.scenario, [*reasons, (stuck & (best >= ENOUGH), why)])
     return sensors.posts
 
 
 class _Sensors:
-    def __init__(self, problem: Problem, watch: Watch, robots: Robots) -> None:
-        self.problem, self.watch, self.robots = problem, watch, robots
+    def __init__(self, problem: Problem, model: SensorModel, robots: Robots) -> None:
+        self.problem, self.model, self.robots = problem, model, robots
         self.posts = robots.starts.copy()
-        self.strengths: Floats = watch.strengths(self.posts).toarray()
+        self.strengths: Floats = model.strengths(self.posts).toarray()
         self.levels: Floats = self.strengths.sum(axis=0)
 
     def bring_into_range(self, most_travel: float) -> None:
         """Algorithm 2."""
         idle = np.flatnonzero(~self.strengths.any(axis=1))
-        apart = np.linalg.norm(self.posts[idle, None] - self.watch.targets, axis=2)
-        drives = apart.min(axis=1) - self.watch.sensing.range
+        apart = np.linalg.norm(self.posts[idle, None] - self.model.targets, axis=2)
+        drives = apart.min(axis=1) - self.model.sensing.range
         if drives[drives <= self.robots.limits[idle]].sum() > most_travel:
             raise UnsupportedError(f"redundant-path drives more than {most_travel:g} m")
         for robot, point in zip(idle.tolist(), apart.argmin(axis=1), strict=True):
@@ -91,8 +91,8 @@ class _Sensors:
     def _send(self, among: Integers, point: int, alone: bool) -> bool:
         """Move the closest redundant sensor that can, until it covers a point alone or not."""
         spare = among[self._redundant(among)]
-        target = self.watch.targets[point]
-        beyond = np.hypot(*(self.robots.starts[spare] - target).T) - self.watch.sensing.range
+        target = self.model.targets[point]
+        beyond = np.hypot(*(self.robots.starts[spare] - target).T) - self.model.sensing.range
         spare = spare[beyond <= self.robots.limits[spare] + post_candidates.TOUCHING]
         for robot in spare[np.argsort(np.hypot(*(self.posts[spare] - target).T), kind="stable")]:
             others = 0.0 if alone else self.levels[point] - self.strengths[robot, point]
@@ -110,13 +110,13 @@ class _Sensors:
         """Move a sensor towards a point until it has that strength there, if it can get so far."""
         if self.problem.seconds_left() <= 0:
             raise UnsupportedError("redundant-path ran out of time; allow more, or use search")
-        watch, target = self.watch, self.watch.targets[point]
-        way = self._way(robot, target, watch.distance_for(strength))
+        model, target = self.model, self.model.targets[point]
+        way = self._way(robot, target, model.distance_for(strength))
         way = way[self.robots.has_room(robot, way, self.posts)]
-        if not watch.site.is_open:
-            way = way[watch.site.is_free(way)]
-            way = way if watch.sensing.through_walls else way[watch.site.sees(way, target)]
-        there = watch.strength_at(np.hypot(*(way - target).T))
+        if not model.site.is_open:
+            way = way[model.site.is_free(way)]
+            way = way if model.sensing.through_walls else way[model.site.sees(way, target)]
+        there = model.strength_at(np.hypot(*(way - target).T))
         way = way[(there > 0) & (there >= strength - 1e-10)]
         if not np.isfinite(self.robots.travel_of(robot, way[:1])).all():
             way = way[self.robots.travel_of(robot, way) < math.inf]
@@ -124,16 +124,16 @@ class _Sensors:
             return False
         self.posts[robot] = way[0]
         self.levels -= self.strengths[robot]
-        self.strengths[robot] = totals(watch.strengths(way[:1]))
+        self.strengths[robot] = totals(model.strengths(way[:1]))
         self.levels += self.strengths[robot]
         return True
 
     def _way(self, robot: int, target: Floats, distance: float) -> Floats:
-        """Return spots so near to a target: those nearest to a post first, then to its start."""
+        """Return locations so near to a target: the nearest to a post first, then to its start."""
         post, start = self.posts[robot], self.robots.starts[robot]
         centre = target[None]
         way = [post_candidates.feet(post, math.inf, centre, distance)]
-        if self.robots.rooms.any() or not self.watch.site.is_open:
+        if self.robots.rooms.any() or not self.model.site.is_open:
             around = post_candidates.rings(target, np.linspace(distance, 0.0, RINGS_IN_RANGE))
             way.append(around[np.argsort(np.hypot(*(around - post).T), kind="stable")])
         return np.vstack([*way, post_candidates.feet(start, math.inf, centre, distance), start])

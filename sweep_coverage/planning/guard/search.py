@@ -14,11 +14,16 @@ import numpy as np
 from sweep_coverage.model.errors import NoPlanError, UnsupportedError
 from sweep_coverage.planning.covering.candidates import Candidates, candidates
 from sweep_coverage.planning.covering.cover_figures import no_cover
-from sweep_coverage.planning.covering.layout import Layout
-from sweep_coverage.planning.covering.linear_sensing import ENOUGH, Watch
-from sweep_coverage.planning.covering.posting import Posting, earlier_posts, post_robots, refined
+from sweep_coverage.planning.covering.linear_sensing import ENOUGH, SensorModel
+from sweep_coverage.planning.covering.location_set import points_in_range
+from sweep_coverage.planning.covering.placement import Placement
+from sweep_coverage.planning.covering.posting import (
+    PostingResult,
+    earlier_posts,
+    post_robots,
+    refined,
+)
 from sweep_coverage.planning.covering.robots import Robots
-from sweep_coverage.planning.covering.survey import points_in_range
 from sweep_coverage.planning.covering.time_shares import with_share
 from sweep_coverage.planning.guard import bound, redundant_path
 from sweep_coverage.planning.guard.guarding import (
@@ -36,93 +41,97 @@ MOST_SAMPLES_IN_RANGE = 14
 
 
 def solve(problem: Problem) -> Solution:
-    watch, robots = Watch.of(problem), Robots.of(problem)
-    weights = np.ones(len(watch.targets))
-    if watch.covered(robots.starts).all():
-        return replace(solution_of(problem, watch, robots.starts), bound=0.0)
-    if (best_strengths(watch, robots) < ENOUGH).any():
+    model, robots = SensorModel.of(problem), Robots.of(problem)
+    weights = np.ones(len(model.targets))
+    if model.covered(robots.starts).all():
+        return replace(solution_of(problem, model, robots.starts), bound=0.0)
+    if (best_strengths(model, robots) < ENOUGH).any():
         problem = with_share(problem, 1.0, at_most=SECONDS_TO_EXPLAIN)
     posts = earlier_posts(problem, robots)
-    layouts: list[Layout] = []
+    placements: list[Placement] = []
     early_bound = 0.0
-    stages = _easier_models(problem, watch)
-    for model, share in zip([*stages, watch], SHARES[len(stages)], strict=True):
-        is_covered = any(layout.covered.all() for layout in layouts)
+    stages = _easier_models(problem, model)
+    for stage, share in zip([*stages, model], SHARES[len(stages)], strict=True):
+        is_covered = any(placement.covered.all() for placement in placements)
         part = with_share(problem, share)
         if is_covered and part.seconds_left() < LEAST_SECONDS:
             break
-        found = candidates(part, model, robots, posts)
+        found = candidates(part, stage, robots, posts)
         posting = post_robots(
             part,
-            model,
+            stage,
             robots,
-            np.ones(len(model.targets)),
+            np.ones(len(stage.targets)),
             found,
             all_or_nothing=True,
-            on_travel=lambda outcome: problem.progress(outcome.cost, None),
+            on_travel=lambda result: problem.progress(result.cost, None),
         )
-        layout = Layout(watch, robots, weights, posting.layout.posts)
-        if len(model.targets) < len(weights) and posting.travel:
-            layout = refined(layout, with_share(problem, 0.3))
-        if not layouts and layout.covered.all() and (stages or not found.complete):
-            early_bound = bound.bound(with_share(problem, 0.25, at_most=0.5), layout.travel.sum())
-        layouts.append(layout)
-        posts = max(layouts, key=lambda layout: layout.merit).posts
-    best = max(layouts, key=lambda layout: layout.merit)
-    is_exact = len(layouts) > len(stages) and found.complete and not watch.cooperates
+        placement = Placement(model, robots, weights, posting.placement.posts)
+        if len(stage.targets) < len(weights) and posting.travel:
+            placement = refined(placement, with_share(problem, 0.3))
+        if not placements and placement.covered.all() and (stages or not found.complete):
+            early_bound = bound.bound(
+                with_share(problem, 0.25, at_most=0.5), placement.travel.sum()
+            )
+        placements.append(placement)
+        posts = max(placements, key=lambda placement: placement.merit).posts
+    best = max(placements, key=lambda placement: placement.merit)
+    is_exact = len(placements) > len(stages) and found.complete and not model.cooperates
     least = posting.travel.bound if posting.travel and is_exact else None
     if not best.covered.all() or least is None or best.travel.sum() > least + 1e-6:
         best = _or_named(with_share(problem, 0.4), best)
     if not best.covered.all():
         raise _explained(problem, best, found, posting)
-    solution = solution_of(problem, watch, best.posts)
+    solution = solution_of(problem, model, best.posts)
     least = bound.bound(problem, solution.value) if least is None else least
     least = min(max(least, early_bound), solution.value)
     problem.progress(solution.value, least)
     return replace(solution, bound=least)
 
 
-def _easier_models(problem: Problem, watch: Watch) -> list[Watch]:
+def _easier_models(problem: Problem, model: SensorModel) -> list[SensorModel]:
     """Return models that are quicker to solve, and whose covers in the open are true ones.
 
     A finely sampled path keeps only some samples, with a range that is shorter to make up for it.
     """
-    path, sensing, models = problem.scenario.path, watch.sensing, []
-    stride = round(points_in_range(watch) / MOST_SAMPLES_IN_RANGE)
+    path, sensing, models = problem.scenario.path, model.sensing, []
+    stride = round(points_in_range(model) / MOST_SAMPLES_IN_RANGE)
     if path is not None and stride > 1:
-        margin = stride // 2 * path.length / (len(watch.targets) - 1)
-        if margin < watch.distance_for(1.0) / 4:
+        margin = stride // 2 * path.length / (len(model.targets) - 1)
+        if margin < model.distance_for(1.0) / 4:
             sure_range = None if sensing.sure_range is None else sensing.sure_range - margin
             shorter = replace(sensing, range=sensing.range - margin, sure_range=sure_range)
-            samples = np.vstack([watch.targets[:-1:stride], watch.targets[-1]])
-            watch = Watch(watch.site, shorter, samples)
-            models.append(watch)
-    return [watch.alone(), *models] if watch.cooperates else models
+            samples = np.vstack([model.targets[:-1:stride], model.targets[-1]])
+            model = SensorModel(model.site, shorter, samples)
+            models.append(model)
+    return [model.alone(), *models] if model.cooperates else models
 
 
-def _or_named(problem: Problem, best: Layout) -> Layout:
-    """Return the paper's layout where that is better. Its posts are not tied to the candidates."""
+def _or_named(problem: Problem, best: Placement) -> Placement:
+    """Return the paper's placement where that is better. Its posts need not be candidates."""
     most_travel = best.travel.sum() if best.covered.all() else np.inf
     with suppress(NoPlanError, UnsupportedError):
-        posts = redundant_path.find_posts(problem, best.watch, best.robots, most_travel)
-        named = Layout(best.watch, best.robots, best.weights, posts)
+        posts = redundant_path.find_posts(problem, best.model, best.robots, most_travel)
+        named = Placement(best.model, best.robots, best.weights, posts)
         if named.merit > best.merit:
-            named.rest_idlers()
+            named.send_idle_home()
             named.tighten(problem)
             return named
     return best
 
 
-def _explained(problem: Problem, best: Layout, found: Candidates, posting: Posting) -> NoPlanError:
-    watch, choices = best.watch, found.choices
-    together = np.zeros(len(watch.targets))
+def _explained(
+    problem: Problem, best: Placement, found: Candidates, posting: PostingResult
+) -> NoPlanError:
+    model, choices = best.model, found.choices
+    together = np.zeros(len(model.targets))
     for robot in range(len(best.posts)):
-        own = choices.strengths[choices.spots[choices.of_robot(robot)]]
+        own = choices.strengths[choices.locations[choices.of_robot(robot)]]
         strongest = np.zeros(len(together))
         np.maximum.at(strongest, own.indices, own.data)
         together += strongest
-    hidden = (together < ENOUGH) & ~best.covered & (not watch.site.is_open)
-    reasons = out_of_reach(watch, best_strengths(watch, best.robots), hidden)
+    hidden = (together < ENOUGH) & ~best.covered & (not model.site.is_open)
+    reasons = out_of_reach(model, best_strengths(model, best.robots), hidden)
     hopeless = np.any([flags for flags, _ in reasons], axis=0)
     count = len(best.posts)
     if posting.cover.cost == 0:

@@ -1,1 +1,1 @@
-"""Post robots so that they watch the most weight."""
+"""Post robots so that they cover the most weight."""

@@ -10,18 +10,18 @@ from __future__ import annotations
 import numpy as np
 
 from sweep_coverage.model.geometry import Floats, Integers
-from sweep_coverage.planning.place.placement import Graph, solution_of
+from sweep_coverage.planning.place.subareas import SubareaGraph, solution_of
 from sweep_coverage.planning.problem import Problem, Solution
 
 FEWEST_COLOURS = 10_000
 
 
 def solve(problem: Problem) -> Solution:
-    graph = Graph.of(problem)
-    return solution_of(problem, graph.layout(pick(graph, graph.shares())))
+    graph = SubareaGraph.of(problem)
+    return solution_of(problem, graph.placement(pick(graph, graph.shares())))
 
 
-def pick(graph: Graph, shares: Floats) -> Integers:
+def pick(graph: SubareaGraph, shares: Floats) -> Integers:
     """Colour greedily, so that a choice's edges have a run of colours and need not be listed.
 
     Rounding up can give a robot more than H edges, and those get further colours.

@@ -11,20 +11,20 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from sweep_coverage.model.geometry import Floats, Integers
-from sweep_coverage.planning.place.placement import Graph, solution_of
+from sweep_coverage.planning.place.subareas import SubareaGraph, solution_of
 from sweep_coverage.planning.problem import Problem, Solution
 
 
 def solve(problem: Problem) -> Solution:
-    graph = Graph.of(problem)
-    return solution_of(problem, graph.layout(pick(graph, graph.shares())))
+    graph = SubareaGraph.of(problem)
+    return solution_of(problem, graph.placement(pick(graph, graph.shares())))
 
 
-def pick(graph: Graph, shares: Floats) -> Integers:
+def pick(graph: SubareaGraph, shares: Floats) -> Integers:
     choices = graph.choices
     chances = (
         csr_matrix(
-            (shares, (choices.robots, choices.spots)),
+            (shares, (choices.robots, choices.locations)),
             shape=(len(graph.robots), len(choices.positions)),
         )
         @ choices.strengths
@@ -37,7 +37,7 @@ def pick(graph: Graph, shares: Floats) -> Integers:
     for robot in range(len(picks)):
         own = slice(*chances.indptr[robot : robot + 2])
         log_open[chances.indices[own]] -= log_misses[own]
-        subareas = choices.strengths[choices.spots[choices.of_robot(robot)]]
+        subareas = choices.strengths[choices.locations[choices.of_robot(robot)]]
         picks[robot] += np.argmax(subareas @ (weights * np.exp(log_open)))
         weights[choices.points_of(picks[robot])] = 0.0
     return picks

@@ -7,14 +7,14 @@ from __future__ import annotations
 
 from sweep_coverage.model.geometry import Integers
 from sweep_coverage.planning.covering.stages import greedy_picks
-from sweep_coverage.planning.place.placement import Graph, solution_of
+from sweep_coverage.planning.place.subareas import SubareaGraph, solution_of
 from sweep_coverage.planning.problem import Problem, Solution
 
 
 def solve(problem: Problem) -> Solution:
-    graph = Graph.of(problem)
-    return solution_of(problem, graph.layout(pick(graph)))
+    graph = SubareaGraph.of(problem)
+    return solution_of(problem, graph.placement(pick(graph)))
 
 
-def pick(graph: Graph) -> Integers:
+def pick(graph: SubareaGraph) -> Integers:
     return greedy_picks(graph.choices, graph.weights)

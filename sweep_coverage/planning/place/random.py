@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from sweep_coverage.model.geometry import Floats, Integers
-from sweep_coverage.planning.place.placement import Graph, solution_of
+from sweep_coverage.planning.place.subareas import SubareaGraph, solution_of
 from sweep_coverage.planning.problem import Problem, Solution
 
 MOST_DRAWS = 10
@@ -16,11 +16,11 @@ MOST_DRAWS = 10
 
 
 def solve(problem: Problem) -> Solution:
-    graph = Graph.of(problem)
-    return solution_of(problem, graph.layout(pick(graph, graph.shares())))
+    graph = SubareaGraph.of(problem)
+    return solution_of(problem, graph.placement(pick(graph, graph.shares())))
 
 
-def pick(graph: Graph, shares: Floats) -> Integers:
+def pick(graph: SubareaGraph, shares: Floats) -> Integers:
     choices = graph.choices
     random = np.random.default_rng(graph.problem.seed)
     picks = choices.nearest()

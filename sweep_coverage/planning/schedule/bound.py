@@ -11,25 +11,25 @@ import numpy as np
 
 from sweep_coverage.planning.covering.time_shares import with_share
 from sweep_coverage.planning.problem import Problem
-from sweep_coverage.planning.schedule.columns import Columns
-from sweep_coverage.planning.schedule.sensors import Roster
+from sweep_coverage.planning.schedule.column_generation import ColumnGeneration
+from sweep_coverage.planning.schedule.sensor_pool import SensorPool
 
 POINTS_TRIED = 3
 
 
 def bound(problem: Problem, value: float = 0.0) -> float:
-    roster, overlap = Roster.of(problem), problem.scenario.overlap
-    ceiling = supply_bound(roster, overlap)
+    pool, overlap = SensorPool.of(problem), problem.scenario.overlap
+    ceiling = supply_bound(pool, overlap)
     if value < ceiling:
-        rested = roster.less(overlap)
+        rested = pool.less(overlap)
         poorest = rested.of_points(np.argsort(rested.supplies(), kind="stable")[:POINTS_TRIED])
-        columns = Columns(poorest, [], ceiling, problem.seed)
+        columns = ColumnGeneration(poorest, [], ceiling, problem.seed)
         columns.solve(with_share(problem, 0.5, at_most=1.0))
-        ceiling = min(ceiling, roster.head_start(overlap) + columns.bound)
+        ceiling = min(ceiling, pool.head_start(overlap) + columns.bound)
     return max(value, ceiling)
 
 
-def supply_bound(roster: Roster, overlap: float) -> float:
+def supply_bound(pool: SensorPool, overlap: float) -> float:
     """Return the least energy round any point, weighted by strength."""
-    after_overlap = roster.head_start(overlap) + roster.less(overlap).supplies().min()
-    return float(min(roster.supplies().min(), after_overlap))
+    after_overlap = pool.head_start(overlap) + pool.less(overlap).supplies().min()
+    return float(min(pool.supplies().min(), after_overlap))

@@ -1,7 +1,7 @@
 """The longest lifetime, with few hand-overs.
 
 Few points are short of energy. Column generation solves for those alone, which bounds the lifetime,
-and the other points are staffed round that skeleton. Points that this fails join the first ones.
+and the other points are staffed round their shifts. Points that this fails join the first ones.
 If the bound is still not met, column generation runs on all the points.
 """
 
@@ -18,15 +18,15 @@ from sweep_coverage.planning.covering.time_shares import with_share
 from sweep_coverage.planning.problem import Problem, Solution
 from sweep_coverage.planning.schedule import matching
 from sweep_coverage.planning.schedule.bound import supply_bound
-from sweep_coverage.planning.schedule.columns import Columns
-from sweep_coverage.planning.schedule.sensors import BRIEFEST, Roster, Shift
+from sweep_coverage.planning.schedule.column_generation import ColumnGeneration
+from sweep_coverage.planning.schedule.sensor_pool import BRIEFEST, SensorPool, Shift
 from sweep_coverage.planning.schedule.sequence import fitted, in_order
 from sweep_coverage.planning.schedule.staffing import (
     BALANCED,
     PAINSTAKING,
     STEADY,
     THRIFTY,
-    Style,
+    StaffingStyle,
     staff,
 )
 from sweep_coverage.planning.schedule.timeline import Timeline
@@ -43,22 +43,22 @@ SECONDS_TO_FINISH = 2e-4
 
 
 def solve(problem: Problem) -> Solution:
-    roster = Roster.of(problem)
-    finishing = SECONDS_TO_FINISH * len(roster) / max(problem.seconds_left(), 1e-3)
-    search = _Search(with_share(problem, max(0.6, 0.95 - finishing)), roster)
+    pool = SensorPool.of(problem)
+    finishing = SECONDS_TO_FINISH * len(pool) / max(problem.seconds_left(), 1e-3)
+    search = _ScheduleSearch(with_share(problem, max(0.6, 0.95 - finishing)), pool)
     search.run()
     best = search.best
     return best.solution(problem, best.lifetime if search.is_best else search.bound)
 
 
-class _Search:
-    def __init__(self, problem: Problem, roster: Roster) -> None:
-        self.problem, self.roster = problem, roster
+class _ScheduleSearch:
+    def __init__(self, problem: Problem, pool: SensorPool) -> None:
+        self.problem, self.pool = problem, pool
         self.overlap = problem.scenario.overlap
-        self.head_start = roster.head_start(self.overlap)
-        self.bound = supply_bound(roster, self.overlap)
-        self.best = Timeline(roster, self.overlap)
-        self.skeleton: Sequence[Shift] = []
+        self.head_start = pool.head_start(self.overlap)
+        self.bound = supply_bound(pool, self.overlap)
+        self.best = Timeline(pool, self.overlap)
+        self.core_shifts: Sequence[Shift] = []
         """That of the best timeline."""
 
     @property
@@ -78,11 +78,11 @@ class _Search:
 
     def _solve_cores(self) -> bool:
         """Solve for ever more of the poorest points, and return whether that was enough."""
-        rested = self.roster.less(self.overlap)
+        rested = self.pool.less(self.overlap)
         core = np.array([rested.supplies().argmin()])
         teams: list[Integers] = []
         while not self._is_over():
-            columns = Columns(rested.of_points(core), teams, self.bound, self.problem.seed)
+            columns = ColumnGeneration(rested.of_points(core), teams, self.bound, self.problem.seed)
             columns.approach(with_share(self.problem, 0.1), ROUGHLY)
             timeline, aim = self._staff_round(columns)
             if timeline.lifetime >= aim * (1 - EQUAL) and not columns.is_best:
@@ -93,7 +93,7 @@ class _Search:
             if timeline.lifetime >= aim * (1 - EQUAL):
                 return columns.is_best
             teams = [team for team, _ in columns.shifts]
-            left = self.roster.strengths.T @ np.where(
+            left = self.pool.strengths.T @ np.where(
                 timeline.available() > BRIEFEST, timeline.left, 0
             )
             left[core] = np.inf
@@ -110,45 +110,47 @@ class _Search:
         if not self._is_over():
             best = self.best.teams()
             teams = np.split(best.indices, best.indptr[1:-1])
-            columns = Columns(self.roster.less(self.overlap), teams, self.bound, self.problem.seed)
+            columns = ColumnGeneration(
+                self.pool.less(self.overlap), teams, self.bound, self.problem.seed
+            )
             columns.solve(with_share(self.problem, 0.88))
             self._staff_round(columns)
 
-    def _staff_round(self, columns: Columns) -> tuple[Timeline, float]:
+    def _staff_round(self, columns: ColumnGeneration) -> tuple[Timeline, float]:
         """Staff every point round the columns' shifts. Also returns how long those last."""
         self.bound = min(self.bound, self.head_start + columns.bound)
-        skeleton = in_order(columns.shifts, self.roster, self.problem)
+        core_shifts = in_order(columns.shifts, self.pool, self.problem)
         if self.overlap:
-            skeleton = fitted(skeleton, self.roster, with_share(self.problem, 0.3))
-        aim = sum(seconds for _, seconds in skeleton) or self.bound
-        return self._staff(aim, THRIFTY, skeleton), aim
+            core_shifts = fitted(core_shifts, self.pool, with_share(self.problem, 0.3))
+        aim = sum(seconds for _, seconds in core_shifts) or self.bound
+        return self._staff(aim, THRIFTY, core_shifts), aim
 
     def _try_other_ways(self) -> None:
         """Look for as long a lifetime with fewer hand-overs, or a longer one if that may exist."""
-        skeleton = self.skeleton
-        for attempt in range(min(MOST_TRIES, 2 + SENSORS_STAFFED // len(self.roster))):
+        core_shifts = self.core_shifts
+        for attempt in range(min(MOST_TRIES, 2 + SENSORS_STAFFED // len(self.pool))):
             if self.problem.seconds_left() <= 0 or (self.is_best and not self.best.hand_overs):
                 break
             styles = (STEADY, BALANCED) if self.is_best else (THRIFTY, BALANCED)
-            kept = skeleton if attempt % 4 < 2 else []
+            kept = core_shifts if attempt % 4 < 2 else []
             self._staff(self.bound, styles[attempt % 2], kept, 1 + attempt)
         if not self._is_over():
             with suppress(UnsupportedError):
-                self._offer(matching.timeline_of(self.problem, self.roster), [])
+                self._offer(matching.timeline_of(self.problem, self.pool), [])
 
     def _staff(
-        self, aim: float, style: Style, skeleton: Sequence[Shift] = (), attempt: int = 0
+        self, aim: float, style: StaffingStyle, core_shifts: Sequence[Shift] = (), attempt: int = 0
     ) -> Timeline:
         seed = self.problem.seed + attempt
-        timeline = staff(self.roster, self.problem, aim, style, skeleton, seed)
-        self._offer(timeline, skeleton)
+        timeline = staff(self.pool, self.problem, aim, style, core_shifts, seed)
+        self._offer(timeline, core_shifts)
         return timeline
 
-    def _offer(self, timeline: Timeline, skeleton: Sequence[Shift]) -> None:
+    def _offer(self, timeline: Timeline, core_shifts: Sequence[Shift]) -> None:
         if timeline.lifetime < self.best.lifetime * (1 - EQUAL / 10):
             return
         tidied = timeline.tidied()
         longer = timeline.lifetime > self.best.lifetime * (1 + EQUAL / 10)
         if longer or tidied.hand_overs < self.best.hand_overs:
-            self.best, self.skeleton = tidied, skeleton
+            self.best, self.core_shifts = tidied, core_shifts
             self.problem.progress(tidied.lifetime, self.bound)

@@ -16,7 +16,7 @@ from sweep_coverage.model.errors import UnsupportedError
 from sweep_coverage.model.geometry import Floats, Integers
 from sweep_coverage.planning.covering.linear_sensing import ENOUGH, totals
 from sweep_coverage.planning.problem import Problem, Solution
-from sweep_coverage.planning.schedule.sensors import BRIEFEST, Roster
+from sweep_coverage.planning.schedule.sensor_pool import BRIEFEST, SensorPool
 from sweep_coverage.planning.schedule.timeline import Timeline
 
 CELLS_A_SECOND = 1e9
@@ -25,7 +25,7 @@ MOST_CELLS = 30_000_000
 
 
 def solve(problem: Problem) -> Solution:
-    timeline = timeline_of(problem, Roster.of(problem))
+    timeline = timeline_of(problem, SensorPool.of(problem))
     was_cut_short = problem.seconds_left() <= 0
     solution = timeline.solution(problem)
     if was_cut_short:
@@ -34,19 +34,19 @@ def solve(problem: Problem) -> Solution:
     return solution
 
 
-def timeline_of(problem: Problem, roster: Roster) -> Timeline:
-    groups = combine(roster, partition(roster, np.random.default_rng(problem.seed)))
-    point_count = roster.strengths.shape[1]
+def timeline_of(problem: Problem, pool: SensorPool) -> Timeline:
+    groups = combine(pool, partition(pool, np.random.default_rng(problem.seed)))
+    point_count = pool.strengths.shape[1]
     cells = sum(len(group) ** 2 * point_count for group in groups)
     too_slow = cells > CELLS_A_SECOND * max(problem.seconds_left(), 1.0)
     if too_slow or max(map(len, groups)) * point_count > MOST_CELLS:
         raise UnsupportedError(
-            f"matching cannot schedule {len(roster):,} robots on {point_count:,} points within "
+            f"matching cannot schedule {len(pool):,} robots on {point_count:,} points within "
             "its limits of time and memory; use exact"
         )
-    timeline = Timeline(roster, problem.scenario.overlap)
+    timeline = Timeline(pool, problem.scenario.overlap)
     for group in groups:
-        strengths = roster.strengths[group].toarray()
+        strengths = pool.strengths[group].toarray()
         while timeline.lifetime == 0 or problem.seconds_left() > 0:
             energies = timeline.available()[group]
             team = match(strengths, energies)
@@ -56,10 +56,10 @@ def timeline_of(problem: Problem, roster: Roster) -> Timeline:
     return timeline
 
 
-def partition(roster: Roster, random: np.random.Generator) -> list[Integers]:
+def partition(pool: SensorPool, random: np.random.Generator) -> list[Integers]:
     """Algorithm 5, with as many partitions as the least watched point has sensors."""
-    living = np.flatnonzero(roster.energies > BRIEFEST)
-    by_point = roster.strengths[living].tocsc()
+    living = np.flatnonzero(pool.energies > BRIEFEST)
+    by_point = pool.strengths[living].tocsc()
     count = int(by_point.getnnz(axis=0).min())
     homes = np.full(len(living), -1)
     for sensors in np.split(by_point.indices, by_point.indptr[1:-1]):
@@ -68,13 +68,13 @@ def partition(roster: Roster, random: np.random.Generator) -> list[Integers]:
     return [living[homes == home] for home in range(count)]
 
 
-def combine(roster: Roster, partitions: list[Integers]) -> list[Integers]:
+def combine(pool: SensorPool, partitions: list[Integers]) -> list[Integers]:
     """Algorithm 6. Partitions that cannot make another whole group join the last one."""
-    waiting = [(sensors, totals(roster.strengths[sensors])) for sensors in partitions]
+    waiting = [(sensors, totals(pool.strengths[sensors])) for sensors in partitions]
     waiting.sort(key=lambda entry: -np.count_nonzero(entry[1] >= ENOUGH))
     groups: list[Integers] = []
     while waiting:
-        levels = np.zeros(roster.strengths.shape[1])
+        levels = np.zeros(pool.strengths.shape[1])
         taken, passed = [], []
         for sensors, added in waiting:
             if added[levels < ENOUGH].any():

@@ -7,18 +7,18 @@ import numpy as np
 from sweep_coverage.model.geometry import Floats, Integers
 from sweep_coverage.planning.covering.highs import Program, solve_linear
 from sweep_coverage.planning.problem import Problem
-from sweep_coverage.planning.schedule.sensors import Roster, Shift, team_matrix
+from sweep_coverage.planning.schedule.sensor_pool import SensorPool, Shift, team_matrix
 
 MOST_TRIES_TO_DROP = 150
 MOST_PASSES = 5
 
 
-def in_order(shifts: list[Shift], roster: Roster, problem: Problem) -> list[Shift]:
+def in_order(shifts: list[Shift], pool: SensorPool, problem: Problem) -> list[Shift]:
     """Order shifts by nearest neighbour and 2-opt, where a step costs the sensors that change."""
     if len(shifts) < 3:
         return shifts
     # The ring closes through an empty team, which stands for the start and the end.
-    teams = team_matrix([shifts[0][0][:0], *(team for team, _ in shifts)], len(roster))
+    teams = team_matrix([shifts[0][0][:0], *(team for team, _ in shifts)], len(pool))
     shared = (teams @ teams.T).toarray()
     changes = np.add.outer(shared.diagonal(), shared.diagonal()) - 2 * shared
     ring = _nearest_neighbours(changes)
@@ -49,16 +49,16 @@ def _reverse_stretches(ring: Integers, changes: Floats) -> bool:
     return improved
 
 
-def fitted(shifts: list[Shift], roster: Roster, problem: Problem) -> list[Shift]:
+def fitted(shifts: list[Shift], pool: SensorPool, problem: Problem) -> list[Shift]:
     """Return the shifts with lengths that leave energy for each overlap.
 
     Short shifts are dropped where their hand-overs cost more than they give.
     """
-    best = _retimed(shifts, roster, problem)
+    best = _retimed(shifts, pool, problem)
     tries, kept = 0, 0
     while kept < len(best) and tries < MOST_TRIES_TO_DROP and problem.seconds_left() > 0:
         shortest = np.argsort([seconds for _, seconds in best], kind="stable")[kept]
-        trial = _retimed(best[:shortest] + best[shortest + 1 :], roster, problem)
+        trial = _retimed(best[:shortest] + best[shortest + 1 :], pool, problem)
         if _total(trial) >= _total(best):
             best = trial
         else:
@@ -67,17 +67,17 @@ def fitted(shifts: list[Shift], roster: Roster, problem: Problem) -> list[Shift]
     return best
 
 
-def _retimed(shifts: list[Shift], roster: Roster, problem: Problem) -> list[Shift]:
+def _retimed(shifts: list[Shift], pool: SensorPool, problem: Problem) -> list[Shift]:
     """Return the longest lengths for shifts in this order, without those that get none."""
     while shifts:
-        teams = team_matrix([team for team, _ in shifts], len(roster))
+        teams = team_matrix([team for team, _ in shifts], len(pool))
         wakes = np.asarray((teams[1:] > teams[:-1]).sum(axis=0)).ravel()
-        energies = np.maximum(roster.energies - problem.scenario.overlap * wakes, 0.0)
+        energies = np.maximum(pool.energies - problem.scenario.overlap * wakes, 0.0)
         program = Program(-np.ones(len(shifts)), teams.T, energies, np.inf)
         lengths = solve_linear(program, problem).x
         if lengths is None:
             return []
-        idle = np.flatnonzero(lengths <= 1e-9 * roster.energies.max())
+        idle = np.flatnonzero(lengths <= 1e-9 * pool.energies.max())
         if not len(idle):
             return [
                 (team, float(length)) for (team, _), length in zip(shifts, lengths, strict=True)

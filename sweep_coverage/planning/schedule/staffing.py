@@ -9,7 +9,7 @@ import numpy as np
 
 from sweep_coverage.model.geometry import Floats, Integers
 from sweep_coverage.planning.problem import Problem
-from sweep_coverage.planning.schedule.sensors import BRIEFEST, NOBODY, Roster, Shift
+from sweep_coverage.planning.schedule.sensor_pool import BRIEFEST, NOBODY, SensorPool, Shift
 from sweep_coverage.planning.schedule.timeline import Timeline
 
 SENSORS_A_REPRICING = 1000
@@ -18,7 +18,7 @@ GRACE_SHIFTS = 200
 
 
 @dataclass(frozen=True)
-class Style:
+class StaffingStyle:
     """How few hand-overs are traded against wasting no energy."""
 
     staying: float
@@ -29,33 +29,33 @@ class Style:
     """Of local search for each team."""
 
 
-STEADY = Style(0.3, 1.0, 10)
-BALANCED = Style(0.6, 0.02, 40)
-THRIFTY = Style(0.9, 1e-4, 60)
-PAINSTAKING = Style(0.96, 1e-5, 300)
+STEADY = StaffingStyle(0.3, 1.0, 10)
+BALANCED = StaffingStyle(0.6, 0.02, 40)
+THRIFTY = StaffingStyle(0.9, 1e-4, 60)
+PAINSTAKING = StaffingStyle(0.96, 1e-5, 300)
 
 
 def staff(
-    roster: Roster,
+    pool: SensorPool,
     problem: Problem,
     aim: float,
-    style: Style,
-    skeleton: Sequence[Shift] = (),
+    style: StaffingStyle,
+    core_shifts: Sequence[Shift] = (),
     seed: int = 0,
 ) -> Timeline:
     """Return a timeline that lasts as long as teams can be found, hoping for ``aim`` seconds.
 
-    The ``skeleton`` gives the first shifts some of their members, whose energy is kept for that.
+    The ``core_shifts`` give the first shifts some of their members, whose energy is kept for that.
     """
-    staffing = _Staffing(roster, problem, aim, style, seed)
+    staffing = _Staffing(pool, problem, aim, style, seed)
     overlap = problem.scenario.overlap
     outlays = [
-        overlap * ~np.isin(team, skeleton[index - 1][0]) if index and overlap else 0.0
-        for index, (team, _) in enumerate(skeleton)
+        overlap * ~np.isin(team, core_shifts[index - 1][0]) if index and overlap else 0.0
+        for index, (team, _) in enumerate(core_shifts)
     ]
-    for (team, seconds), outlay in zip(skeleton, outlays, strict=True):
+    for (team, seconds), outlay in zip(core_shifts, outlays, strict=True):
         staffing.reserved[team] += seconds + outlay
-    for (team, seconds), outlay in zip(skeleton, outlays, strict=True):
+    for (team, seconds), outlay in zip(core_shifts, outlays, strict=True):
         staffing.reserved[team] -= outlay
         if not staffing.serve(team, seconds):
             break
@@ -66,37 +66,37 @@ def staff(
 
 class _Staffing:
     def __init__(
-        self, roster: Roster, problem: Problem, aim: float, style: Style, seed: int
+        self, pool: SensorPool, problem: Problem, aim: float, style: StaffingStyle, seed: int
     ) -> None:
-        self.roster, self.problem, self.aim, self.style = roster, problem, aim, style
-        self.timeline = Timeline(roster, problem.scenario.overlap)
-        self.recruiter = roster.recruiter(seed)
-        self.by_point = roster.strengths.T.tocsr()
-        self.tilts = np.random.default_rng(seed).uniform(1.0, 1.02, len(roster))
-        self.reserved = np.zeros(len(roster))
+        self.pool, self.problem, self.aim, self.style = pool, problem, aim, style
+        self.timeline = Timeline(pool, problem.scenario.overlap)
+        self.team_builder = pool.team_builder(seed)
+        self.by_point = pool.strengths.T.tocsr()
+        self.tilts = np.random.default_rng(seed).uniform(1.0, 1.02, len(pool))
+        self.reserved = np.zeros(len(pool))
         self.team = NOBODY
         self.grace = GRACE_SHIFTS
         self._reprice()
 
-    def serve(self, nucleus: Integers, seconds: float) -> bool:
-        """Add shifts that include a nucleus for so long, and return whether that was possible."""
+    def serve(self, start: Integers, seconds: float) -> bool:
+        """Add shifts that include a start for so long, and return whether that was possible."""
         while seconds > 1e-9 * self.aim:
             is_late = self.problem.seconds_left() <= 0
             self.grace -= is_late
             free = self.timeline.available() - self.reserved
             prices = self._prices(free)
-            prices[nucleus] = 0.0
-            staying = np.union1d(nucleus, self.team[prices[self.team] < np.inf])
-            team = self.recruiter.recruit(
+            prices[start] = 0.0
+            staying = np.union1d(start, self.team[prices[self.team] < np.inf])
+            team = self.team_builder.build(
                 prices, staying, self.order, 0 if is_late else self.style.rounds
             )
             if team is None or self.grace < 0:
                 return False
-            free[nucleus] = np.inf
+            free[start] = np.inf
             length = min(seconds, free[team].min())
             self.timeline.add(team, length)
             self.team = team
-            self.reserved[nucleus] -= length
+            self.reserved[start] -= length
             seconds -= length
             if len(self.timeline.changes) % (1 + len(free) // SENSORS_A_REPRICING) == 0:
                 self._reprice()
@@ -110,12 +110,12 @@ class _Staffing:
         supplies = self.by_point @ np.maximum(self.timeline.left, 0.0)
         self.order = np.argsort(supplies, kind="stable").astype(np.longlong)
         spare = (supplies - supplies.min()) / (0.1 * self._to_go() + 0.005 * self.aim)
-        self.scarcities = self.tilts * (self.roster.strengths @ (1.0 + spare) ** -2.0)
+        self.scarcities = self.tilts * (self.pool.strengths @ (1.0 + spare) ** -2.0)
 
     def _prices(self, free: Floats) -> Floats:
         to_go = self._to_go()
         lasting = np.clip(free, BRIEFEST, to_go)
-        brevity = 1.0 / (0.1 + lasting / min(to_go, self.roster.typical_energy))
+        brevity = 1.0 / (0.1 + lasting / min(to_go, self.pool.typical_energy))
         prices = self.scarcities * (1.0 + 0.01 * brevity + self.timeline.overlap / lasting)
         prices += self.style.waking * brevity
         prices[self.team] = self.style.staying * self.scarcities[self.team]

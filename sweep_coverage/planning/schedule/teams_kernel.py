@@ -16,7 +16,7 @@ ENOUGH = cython.declare(cython.double, 1.0 - 1e-9)
 
 @cython.final
 @cython.cclass
-class Recruiter:
+class TeamBuilder:
     """Builds one team at a time from a sparse matrix of strengths, indexed [sensor, point]."""
 
     rows: cython.longlong[::1]
@@ -44,19 +44,19 @@ class Recruiter:
         self.size = 0
         self.random_state = seed
 
-    def recruit(
+    def build(
         self,
         prices: cython.double[::1],
-        nucleus: np.ndarray,
+        start: np.ndarray,
         order: cython.longlong[::1],
         rounds: Index = 0,
     ) -> Any:
-        """Complete a nucleus to a team with no needless member, or return None if there is none.
+        """Complete a start to a team with no needless member, or return None if there is none.
 
         Points are served in ``order``. A sensor with an infinite price cannot join. Each of the
         ``rounds`` replaces a few members, and keeps the result unless it is dearer.
         """
-        given: cython.longlong[::1] = nucleus.astype(np.longlong)
+        given: cython.longlong[::1] = start.astype(np.longlong)
         best: cython.longlong[::1] = np.empty(self.members.shape[0], dtype=np.longlong)
         best_size: Index = 0
         least: cython.double = INFINITY

@@ -11,9 +11,9 @@ from scipy.sparse import csr_matrix
 from sweep_coverage.model.geometry import Floats, Integers
 from sweep_coverage.model.plan import Mission, Waypoint
 from sweep_coverage.planning.covering.cover_figures import covered_names, detection_report
-from sweep_coverage.planning.covering.linear_sensing import ENOUGH, Watch, starts_of
+from sweep_coverage.planning.covering.linear_sensing import ENOUGH, SensorModel, starts_of
 from sweep_coverage.planning.problem import Problem, Solution
-from sweep_coverage.planning.schedule.sensors import NOBODY, Roster, team_matrix
+from sweep_coverage.planning.schedule.sensor_pool import NOBODY, SensorPool, team_matrix
 
 MOST_CELLS_TIDIED = 5_000_000
 
@@ -21,14 +21,14 @@ MOST_CELLS_TIDIED = 5_000_000
 class Timeline:
     """A sensor wakes ``overlap`` seconds before its shift, or stays awake over a shorter break."""
 
-    def __init__(self, roster: Roster, overlap: float) -> None:
-        self.roster, self.overlap = roster, overlap
-        self.left = roster.energies.copy()
+    def __init__(self, pool: SensorPool, overlap: float) -> None:
+        self.pool, self.overlap = pool, overlap
+        self.left = pool.energies.copy()
         self.changes = [0.0]
         """When each shift begins, and when the last ends."""
-        self.spells: list[list[list[int]]] = [[] for _ in range(len(roster))]
+        self.intervals: list[list[list[int]]] = [[] for _ in range(len(pool))]
         """For each sensor, the first shift and the one past the last of each time it is on."""
-        self._off_since = np.zeros(len(roster))
+        self._off_since = np.zeros(len(pool))
 
     @property
     def lifetime(self) -> float:
@@ -37,7 +37,7 @@ class Timeline:
     @property
     def hand_overs(self) -> int:
         """How many times a sensor wakes after time zero."""
-        return sum(self.changes[first] > self.overlap for own in self.spells for first, _ in own)
+        return sum(self.changes[first] > self.overlap for own in self.intervals for first, _ in own)
 
     def available(self) -> Floats:
         """Return the seconds that each sensor could serve from now on."""
@@ -48,10 +48,10 @@ class Timeline:
         breaks = now - self._off_since[team]
         self.left[team] -= seconds + np.minimum(self.overlap, breaks)
         for sensor, stays_on in zip(team.tolist(), (breaks <= self.overlap).tolist(), strict=True):
-            if stays_on and self.spells[sensor]:
-                self.spells[sensor][-1][1] = shift + 1
+            if stays_on and self.intervals[sensor]:
+                self.intervals[sensor][-1][1] = shift + 1
             else:
-                self.spells[sensor].append([shift, shift + 1])
+                self.intervals[sensor].append([shift, shift + 1])
         self.changes.append(now + seconds)
         self._off_since[team] = self.lifetime
 
@@ -59,14 +59,14 @@ class Timeline:
         """Return a finished copy with as long a lifetime, and no more hand-overs."""
         other = copy.copy(self)
         other.left = self.left.copy()
-        other.spells = [[spell.copy() for spell in own] for own in self.spells]
+        other.intervals = [[interval.copy() for interval in own] for own in self.intervals]
         other._bridge_breaks()
-        other._drop_needless_spells()
+        other._drop_needless_intervals()
         return other
 
     def _bridge_breaks(self) -> None:
-        """Spend spare energy on staying awake between spells."""
-        for sensor, own in enumerate(self.spells):
+        """Spend spare energy on staying awake between intervals."""
+        for sensor, own in enumerate(self.intervals):
             while len(own) > 1:
                 breaks = [self.changes[b[0]] - self.changes[a[1]] for a, b in pairwise(own)]
                 shortest = int(np.argmin(breaks))
@@ -75,28 +75,29 @@ class Timeline:
                 self.left[sensor] -= breaks[shortest] - self.overlap
                 own[shortest][1] = own.pop(shortest + 1)[1]
 
-    def _drop_needless_spells(self) -> None:
-        strengths = self.roster.strengths
+    def _drop_needless_intervals(self) -> None:
+        strengths = self.pool.strengths
         if len(self.changes) * strengths.shape[1] > MOST_CELLS_TIDIED:
             return
         levels = (self.teams() @ strengths).toarray()
-        for sensor in np.argsort(self.roster.energies, kind="stable"):
+        for sensor in np.argsort(self.pool.energies, kind="stable"):
             row = slice(*strengths.indptr[sensor : sensor + 2])
-            for first, last in list(self.spells[sensor]):
+            for first, last in list(self.intervals[sensor]):
                 without = levels[first:last, strengths.indices[row]] - strengths.data[row]
                 if (without >= ENOUGH).all():
                     levels[first:last, strengths.indices[row]] = without
-                    self.spells[sensor].remove([first, last])
+                    self.intervals[sensor].remove([first, last])
 
     def teams(self) -> csr_matrix:
         """Return who is on in each shift, indexed [shift, sensor]."""
         shifts = [
-            np.concatenate([NOBODY, *(np.arange(*spell) for spell in own)]) for own in self.spells
+            np.concatenate([NOBODY, *(np.arange(*interval) for interval in own)])
+            for own in self.intervals
         ]
         return team_matrix(shifts, len(self.changes) - 1).T.tocsr()
 
     def solution(self, problem: Problem, bound: float | None = None) -> Solution:
-        scenario, watch = problem.scenario, Watch.of(problem)
+        scenario, model = problem.scenario, SensorModel.of(problem)
         posts = starts_of(scenario)
         missions = tuple(
             Mission(
@@ -112,11 +113,11 @@ class Timeline:
             for robot, post, own, names in zip(
                 scenario.robots,
                 posts.tolist(),
-                self.spells,
-                covered_names(scenario, watch, posts),
+                self.intervals,
+                covered_names(scenario, model, posts),
                 strict=True,
             )
         )
-        figures, warnings = detection_report(scenario, watch, posts, self.teams())
+        figures, warnings = detection_report(scenario, model, posts, self.teams())
         figures["hand_overs"] = float(self.hand_overs)
         return Solution(missions, self.lifetime, bound, figures, warnings)

@@ -18,7 +18,7 @@ from support.sensor_cases import (
 from sweep_coverage.model.errors import NoPlanError
 from sweep_coverage.model.point import GuardedPath
 from sweep_coverage.model.scenario import Sensing
-from sweep_coverage.planning.covering import survey
+from sweep_coverage.planning.covering import location_set
 from sweep_coverage.planning.planner import plan
 
 ALONE = 2.5 + math.log(2) / 0.5
@@ -75,8 +75,8 @@ def test_the_bound_holds_when_the_subareas_are_too_many_to_list(monkeypatch, ent
     scenario = case("guard", DISK, GuardedPath(((0, 0), (30, 30)), 1.0), starts)
     best = solved(scenario)
     assert best.gap == pytest.approx(0, abs=1e-6)
-    monkeypatch.setattr(survey, "MOST_ENTRIES", entries)
-    monkeypatch.setattr(survey, "FEWEST_ENTRIES", entries)
+    monkeypatch.setattr(location_set, "MOST_ENTRIES", entries)
+    monkeypatch.setattr(location_set, "FEWEST_ENTRIES", entries)
     rough = solved(scenario)
     assert 0 < rough.bound <= best.value + 1e-6 <= rough.value + 2e-6 <= 1.3 * best.value
 

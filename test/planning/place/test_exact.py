@@ -18,7 +18,7 @@ from support.sensor_cases import (
 
 from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.scenario import Robot, Sensing
-from sweep_coverage.planning.covering import survey
+from sweep_coverage.planning.covering import location_set
 from sweep_coverage.planning.planner import plan
 
 
@@ -78,8 +78,8 @@ def test_the_bound_holds_when_the_subareas_are_too_many_to_list(monkeypatch, ent
     scenario = scattered("place", 3, DISK, 70, 4, 35, max_travel=15.0)
     best = solved(scenario)
     assert best.gap == 0
-    monkeypatch.setattr(survey, "MOST_ENTRIES", entries)
-    monkeypatch.setattr(survey, "FEWEST_ENTRIES", entries)
+    monkeypatch.setattr(location_set, "MOST_ENTRIES", entries)
+    monkeypatch.setattr(location_set, "FEWEST_ENTRIES", entries)
     rough = solved(scenario)
     assert 0.8 * best.value <= rough.value <= best.value <= rough.bound < 70
 

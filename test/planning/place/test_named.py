@@ -6,7 +6,7 @@ from support.sensor_cases import DISK, TWO_ROOMS, best_disks, case, scattered
 
 from sweep_coverage.model.errors import UnsupportedError
 from sweep_coverage.model.scenario import Sensing
-from sweep_coverage.planning.place import colour, derandomized, placement, random
+from sweep_coverage.planning.place import colour, derandomized, random, subareas
 from sweep_coverage.planning.planner import plan
 from sweep_coverage.planning.problem import Problem
 from sweep_coverage.site.site import site_of
@@ -20,7 +20,7 @@ def small(seed):
 
 
 def graph_of(scenario, seed=0):
-    return placement.Graph.of(Problem(scenario, site_of(scenario), math.inf, seed))
+    return subareas.SubareaGraph.of(Problem(scenario, site_of(scenario), math.inf, seed))
 
 
 def spread_shares(graph, seed):
@@ -30,7 +30,7 @@ def spread_shares(graph, seed):
 
 
 def chances_by_robot(graph, shares):
-    rows = graph.choices.strengths[graph.choices.spots].toarray() * shares[:, None]
+    rows = graph.choices.strengths[graph.choices.locations].toarray() * shares[:, None]
     return np.add.reduceat(rows, graph.choices.first[:-1])
 
 
@@ -96,6 +96,6 @@ def test_each_honours_walls_and_bodies_and_never_beats_the_default(name):
 
 
 def test_a_linear_program_far_too_large_is_refused(monkeypatch):
-    monkeypatch.setattr(placement, "CHOICES_A_SECOND", 0.01)
+    monkeypatch.setattr(subareas, "CHOICES_A_SECOND", 0.01)
     with pytest.raises(UnsupportedError, match="use exact or greedy"):
         plan(small(0), "colour")

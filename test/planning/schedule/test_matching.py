@@ -6,23 +6,23 @@ from support.sensor_cases import DISK, case
 from sweep_coverage.model.errors import UnsupportedError
 from sweep_coverage.planning.planner import plan
 from sweep_coverage.planning.schedule import matching
-from sweep_coverage.planning.schedule.sensors import Roster
+from sweep_coverage.planning.schedule.sensor_pool import SensorPool
 
 
 def roster_of(rows):
-    return Roster(csr_matrix(np.array(rows, dtype=float)), np.ones(len(rows)))
+    return SensorPool(csr_matrix(np.array(rows, dtype=float)), np.ones(len(rows)))
 
 
 def test_partitions_hold_every_useful_sensor_once():
-    roster = roster_of([[1, 0], [1, 1], [1, 1], [0, 1], [0, 1], [0, 0]])
-    partitions = matching.partition(roster, np.random.default_rng(0))
+    pool = roster_of([[1, 0], [1, 1], [1, 1], [0, 1], [0, 1], [0, 0]])
+    partitions = matching.partition(pool, np.random.default_rng(0))
     assert len(partitions) == 3
     assert sorted(np.concatenate(partitions)) == [0, 1, 2, 3, 4]
 
 
 def test_partitions_are_combined_and_what_is_left_joins_the_last_group():
-    roster = roster_of([[1, 0], [1, 0], [1, 1], [0, 1]])
-    groups = matching.combine(roster, [np.array([sensor]) for sensor in range(4)])
+    pool = roster_of([[1, 0], [1, 0], [1, 1], [0, 1]])
+    groups = matching.combine(pool, [np.array([sensor]) for sensor in range(4)])
     assert [sorted(group) for group in groups] == [[2], [0, 1, 3]]
 
 

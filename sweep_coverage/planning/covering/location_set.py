@@ -1,4 +1,4 @@
-"""Find the spots worth considering as posts, within limits on memory and time."""
+"""Find the locations worth considering as posts, within limits on memory and time."""
 
 from __future__ import annotations
 
@@ -12,27 +12,27 @@ from scipy.spatial import cKDTree
 
 from sweep_coverage.model.geometry import Floats, Integers
 from sweep_coverage.planning.covering import post_candidates
-from sweep_coverage.planning.covering.linear_sensing import Watch
+from sweep_coverage.planning.covering.linear_sensing import SensorModel
 from sweep_coverage.planning.covering.robots import Robots
 from sweep_coverage.planning.problem import Problem
 
 ENTRIES_A_SECOND = 450_000
-"""Pairs of a spot and a point, for each second of the time limit."""
+"""Pairs of a location and a point, for each second of the time limit."""
 ITERATIONS_A_SECOND = 200
 FEWEST_ENTRIES, MOST_ENTRIES = 150_000, 4_000_000
 SIGHT_COST, PATH_COST = 3, 8
 """What a line of sight and a drive round obstacles cost, in entries."""
-MOST_SPOTS_ON_MAP = 12_000
-FEWEST_SPOTS = 300
-MOST_HEMMED_IN = 200
+MOST_LOCATIONS_ON_MAP = 12_000
+FEWEST_LOCATIONS = 300
+MOST_NOT_FREE = 200
 FINEST_STEP = 0.02
 """Of the lattice, as a share of the sensing range."""
 
 
 @dataclass(frozen=True)
-class Survey:
-    """Spots with their strengths. The first serve only their ``owners``: every robot's start, then
-    a given post for every robot, then their feet on the circles."""
+class LocationSet:
+    """Locations with their strengths. The first serve only their ``owners``: every robot's start,
+    then a given post for every robot, then their feet on the circles."""
 
     positions: Floats
     strengths: csr_matrix
@@ -52,45 +52,47 @@ def entry_budget(problem: Problem) -> int:
     return int(2 ** round(math.log2(wanted)))
 
 
-def spot_budget(watch: Watch, robot_count: int, budget: int) -> int:
-    """Return how many crossings there is room for, and as many feet and lattice spots."""
-    count = int(budget / points_in_range(watch))
-    if not watch.site.is_open:
+def location_budget(model: SensorModel, robot_count: int, budget: int) -> int:
+    """Return how many crossings there is room for, and as many feet and lattice locations."""
+    count = int(budget / points_in_range(model))
+    if not model.site.is_open:
         count = min(
-            count // SIGHT_COST, budget // (PATH_COST * (robot_count + 8)), MOST_SPOTS_ON_MAP
+            count // SIGHT_COST, budget // (PATH_COST * (robot_count + 8)), MOST_LOCATIONS_ON_MAP
         )
-    return max(count, FEWEST_SPOTS)
+    return max(count, FEWEST_LOCATIONS)
 
 
-def has_all_crossings(problem: Problem, watch: Watch, robots: Robots) -> bool:
-    """Return whether a survey made now would have every crossing."""
-    count = spot_budget(watch, len(robots), entry_budget(problem))
+def has_all_crossings(problem: Problem, model: SensorModel, robots: Robots) -> bool:
+    """Return whether a location set made now would have every crossing."""
+    count = location_budget(model, len(robots), entry_budget(problem))
     return (
-        max(post_candidates.crossing_count(watch.targets, watch.radii()), len(watch.targets))
+        max(post_candidates.crossing_count(model.targets, model.radii()), len(model.targets))
         < count
     )
 
 
-def survey_of(watch: Watch, robots: Robots, posts: Floats | None, budget: int) -> Survey:
-    """Find the subareas' spots. Where they are too many, only some points have circles.
+def find_locations(
+    model: SensorModel, robots: Robots, posts: Floats | None, budget: int
+) -> LocationSet:
+    """Find the subareas' locations. Where they are too many, only some points have circles.
 
     A lattice is added then, and wherever there are obstacles.
     """
-    radii, is_open = watch.radii(), watch.site.is_open
-    count = spot_budget(watch, len(robots), budget)
-    centres = watch.targets[thinned(watch.targets, radii, count)]
-    all_crossings = len(centres) == len(watch.targets)
+    radii, is_open = model.radii(), model.site.is_open
+    count = location_budget(model, len(robots), budget)
+    centres = model.targets[thinned(model.targets, radii, count)]
+    all_crossings = len(centres) == len(model.targets)
     if is_open and not all_crossings:
-        count = max(count // 5, FEWEST_SPOTS)
-        centres = watch.targets[thinned(watch.targets, radii, count)]
-    feet, horizons = _feet(watch, robots, max(2, count // (len(robots) * len(radii))))
+        count = max(count // 5, FEWEST_LOCATIONS)
+        centres = model.targets[thinned(model.targets, radii, count)]
+    feet, horizons = _feet(model, robots, max(2, count // (len(robots) * len(radii))))
     common = [
         post_candidates.crossings(centres, radii),
-        watch.targets[:: 1 + len(watch.targets) // count],
+        model.targets[:: 1 + len(model.targets) // count],
     ]
     if not (is_open and all_crossings):
         common.append(
-            post_candidates.lattice(watch.targets, max(radii), count, FINEST_STEP * max(radii))[0]
+            post_candidates.lattice(model.targets, max(radii), count, FINEST_STEP * max(radii))[0]
         )
     owned = [robots.starts, robots.starts if posts is None else posts]
     owners = [np.arange(len(robots))] * 2
@@ -99,22 +101,22 @@ def survey_of(watch: Watch, robots: Robots, posts: Floats | None, budget: int) -
         owners += [np.full(len(own), robot) for robot, own in enumerate(feet)]
     else:
         found = np.vstack([*common, *feet])
-        common = [found[watch.site.is_free(found)], _beside(watch)]
+        common = [found[model.site.is_free(found)], _beside(model)]
     positions = np.vstack([*owned, *common])
-    all_crossings &= len(watch.targets) < count
-    strengths = watch.strengths(positions)
-    return Survey(positions, strengths, np.concatenate(owners), horizons, all_crossings)
+    all_crossings &= len(model.targets) < count
+    strengths = model.strengths(positions)
+    return LocationSet(positions, strengths, np.concatenate(owners), horizons, all_crossings)
 
 
-def _feet(watch: Watch, robots: Robots, most_points: int) -> tuple[list[Floats], Floats]:
+def _feet(model: SensorModel, robots: Robots, most_points: int) -> tuple[list[Floats], Floats]:
     """Return each robot's feet on the circles of its nearest points, and its horizon."""
-    radii = watch.radii()
-    tree = cKDTree(watch.targets)
-    apart, nearest = tree.query(robots.starts, 1 + min(most_points, len(watch.targets)))
+    radii = model.radii()
+    tree = cKDTree(model.targets)
+    apart, nearest = tree.query(robots.starts, 1 + min(most_points, len(model.targets)))
     feet = [
         np.vstack(
             [
-                post_candidates.feet(start, limit, watch.targets[near[:-1]], radius)
+                post_candidates.feet(start, limit, model.targets[near[:-1]], radius)
                 for radius in radii
             ]
         )
@@ -124,19 +126,19 @@ def _feet(watch: Watch, robots: Robots, most_points: int) -> tuple[list[Floats],
     return feet, np.where(matters, apart[:, -1], np.inf)
 
 
-def _beside(watch: Watch) -> Floats:
+def _beside(model: SensorModel) -> Floats:
     """Return the nearest free place to each point that is not free, which a lattice may miss."""
-    hemmed_in = watch.targets[~watch.site.is_free(watch.targets)]
-    sample = hemmed_in[:: 1 + len(hemmed_in) // MOST_HEMMED_IN]
-    places = [watch.site.nearest_free(target) for target in sample]
+    not_free = model.targets[~model.site.is_free(model.targets)]
+    sample = not_free[:: 1 + len(not_free) // MOST_NOT_FREE]
+    places = [model.site.nearest_free(target) for target in sample]
     return np.array([place for place in places if place]).reshape(-1, 2)
 
 
-def points_in_range(watch: Watch) -> float:
-    """Return about how many points a spot among them has in range."""
-    sample = watch.targets[:: 1 + len(watch.targets) // 200]
-    counts = cKDTree(watch.targets).query_ball_point(
-        sample, watch.sensing.range, return_length=True
+def points_in_range(model: SensorModel) -> float:
+    """Return about how many points a location among them has in range."""
+    sample = model.targets[:: 1 + len(model.targets) // 200]
+    counts = cKDTree(model.targets).query_ball_point(
+        sample, model.sensing.range, return_length=True
     )
     return float(np.mean(counts))
 

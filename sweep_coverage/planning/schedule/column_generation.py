@@ -17,7 +17,7 @@ from sweep_coverage.planning.covering.highs import Program, solve_integer, solve
 from sweep_coverage.planning.covering.linear_sensing import ENOUGH, totals
 from sweep_coverage.planning.covering.time_shares import with_share
 from sweep_coverage.planning.problem import Problem
-from sweep_coverage.planning.schedule.sensors import NOBODY, Roster, Shift, team_matrix
+from sweep_coverage.planning.schedule.sensor_pool import NOBODY, SensorPool, Shift, team_matrix
 
 CLOSE = 1e-7
 """A lifetime within this share of its bound is the best."""
@@ -31,37 +31,41 @@ ITERATIONS_A_ROUND = 10
 NODES_A_PRICING = 2000
 
 
-class Columns:
+class ColumnGeneration:
     """``shifts`` last for ``lifetime``, and none last longer than ``bound``."""
 
-    def __init__(self, roster: Roster, teams: Iterable[Integers], bound: float, seed: int) -> None:
-        """Any given teams are completed or cut down to suit the roster's points."""
-        self.sensors = np.flatnonzero((roster.strengths.getnnz(axis=1) > 0) & (roster.energies > 0))
-        self.unit = roster.typical_energy
-        self.roster = Roster(
-            roster.strengths[self.sensors], roster.energies[self.sensors] / self.unit
+    def __init__(
+        self, pool: SensorPool, teams: Iterable[Integers], bound: float, seed: int
+    ) -> None:
+        """Any given teams are completed or cut down to suit the pool's points."""
+        self.sensors = np.flatnonzero((pool.strengths.getnnz(axis=1) > 0) & (pool.energies > 0))
+        self.unit = pool.typical_energy
+        self.pool = SensorPool(
+            pool.strengths[self.sensors], pool.energies[self.sensors] / self.unit
         )
-        self.recruiter = self.roster.recruiter(seed)
-        supplies = self.roster.supplies()
+        self.team_builder = self.pool.team_builder(seed)
+        supplies = self.pool.supplies()
         self.order = np.argsort(supplies, kind="stable").astype(np.longlong)
         self.bound = min(bound, self.unit * float(supplies.min()))
-        if (totals(self.roster.strengths) < ENOUGH).any():
+        if (totals(self.pool.strengths) < ENOUGH).any():
             self.bound = 0.0
         self.lifetime = 0.0
         self.shifts: list[Shift] = []
-        self.centre = self.roster.strengths[:, self.order[0]].toarray().ravel()
+        self.centre = self.pool.strengths[:, self.order[0]].toarray().ravel()
         """The prices with the lowest ``estimate``, a bound if no cheaper team was missed."""
         self.estimate = float(supplies.min())
         self.prices = self.centre.copy()
         self.rounds = 0
         self.random = np.random.default_rng(seed)
         self.teams: dict[bytes, Integers] = {}
-        local = np.full(len(roster), -1)
+        local = np.full(len(pool), -1)
         local[self.sensors] = np.arange(len(self.sensors))
         if self.bound > 0:
-            prices = self.centre + 1e-3 / self.roster.energies
+            prices = self.centre + 1e-3 / self.pool.energies
             for team in [NOBODY, *teams]:
-                self._add(self.recruiter.recruit(prices, local[team][local[team] >= 0], self.order))
+                self._add(
+                    self.team_builder.build(prices, local[team][local[team] >= 0], self.order)
+                )
 
     @property
     def is_best(self) -> bool:
@@ -108,18 +112,18 @@ class Columns:
     def _share_time(self, problem: Problem) -> bool:
         """Solve the linear program if there is time, and forget the least promising teams."""
         teams = list(self.teams.values())
-        members = team_matrix(teams, len(self.roster))
-        program = Program(-np.ones(len(teams)), members.T, self.roster.energies, np.inf)
-        answer = solve_linear(program, problem, "highs-ipm" if len(teams) > 500 else "highs")
-        if answer.x is None or answer.prices is None:
+        members = team_matrix(teams, len(self.pool))
+        program = Program(-np.ones(len(teams)), members.T, self.pool.energies, np.inf)
+        result = solve_linear(program, problem, "highs-ipm" if len(teams) > 500 else "highs")
+        if result.x is None or result.prices is None:
             return False
-        self.prices = answer.prices
-        used = np.flatnonzero(answer.x > 1e-10)
-        stalled = self.unit * answer.x[used].sum() <= self.lifetime * (1 + CLOSE)
-        self.shifts = [(self.sensors[teams[i]], self.unit * float(answer.x[i])) for i in used]
+        self.prices = result.prices
+        used = np.flatnonzero(result.x > 1e-10)
+        stalled = self.unit * result.x[used].sum() <= self.lifetime * (1 + CLOSE)
+        self.shifts = [(self.sensors[teams[i]], self.unit * float(result.x[i])) for i in used]
         self.lifetime = sum(seconds for _, seconds in self.shifts)
         if not stalled:
-            ranks = np.argsort(members @ (answer.prices + self.centre) - 1e9 * (answer.x > 1e-10))
+            ranks = np.argsort(members @ (result.prices + self.centre) - 1e9 * (result.x > 1e-10))
             kept = np.sort(ranks[: 2 * len(used) + 3 * FEWEST_NEW])
             self.teams = {teams[index].tobytes(): teams[index] for index in kept}
         return True
@@ -127,7 +131,7 @@ class Columns:
     def _seek(self, problem: Problem, effort: int) -> bool:
         """Add a batch of teams, and return whether any would lengthen the lifetime.
 
-        Each search starts from a team in use. In a large roster each team found makes its members
+        Each search starts from a team in use. In a large pool each team found makes its members
         a little dearer, so that the batch spreads over the sensors.
         """
         in_use = [np.searchsorted(self.sensors, team) for team, _ in self.shifts]
@@ -141,12 +145,12 @@ class Columns:
                 if problem.seconds_left() <= 0:
                     return True
                 start = in_use[turn] if turn < len(in_use) else NOBODY
-                team = self.recruiter.recruit(asked, start, self.order, effort * SEARCH_ROUNDS)
+                team = self.team_builder.build(asked, start, self.order, effort * SEARCH_ROUNDS)
                 cheapest = min(cheapest, float(aimed[team].sum()))
                 found |= self._add(team) and self.prices[team].sum() < 1 - CLOSE
                 asked[team] += (
                     (SPREAD * asked[team] + floor)
-                    / np.maximum(self.roster.energies[team], 0.1)
+                    / np.maximum(self.pool.energies[team], 0.1)
                     * (smoothing > 0)
                 )
             known = team_matrix(list(self.teams.values()), len(aimed)) @ aimed
@@ -156,15 +160,15 @@ class Columns:
         return found
 
     def _consider(self, prices: Floats, cheapest: float) -> None:
-        if cheapest > 0 and self.roster.energies @ prices < self.estimate * cheapest:
+        if cheapest > 0 and self.pool.energies @ prices < self.estimate * cheapest:
             self.centre = prices / cheapest
-            self.estimate = float(self.roster.energies @ self.centre)
+            self.estimate = float(self.pool.energies @ self.centre)
 
     def _prove(self, prices: Floats, problem: Problem) -> bool:
         """Find the cheapest team by an integer program, and return whether it is a new one."""
         free = prices <= 0
-        needs = 1.0 - totals(self.roster.strengths[free])
-        strengths = self.roster.strengths[~free][:, needs > 1 - ENOUGH]
+        needs = 1.0 - totals(self.pool.strengths[free])
+        strengths = self.pool.strengths[~free][:, needs > 1 - ENOUGH]
         team, least = np.flatnonzero(free), 0.0
         if strengths.shape[1]:
             strengths.data = np.minimum(
@@ -174,16 +178,14 @@ class Columns:
                 1e3 * prices[~free], -strengths.T, np.full(strengths.shape[1], -ENOUGH)
             )
             nodes = None if problem.iterations is None else NODES_A_PRICING
-            answer = solve_integer(program, problem, nodes=nodes, presolve=False)
-            least = answer.bound / 1e3
+            result = solve_integer(program, problem, nodes=nodes, presolve=False)
+            least = result.bound / 1e3
             if least > 0:
-                self.bound = min(
-                    self.bound, self.unit * float(self.roster.energies @ prices) / least
-                )
-            if answer.x is None:
+                self.bound = min(self.bound, self.unit * float(self.pool.energies @ prices) / least)
+            if result.x is None:
                 return False
-            team = np.union1d(team, np.flatnonzero(~free)[answer.x > 0.5])
-        team = self.recruiter.recruit(prices + 1e-12, team, self.order)
+            team = np.union1d(team, np.flatnonzero(~free)[result.x > 0.5])
+        team = self.team_builder.build(prices + 1e-12, team, self.order)
         if prices is self.centre:
             self.estimate = math.inf
         self._consider(prices, float(prices[team].sum()))

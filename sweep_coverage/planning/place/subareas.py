@@ -11,10 +11,10 @@ from sweep_coverage.model.errors import UnsupportedError
 from sweep_coverage.model.geometry import Floats, Integers
 from sweep_coverage.planning.covering.candidates import candidates
 from sweep_coverage.planning.covering.choices import Choices
-from sweep_coverage.planning.covering.goal import Goal
+from sweep_coverage.planning.covering.goal import PickGoal
 from sweep_coverage.planning.covering.highs import solve_linear
-from sweep_coverage.planning.covering.layout import Layout
-from sweep_coverage.planning.covering.linear_sensing import Watch
+from sweep_coverage.planning.covering.linear_sensing import SensorModel
+from sweep_coverage.planning.covering.placement import Placement
 from sweep_coverage.planning.covering.posting import missions_to
 from sweep_coverage.planning.covering.program import cover_program
 from sweep_coverage.planning.covering.robots import Robots
@@ -30,7 +30,7 @@ def weights_of(problem: Problem) -> Floats:
 
 
 @dataclass(frozen=True)
-class Graph:
+class SubareaGraph:
     """Each robot joined to the subareas that it can reach, leaving out those within another.
 
     The paper's sensor is a plain disk, so a fading one counts only where it is enough alone.
@@ -42,44 +42,47 @@ class Graph:
     weights: Floats
 
     @staticmethod
-    def of(problem: Problem) -> Graph:
+    def of(problem: Problem) -> SubareaGraph:
         robots = Robots.of(problem)
-        choices = candidates(problem, Watch.of(problem).alone(), robots).choices
+        choices = candidates(problem, SensorModel.of(problem).alone(), robots).choices
         kept = np.union1d(choices.strongest(problem), choices.nearest())
-        return Graph(problem, robots, choices.only(kept), weights_of(problem))
+        return SubareaGraph(problem, robots, choices.only(kept), weights_of(problem))
 
     def shares(self) -> Floats:
         """Return each choice's share in the linear program. Each robot's shares add up to 1."""
         choices, seconds = self.choices, self.problem.seconds_left()
-        answer = None
+        result = None
         if (len(choices) / CHOICES_A_SECOND) ** 2 <= 10 * max(seconds, 0.1):
-            goal = Goal(self.weights / max(self.weights.max(), 1e-300))
-            answer = solve_linear(cover_program(choices, goal), self.problem, "highs-ipm").x
-        if answer is None:
+            goal = PickGoal(self.weights / max(self.weights.max(), 1e-300))
+            result = solve_linear(cover_program(choices, goal), self.problem, "highs-ipm").x
+        if result is None:
             raise UnsupportedError(
                 f"the linear program over {len(choices):,} pairs of a robot and a subarea cannot "
                 f"be solved in the {seconds:.3g} s left; allow more time, or use exact or greedy"
             )
-        shares = np.where(answer[: len(choices)] > 1e-9, answer[: len(choices)], 0.0)
+        shares = np.where(result[: len(choices)] > 1e-9, result[: len(choices)], 0.0)
         shares[choices.nearest()] += np.maximum(1.0 - np.bincount(choices.robots, shares), 0.0)
         return np.asarray(shares / np.bincount(choices.robots, shares)[choices.robots])
 
-    def layout(self, picks: Integers) -> Layout:
+    def placement(self, picks: Integers) -> Placement:
         """Return the picks' posts with room to park. A robot that adds nothing stays put."""
-        layout = Layout(
-            Watch.of(self.problem), self.robots, self.weights, self.choices.posts(picks)
+        placement = Placement(
+            SensorModel.of(self.problem), self.robots, self.weights, self.choices.posts(picks)
         )
-        layout.make_room(self.choices)
-        layout.rest_idlers()
-        return layout
+        placement.make_room(self.choices)
+        placement.send_idle_home()
+        return placement
 
 
-def solution_of(problem: Problem, layout: Layout, bound: float | None = None) -> Solution:
-    watch = layout.watch
-    sensing = problem.scenario.sensing or watch.sensing
-    chances = joint_detection(watch.site, sensing, layout.posts, watch.targets)
+def solution_of(problem: Problem, placement: Placement, bound: float | None = None) -> Solution:
+    model = placement.model
+    sensing = problem.scenario.sensing or model.sensing
+    chances = joint_detection(model.site, sensing, placement.posts, model.targets)
     covered = is_covered(sensing, chances)
-    value = math.fsum(layout.weights[covered])
-    figures = {"covered_points": float(covered.sum()), "total_travel": float(layout.travel.sum())}
-    missions = missions_to(problem, watch, layout.posts)
+    value = math.fsum(placement.weights[covered])
+    figures = {
+        "covered_points": float(covered.sum()),
+        "total_travel": float(placement.travel.sum()),
+    }
+    missions = missions_to(problem, model, placement.posts)
     return Solution(missions, value, None if bound is None else max(bound, value), figures)
