@@ -48,6 +48,8 @@ def save_plan(plan: Plan, path: str | Path) -> None:
 def plan_to_json(plan: Plan) -> dict[str, Any]:
     """Return a plan as plain dicts and lists."""
     optional = {
+        "bound_scope": plan.bound_scope,
+        "tolerance": plan.tolerance,
         "figures": {name: value for name, value in plan.figures.items() if math.isfinite(value)},
         "warnings": list(plan.warnings),
         "datum": plan.datum and {"lat": plan.datum.lat, "lon": plan.datum.lon},
@@ -91,6 +93,8 @@ def plan_from_json(data: Any, source: str | Path = "plan") -> Plan:
         figures=dict(data.get("figures", {})),
         warnings=tuple(data.get("warnings", ())),
         datum=Datum(**data["datum"]) if "datum" in data else None,
+        bound_scope=data.get("bound_scope", ""),
+        tolerance=float(data.get("tolerance", 0.0)),
     )
 
 

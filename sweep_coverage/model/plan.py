@@ -9,6 +9,9 @@ from sweep_coverage.model.geometry import Datum, Position
 from sweep_coverage.model.point import Point
 from sweep_coverage.model.task import Task
 
+CANDIDATE_POSTS = "candidate posts"
+"""The scope of a bound that posts elsewhere might beat."""
+
 
 @dataclass(frozen=True, slots=True)
 class Waypoint:
@@ -64,6 +67,10 @@ class Plan:
     """Further results by name, such as ``fleet_bound`` or ``lowest_detection``."""
     warnings: tuple[str, ...] = ()
     datum: Datum | None = None
+    bound_scope: str = ""
+    """What the bound is limited to, such as ``CANDIDATE_POSTS``. Empty where it has no limit."""
+    tolerance: float = 0.0
+    """Metres that each robot may stand off its post with the planned cover kept."""
 
     @property
     def gap(self) -> float:

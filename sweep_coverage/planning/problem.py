@@ -48,3 +48,5 @@ class Solution:
     """None leaves it to the task's ``bound`` module."""
     figures: Mapping[str, float] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    bound_scope: str = ""
+    """What ``bound`` is limited to. See ``Plan.bound_scope``."""
