@@ -13,74 +13,77 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from sweep_coverage.fleet.traffic.local_grid import Disc, Yard, intrudes, sampled
-from sweep_coverage.fleet.traffic.member import Member, separation
+from sweep_coverage.fleet.traffic.local_grid import Disc, LocalGrid, intrudes, sampled
+from sweep_coverage.fleet.traffic.vehicle import Vehicle, separation
 from sweep_coverage.fleet.traffic.wayfinding import Router
 from sweep_coverage.model.geometry import Flags, Floats, Position
 
-YARD_SIZES = (8, 24, 100)
+GRID_SIZES = (8, 24, 100)
 """How far round the group to look for room, in separations."""
 MOST_LEADERS = 3
 MOST_SEARCHES = 400
 """For each attempt with each leader."""
 MOST_WORK = 2_000_000
-"""Nodes searched in each yard. It bounds the time that a hopeless tangle costs."""
+"""Nodes searched in each grid. It bounds the time that a hopeless deadlock costs."""
 DEEPEST_INHERITANCE = 5
-STUBBORN_AFTER = 3
+LEAD_TO_GOAL_AFTER = 3
 """After this many manoeuvres with no goal reached, a robot leads all the way to its goal."""
 SPARE = 0.005
 
 
 @dataclass(frozen=True)
-class Solution:
+class MoveSequence:
     """Moves in order. The last is the leader's, and ends at ``rejoin`` on its own way."""
 
-    moves: list[tuple[Member, list[Position]]]
-    leader: Member
+    moves: list[tuple[Vehicle, list[Position]]]
+    leader: Vehicle
     rejoin: float
 
     @property
     def metres(self) -> float:
         driven = sum(sum(map(math.dist, path, path[1:])) for _, path in self.moves)
-        return driven - (self.rejoin - self.leader.front)
+        return driven - (self.rejoin - self.leader.claim.front)
 
 
-def untangle(
-    router: Router, group: list[Member], movable: list[Member], fixed: list[tuple[Member, Floats]]
-) -> Solution | None:
+def resolve_deadlock(
+    router: Router,
+    group: list[Vehicle],
+    movable: list[Vehicle],
+    fixed: list[tuple[Vehicle, Floats]],
+) -> MoveSequence | None:
     """Return moves that let one of a group through. ``fixed`` is space that stays taken."""
     leaders = sorted(
-        (member for member in group if not member.is_parked and member in movable),
-        key=lambda member: (member.goal_at, member.name),
+        (vehicle for vehicle in group if not vehicle.is_parked and vehicle in movable),
+        key=lambda vehicle: (vehicle.priority.goal_at, vehicle.name),
     )
     if not leaders:
         return None
-    is_stubborn = any(member.tangles >= STUBBORN_AFTER for member in leaders)
-    gap = max(separation(member, member) for member in leaders)
-    places = np.array([member.position for member in group])
+    leads_to_goal = any(vehicle.priority.manoeuvres >= LEAD_TO_GOAL_AFTER for vehicle in leaders)
+    gap = max(separation(vehicle, vehicle) for vehicle in leaders)
+    places = np.array([vehicle.position for vehicle in group])
     # A wide detour round a robot that cannot be moved is left to the router.
-    sizes = YARD_SIZES[:1] if any(member.is_standing for member in group) else YARD_SIZES
+    sizes = GRID_SIZES[:1] if any(vehicle.mobility.is_standing for vehicle in group) else GRID_SIZES
     for size in sizes:
         box = np.array([places.min(axis=0) - size * gap, places.max(axis=0) + size * gap])
         inside = [m for m in movable if _is_inside(m.position, box, 2 * gap)]
         near = [(m, p[_is_inside(p, box, 2 * gap)]) for m, p in fixed]
-        goals = [_goal(leader, group, box, to_the_end=is_stubborn) for leader in leaders]
-        starts = [member.position for member in inside]
+        goals = [_goal(leader, group, box, to_the_end=leads_to_goal) for leader in leaders]
+        starts = [vehicle.position for vehicle in inside]
         ends = [leader.way.step_at(at)[:2] for leader, at in zip(leaders, goals, strict=True)]
-        known = [member.way.points for member in inside]
+        known = [vehicle.way.points for vehicle in inside]
         known += [sampled([*m.trail, m.way.steps[0][:2]], m.spacing) for m in inside]
-        yard = Yard(router, np.array(starts + ends), np.vstack(known), box, gap / 2)
-        solutions = []
+        grid = LocalGrid(router, np.array(starts + ends), np.vstack(known), box, gap / 2)
+        sequences = []
         for index, (leader, goal) in enumerate(zip(leaders, goals, strict=True)):
-            moves = _Search(yard, inside, near).lead(leader, len(inside) + index, goal)
+            moves = _MoveSearch(grid, inside, near).lead(leader, len(inside) + index, goal)
             if moves:
-                solutions.append(Solution(moves, leader, goal))
-            if len(solutions) >= (1 if is_stubborn else MOST_LEADERS):
+                sequences.append(MoveSequence(moves, leader, goal))
+            if len(sequences) >= (1 if leads_to_goal else MOST_LEADERS):
                 break
-            if is_stubborn and size != sizes[-1]:
+            if leads_to_goal and size != sizes[-1]:
                 break
-        if solutions:
-            return min(solutions, key=lambda solution: solution.metres)
+        if sequences:
+            return min(sequences, key=lambda sequence: sequence.metres)
     return None
 
 
@@ -88,13 +91,13 @@ def _is_inside(points: Floats | Position, box: Floats, border: float) -> Flags:
     return np.asarray(((points >= box[0] - border) & (points <= box[1] + border)).all(axis=-1))
 
 
-def _goal(leader: Member, group: list[Member], box: Floats, *, to_the_end: bool) -> float:
+def _goal(leader: Vehicle, group: list[Vehicle], box: Floats, *, to_the_end: bool) -> float:
     """Return the odometer on the leader's way at which it is past the group, or at its goal."""
     way, front = leader.way, leader.span()[1]
     ahead = way.points[front : way.sample_after(leader.next_goal()) + 1]
     outside = np.flatnonzero(~_is_inside(ahead, box, 0.0))
     ahead = ahead[: outside[0]] if len(outside) else ahead
-    others = [member for member in group if member is not leader]
+    others = [vehicle for vehicle in group if vehicle is not leader]
     if to_the_end or not others:
         return way.odometers[front + len(ahead) - 1]
     gap = max(separation(leader, other) for other in others)
@@ -103,51 +106,51 @@ def _goal(leader: Member, group: list[Member], box: Floats, *, to_the_end: bool)
     return way.odometers[front + min(int(past), len(ahead) - 1)]
 
 
-class _Search:
-    """Tries moves on a yard, where each movable robot stands on a node."""
+class _MoveSearch:
+    """Tries moves on a grid, where each movable robot stands on a node."""
 
     def __init__(
-        self, yard: Yard, movable: list[Member], fixed: list[tuple[Member, Floats]]
+        self, grid: LocalGrid, movable: list[Vehicle], fixed: list[tuple[Vehicle, Floats]]
     ) -> None:
-        self._yard, self._fixed = yard, fixed
-        self._nodes = {member: node for node, member in enumerate(movable)}
-        self._moves: list[tuple[Member, list[int], dict[Member, int]]] = []
+        self._grid, self._fixed = grid, fixed
+        self._nodes = {vehicle: node for node, vehicle in enumerate(movable)}
+        self._moves: list[tuple[Vehicle, list[int], dict[Vehicle, int]]] = []
         self._searches = 0
-        self._shut_in: dict[Member, Flags] = {}
-        self._gap = max(separation(member, member) for member in movable) + 0.02
+        self._shut_in: dict[Vehicle, Flags] = {}
+        self._gap = max(separation(vehicle, vehicle) for vehicle in movable) + 0.02
 
     def lead(
-        self, leader: Member, goal: int, rejoin: float
-    ) -> list[tuple[Member, list[Position]]] | None:
+        self, leader: Vehicle, goal: int, rejoin: float
+    ) -> list[tuple[Vehicle, list[Position]]] | None:
         """Return moves that take the leader to a node, leaving the rest off its way if they can."""
         way, start = leader.way, dict(self._nodes)
-        target = np.arange(len(self._yard.nodes)) == goal
+        target = np.arange(len(self._grid.nodes)) == goal
         next_goal = way.sample_after(leader.next_goal())
         attempts = [(end, False) for end in dict.fromkeys((way.last, next_goal, 0))]
         if leader.stays_at_end:
             attempts.insert(0, (way.last, True))
-        for end, is_far_sighted in attempts:
-            self._shut_in = self._shut_in_by(leader) if is_far_sighted else {}
+        for end, avoids_shutting_in in attempts:
+            self._shut_in = self._shut_in_by(leader) if avoids_shutting_in else {}
             self._nodes, self._moves = dict(start), []
             self._searches = 0
-            onward = self._yard.near(way.points[way.sample_before(rejoin) : end + 1], self._gap)
+            onward = self._grid.near(way.points[way.sample_before(rejoin) : end + 1], self._gap)
             if self._drive(leader, target, onward, ()):
                 return [self._straightened(*move) for move in self._moves if len(move[1]) > 1]
         return None
 
-    def _shut_in_by(self, leader: Member) -> dict[Member, Flags]:
+    def _shut_in_by(self, leader: Vehicle) -> dict[Vehicle, Flags]:
         """Return, for each other robot, where the leader's final place would cut it off."""
         wall = (leader.way.steps[-1][:2], self._gap - 0.02)
-        parts = self._yard.parts([wall])
+        parts = self._grid.parts([wall])
         shut_in = {}
         for other in self._nodes.keys() - {leader}:
             goal = other.way.step_at(other.next_goal())[:2]
-            if math.dist(goal, wall[0]) > wall[1] and (other.post or not other.is_parked):
-                shut_in[other] = parts != parts[self._yard.nearest(goal)]
+            if math.dist(goal, wall[0]) > wall[1] and (other.progress.post or not other.is_parked):
+                shut_in[other] = parts != parts[self._grid.nearest(goal)]
         return shut_in
 
     def _drive(
-        self, mover: Member, targets: Flags, keep_off: Flags, above: tuple[Member, ...]
+        self, mover: Vehicle, targets: Flags, keep_off: Flags, above: tuple[Vehicle, ...]
     ) -> bool:
         """Take a robot to a target, first sending those in its way to places not kept off."""
         start, done = dict(self._nodes), len(self._moves)
@@ -155,14 +158,14 @@ class _Search:
         pushing = self._search(mover, targets, pushing=True) if path is None else None
         if pushing is not None and len(above) < DEEPEST_INHERITANCE:
             targets = np.arange(len(targets)) == pushing[-1]
-            own = self._yard.near(self._yard.nodes[pushing], self._gap)
+            own = self._grid.near(self._grid.nodes[pushing], self._gap)
             while self._clear(mover, pushing, own, keep_off, above):
                 path = self._search(mover, targets, pushing=False)
                 if path is not None:
                     break
                 # The mover had to back off, and the others stopped where it needs to return.
                 back = self._search(mover, targets, pushing=True)
-                wider = own | self._yard.near(self._yard.nodes[back or []], self._gap)
+                wider = own | self._grid.near(self._grid.nodes[back or []], self._gap)
                 if (wider == own).all():
                     break
                 own, self._nodes = wider, dict(start)
@@ -176,10 +179,15 @@ class _Search:
         return True
 
     def _clear(
-        self, mover: Member, path: list[int], own: Flags, keep_off: Flags, above: tuple[Member, ...]
+        self,
+        mover: Vehicle,
+        path: list[int],
+        own: Flags,
+        keep_off: Flags,
+        above: tuple[Vehicle, ...],
     ) -> bool:
         """Send everyone on a path away from it. Those who can leave unaided go first."""
-        points = self._yard.nodes[path]
+        points = self._grid.nodes[path]
         for _ in range(3 * len(self._nodes)):
             blockers = [
                 other
@@ -194,7 +202,7 @@ class _Search:
                 continue
             for other, kept in options:
                 if other not in above and self._drive(
-                    other, self._refuges(other, kept, alone=True), kept, (*above, mover)
+                    other, self._waiting_places(other, kept, alone=True), kept, (*above, mover)
                 ):
                     break
             else:
@@ -203,56 +211,62 @@ class _Search:
         return False
 
     def _push_above(
-        self, mover: Member, blockers: list[Member], own: Flags, above: tuple[Member, ...]
+        self, mover: Vehicle, blockers: list[Vehicle], own: Flags, above: tuple[Vehicle, ...]
     ) -> bool:
         """Back off those of higher priority, along with any who have queued up behind them."""
         return all(
             other in above
-            and self._drive(other, self._refuges(other, own, alone=True), own, (*above, mover))
+            and self._drive(
+                other, self._waiting_places(other, own, alone=True), own, (*above, mover)
+            )
             for other in blockers
         )
 
-    def _step_aside(self, member: Member, kept: Flags) -> bool:
-        path = self._search(member, self._refuges(member, kept, alone=False), pushing=False)
+    def _step_aside(self, vehicle: Vehicle, kept: Flags) -> bool:
+        path = self._search(
+            vehicle, self._waiting_places(vehicle, kept, alone=False), pushing=False
+        )
         if path is None or len(path) < 2:
             return False
-        self._moves.append((member, path, dict(self._nodes)))
-        self._nodes[member] = path[-1]
+        self._moves.append((vehicle, path, dict(self._nodes)))
+        self._nodes[vehicle] = path[-1]
         return True
 
-    def _refuges(self, member: Member, kept: Flags, *, alone: bool) -> Flags:
+    def _waiting_places(self, vehicle: Vehicle, kept: Flags, *, alone: bool) -> Flags:
         """Return where a robot may stand, among the others or as if it were alone."""
-        kept = kept | self._shut_in.get(member, False)
+        kept = kept | self._shut_in.get(vehicle, False)
         if alone:
             return ~kept
-        others = [node for other, node in self._nodes.items() if other is not member]
-        return ~(kept | self._yard.near(self._yard.nodes[others], self._gap))
+        others = [node for other, node in self._nodes.items() if other is not vehicle]
+        return ~(kept | self._grid.near(self._grid.nodes[others], self._gap))
 
-    def _search(self, mover: Member, targets: Flags, *, pushing: bool) -> list[int] | None:
+    def _search(self, mover: Vehicle, targets: Flags, *, pushing: bool) -> list[int] | None:
         self._searches += 1
-        if self._searches > MOST_SEARCHES or self._yard.work > MOST_WORK:
+        if self._searches > MOST_SEARCHES or self._grid.work > MOST_WORK:
             return None
         walls, robots = self._walls(mover), list(self._discs(mover).values())
         if pushing:
-            return self._yard.search(self._nodes[mover], targets, walls, robots)
-        return self._yard.search(self._nodes[mover], targets, walls + robots)
+            return self._grid.search(self._nodes[mover], targets, walls, robots)
+        return self._grid.search(self._nodes[mover], targets, walls + robots)
 
-    def _walls(self, mover: Member) -> list[Disc]:
+    def _walls(self, mover: Vehicle) -> list[Disc]:
         return [
             ((x, y), math.hypot(separation(mover, other), other.spacing / 2) + SPARE)
             for other, points in self._fixed
             for x, y in points.tolist()
         ]
 
-    def _discs(self, mover: Member, nodes: dict[Member, int] | None = None) -> dict[Member, Disc]:
+    def _discs(
+        self, mover: Vehicle, nodes: dict[Vehicle, int] | None = None
+    ) -> dict[Vehicle, Disc]:
         return {
-            other: (tuple(self._yard.nodes[node].tolist()), separation(mover, other) + SPARE)
+            other: (tuple(self._grid.nodes[node].tolist()), separation(mover, other) + SPARE)
             for other, node in (nodes or self._nodes).items()
             if other is not mover
         }
 
     def _straightened(
-        self, mover: Member, path: list[int], nodes: dict[Member, int]
-    ) -> tuple[Member, list[Position]]:
+        self, mover: Vehicle, path: list[int], nodes: dict[Vehicle, int]
+    ) -> tuple[Vehicle, list[Position]]:
         walls = self._walls(mover) + list(self._discs(mover, nodes).values())
-        return mover, self._yard.straighten(self._yard.nodes[path], walls)
+        return mover, self._grid.straighten(self._grid.nodes[path], walls)

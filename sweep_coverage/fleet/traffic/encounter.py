@@ -13,7 +13,7 @@ from bisect import bisect_right
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from sweep_coverage.fleet.traffic.member import Member, separation
+from sweep_coverage.fleet.traffic.vehicle import Vehicle, separation
 from sweep_coverage.fleet.traffic.way import Way
 from sweep_coverage.model.geometry import Flags, Floats
 
@@ -22,17 +22,17 @@ FORECAST_STEP = 0.5
 
 
 class Encounter:
-    """The diagram of two members, who are called side 0 and side 1."""
+    """The diagram of two vehicles, who are called side 0 and side 1."""
 
-    def __init__(self, members: tuple[Member, Member], ways: tuple[Way, Way]) -> None:
-        self.members, self.ways = members, ways
-        self.stays = (members[0].stays_at_end, members[1].stays_at_end)
+    def __init__(self, vehicles: tuple[Vehicle, Vehicle], ways: tuple[Way, Way]) -> None:
+        self.vehicles, self.ways = vehicles, ways
+        self.stays = (vehicles[0].stays_at_end, vehicles[1].stays_at_end)
         squares = cdist(ways[0].points, ways[1].points, "sqeuclidean")
-        conflicts = squares < (separation(*members) - ROUNDING) ** 2
+        conflicts = squares < (separation(*vehicles) - ROUNDING) ** 2
         self.is_empty = not conflicts.any()
         if self.is_empty:
             return
-        fronts = [member.span(way)[1] for member, way in zip(members, ways, strict=True)]
+        fronts = [vehicle.span(way)[1] for vehicle, way in zip(vehicles, ways, strict=True)]
         if conflicts[: fronts[0] + 1, : fronts[1] + 1].any():
             _allow_parting(conflicts, squares, fronts[0], fronts[1])
             _allow_parting(conflicts.T, squares.T, fronts[1], fronts[0])
@@ -60,11 +60,11 @@ class Encounter:
         return not self._open[row] >> (self.ways[1].last - column) & 1
 
     def limit(
-        self, side: int, front: int, wanted: int, other: tuple[int, int], *, wary: bool = True
+        self, side: int, front: int, wanted: int, other: tuple[int, int], *, gives_way: bool = True
     ) -> int:
         """Return how far towards a wanted sample a claim may grow, given the other's claim.
 
-        It never overlaps that claim. If ``wary``, it does not lead into a doomed cell either.
+        It never overlaps that claim. If ``gives_way``, it does not lead into a doomed cell either.
         """
         if wanted <= front:
             return wanted
@@ -74,7 +74,7 @@ class Encounter:
             if rows[sample] & claimed:
                 wanted = sample - 1
                 break
-        if wary and not self.is_doomed(side, front, other_front):
+        if gives_way and not self.is_doomed(side, front, other_front):
             while self.is_doomed(side, wanted, other_front):
                 wanted -= 1
         return wanted
@@ -87,9 +87,9 @@ class Encounter:
         """Return the seconds that each side would lose to the other within a time."""
         if self.is_empty:
             return (0.0, 0.0)
-        spans = [member.span(way) for member, way in zip(self.members, self.ways, strict=True)]
+        spans = [vehicle.span(way) for vehicle, way in zip(self.vehicles, self.ways, strict=True)]
         clocks = [way.times[span[0]] for way, span in zip(self.ways, spans, strict=True)]
-        leads = [member.link.lead + FORECAST_STEP / 2 for member in self.members]
+        leads = [vehicle.link.lead + FORECAST_STEP / 2 for vehicle in self.vehicles]
         lost = [0.0, 0.0]
         ends = [
             min(bisect_right(way.times, clock + seconds + lead), way.last)
@@ -138,33 +138,33 @@ class Encounters:
     """The diagrams of all pairs whose ways conflict, kept up to date as the ways change."""
 
     def __init__(self) -> None:
-        self._known: dict[Member, tuple[Way, bool]] = {}
-        self._of: dict[Member, dict[Member, tuple[Encounter, int]]] = {}
+        self._known: dict[Vehicle, tuple[Way, bool]] = {}
+        self._of: dict[Vehicle, dict[Vehicle, tuple[Encounter, int]]] = {}
 
-    def of(self, member: Member) -> dict[Member, tuple[Encounter, int]]:
-        """Return, for each robot that a member may meet, the diagram and the member's side."""
-        return self._of.get(member, {})
+    def of(self, vehicle: Vehicle) -> dict[Vehicle, tuple[Encounter, int]]:
+        """Return, for each robot that a vehicle may meet, the diagram and the vehicle's side."""
+        return self._of.get(vehicle, {})
 
-    def refresh(self, members: list[Member]) -> None:
+    def refresh(self, vehicles: list[Vehicle]) -> None:
         """Redraw the diagrams of those whose ways have changed, and drop those of the departed."""
-        states = {member: (member.way, member.stays_at_end) for member in members}
+        states = {vehicle: (vehicle.way, vehicle.stays_at_end) for vehicle in vehicles}
         if states == self._known:
             return
-        for member, state in self._known.items():
-            if states.get(member) != state:
-                for other in self._of.pop(member):
-                    del self._of[other][member]
-        changed = [member for member in members if member not in self._of]
+        for vehicle, state in self._known.items():
+            if states.get(vehicle) != state:
+                for other in self._of.pop(vehicle):
+                    del self._of[other][vehicle]
+        changed = [vehicle for vehicle in vehicles if vehicle not in self._of]
         self._known = states
-        for member in changed:
-            self._of[member] = {}
-            west, south, east, north = member.way.box
-            reach = 2 * (member.girth + member.spacing)
+        for vehicle in changed:
+            self._of[vehicle] = {}
+            west, south, east, north = vehicle.way.box
+            reach = 2 * (vehicle.safety_radius + vehicle.spacing)
             for other, theirs in self._of.items():
                 box = other.way.box
                 gap = max(box[0] - east, west - box[2], box[1] - north, south - box[3])
-                if other is member or gap > reach + 2 * other.girth + other.spacing:
+                if other is vehicle or gap > reach + 2 * other.safety_radius + other.spacing:
                     continue
-                encounter = Encounter((member, other), (member.way, other.way))
+                encounter = Encounter((vehicle, other), (vehicle.way, other.way))
                 if not encounter.is_empty:
-                    self._of[member][other], theirs[member] = (encounter, 0), (encounter, 1)
+                    self._of[vehicle][other], theirs[vehicle] = (encounter, 0), (encounter, 1)

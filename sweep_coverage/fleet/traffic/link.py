@@ -29,9 +29,9 @@ class Link:
         self.first_heard_at = math.inf
         self.lead = SHORTEST_LEAD
         self.is_answer_due = False
-        self.granted = 0.0
-        self.last_said: object = None
-        self.news_serial = 0
+        self._granted = 0.0
+        self._last_said: object = None
+        self._news_serial = 0
         """The first grant that said it. It is repeated until the robot has heard that one."""
         self._offered_at = 0.0
         self.serial = 0
@@ -51,8 +51,45 @@ class Link:
             and report.track.partition(".")[0] == last.track.partition(".")[0]
         )
 
+    def hear(self, now: float, report: TrafficReport) -> None:
+        """Take a report, which is then owed an answer."""
+        self.report, self.heard_at, self.is_answer_due = report, now, True
+        self.first_heard_at = min(self.first_heard_at, now)
+
+    def start_clock(self, now: float) -> float:
+        """Return when the robot was last heard. Until it is, silence counts from the first call."""
+        if self.heard_at is None:
+            self.heard_at = now
+        return self.heard_at
+
+    def accept_offer(self) -> None:
+        """Put in force the track and ticket that the robot has quoted."""
+        assert self.offer is not None
+        (self.track, self.ticket), self.offer = self.offer, None
+
+    def take_turn(self) -> bool:
+        """Return whether an answer is owed, and count it as given."""
+        is_due, self.is_answer_due = self.is_answer_due, False
+        return is_due
+
+    def note_front(self, front: float) -> bool:
+        """Return whether the claim's front has moved since the last call."""
+        has_moved, self._granted = front != self._granted, front
+        return has_moved
+
+    def is_news(self, content: object, heard: int) -> bool:
+        """Return whether a robot that has heard one grant has yet to learn some content."""
+        return content != self._last_said or heard < self._news_serial
+
+    def say(self, now: float, content: object) -> int:
+        """Return the serial for a grant with some content."""
+        serial = self.next_serial(now)
+        if content != self._last_said:
+            self._last_said, self._news_serial = content, serial
+        return serial
+
     def make_offer(self, now: float, track: str, ticket: str) -> None:
-        self.offer, self._offered_at, self.last_said = (track, ticket), now, None
+        self.offer, self._offered_at, self._last_said = (track, ticket), now, None
 
     def is_offer_lost(self, now: float) -> bool:
         """Return whether the robot has put the offered ticket aside for a stray older one."""

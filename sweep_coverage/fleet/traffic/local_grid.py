@@ -23,7 +23,7 @@ BARRED = 1e9
 """The cost of an edge that may not be driven."""
 
 
-class Yard:
+class LocalGrid:
     """A lattice, with the samples of known ways added so that it reaches through narrow doors.
 
     The first nodes are the ``places`` given, in order.
@@ -74,7 +74,7 @@ class Yard:
         return int(self._tree.query(place)[1])
 
     def parts(self, walls: Iterable[Disc]) -> Integers:
-        """Label the nodes by the part that some discs cut the yard into."""
+        """Label the nodes by the part that some discs cut the grid into."""
         graph = self._graph.copy()
         graph.data[:] = 1.0
         for disc in walls:

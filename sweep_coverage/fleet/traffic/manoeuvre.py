@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from sweep_coverage.fleet.traffic.deadlock import Solution
+from sweep_coverage.fleet.traffic.deadlock import MoveSequence
 from sweep_coverage.fleet.traffic.local_grid import sampled
-from sweep_coverage.fleet.traffic.member import Member, separation
 from sweep_coverage.fleet.traffic.protocol import Step
+from sweep_coverage.fleet.traffic.vehicle import Vehicle, separation
 from sweep_coverage.fleet.traffic.way import SAME_ODOMETER
 from sweep_coverage.fleet.traffic.wayfinding import Router
 from sweep_coverage.model.geometry import Floats, Position
@@ -22,91 +22,94 @@ STALLED_AFTER = 20.0
 
 @dataclass(frozen=True, eq=False)
 class Move:
-    member: Member
+    vehicle: Vehicle
     points: Floats
     odometers: Floats
 
     @property
     def remaining(self) -> Floats:
-        first = np.searchsorted(self.odometers, self.member.rear + SAME_ODOMETER, side="right")
+        first = np.searchsorted(
+            self.odometers, self.vehicle.claim.rear + SAME_ODOMETER, side="right"
+        )
         return self.points[max(int(first) - 1, 0) :]
 
     @property
     def is_done(self) -> bool:
-        return bool(self.member.rear >= self.odometers[-1] - 10 * SAME_ODOMETER)
+        return bool(self.vehicle.claim.rear >= self.odometers[-1] - 10 * SAME_ODOMETER)
 
 
 class Manoeuvre:
-    """A solution being driven. Making one lays its moves as the members' ways.
+    """A list of moves being driven. Making one lays its moves as the vehicles' ways.
 
     Nobody may enter what is left of an earlier move, so the first unfinished one is always free.
     """
 
-    def __init__(self, now: float, solution: Solution, router: Router) -> None:
+    def __init__(self, now: float, sequence: MoveSequence, router: Router) -> None:
         self.moves: list[Move] = []
-        detours: dict[Member, list[Position]] = {}
-        ends: dict[Member, float] = {}
-        for member, path in solution.moves:
-            points = sampled(path, member.spacing)
+        detours: dict[Vehicle, list[Position]] = {}
+        ends: dict[Vehicle, float] = {}
+        for vehicle, path in sequence.moves:
+            points = sampled(path, vehicle.spacing)
             pieces = np.hypot(*np.diff(points, axis=0, prepend=points[:1]).T)
-            odometers = ends.get(member, member.front) + np.cumsum(pieces)
-            ends[member] = float(odometers[-1])
-            self.moves.append(Move(member, points, odometers))
-            detours.setdefault(member, []).extend(path[1:])
-        for member, corners in detours.items():
-            member.tangles += 1
-            if member is solution.leader:
-                onward = member.way.between(solution.rejoin, member.way.marks[-1])
-                member.take(member.way_with([*(Step(*at) for at in corners[:-1]), *onward]))
+            odometers = ends.get(vehicle, vehicle.claim.front) + np.cumsum(pieces)
+            ends[vehicle] = float(odometers[-1])
+            self.moves.append(Move(vehicle, points, odometers))
+            detours.setdefault(vehicle, []).extend(path[1:])
+        for vehicle, corners in detours.items():
+            vehicle.priority.note_manoeuvre()
+            if vehicle is sequence.leader:
+                onward = vehicle.way.between(sequence.rejoin, vehicle.way.marks[-1])
+                vehicle.take(vehicle.way_with([*(Step(*at) for at in corners[:-1]), *onward]))
             else:
-                router.drop_way(member, corners)
+                router.drop_way(vehicle, corners)
         self._headway, self._headway_at = -1.0, now
         points = np.vstack([move.points for move in self.moves])
         self._centre = points.mean(axis=0).tolist()
-        widest = max(member.girth + member.spacing for member in detours)
+        widest = max(vehicle.safety_radius + vehicle.spacing for vehicle in detours)
         self._reach = float(cdist([self._centre], points).max()) + widest
 
     @property
-    def members(self) -> list[Member]:
+    def vehicles(self) -> list[Vehicle]:
         """Those who have a move left to make."""
-        return [move.member for move in self.moves]
+        return [move.vehicle for move in self.moves]
 
     def is_running(self, now: float) -> bool:
         """Drop the moves that are done, and return whether the rest are still to be made."""
         self.moves = [move for move in self.moves if not move.is_done]
-        headway = sum(member.rear for member in self.members)
+        headway = sum(vehicle.claim.rear for vehicle in self.vehicles)
         if headway != self._headway:
             self._headway, self._headway_at = headway, now
-        if any(member.is_standing for member in self.members):
+        if any(vehicle.mobility.is_standing for vehicle in self.vehicles):
             return False
         return bool(self.moves) and now - self._headway_at < STALLED_AFTER
 
-    def current_move(self, member: Member) -> Move | None:
-        """Return the move that a member's claim grows into next, if any."""
+    def current_move(self, vehicle: Vehicle) -> Move | None:
+        """Return the move that a vehicle's claim grows into next, if any."""
         return next(
             (
                 move
                 for move in self.moves
-                if move.member is member and member.front < move.odometers[-1] - 10 * SAME_ODOMETER
+                if move.vehicle is vehicle
+                and vehicle.claim.front < move.odometers[-1] - 10 * SAME_ODOMETER
             ),
             None,
         )
 
-    def limit(self, member: Member, front: int, wanted: int) -> tuple[int, Member | None]:
+    def limit(self, vehicle: Vehicle, front: int, wanted: int) -> tuple[int, Vehicle | None]:
         """Return how far towards a wanted sample a claim may grow, and for whom it then waits."""
-        own, blocker = self.current_move(member), None
-        reach = self._reach + member.girth + (wanted - front + 1) * member.spacing
-        if math.dist(self._centre, member.way.points[front].tolist()) > reach:
+        own, blocker = self.current_move(vehicle), None
+        reach = self._reach + vehicle.safety_radius + (wanted - front + 1) * vehicle.spacing
+        if math.dist(self._centre, vehicle.way.points[front].tolist()) > reach:
             return wanted, None
         if own is not None:
-            wanted = min(wanted, member.way.sample_after(own.odometers[-1] - 9 * SAME_ODOMETER))
+            wanted = min(wanted, vehicle.way.sample_after(own.odometers[-1] - 9 * SAME_ODOMETER))
         for move in self.moves:
             if move is own or wanted <= front:
                 break
-            if move.member is not member:
-                gap = math.hypot(separation(member, move.member), move.member.spacing / 2)
-                ahead = member.way.points[front + 1 : wanted + 1]
+            if move.vehicle is not vehicle:
+                gap = math.hypot(separation(vehicle, move.vehicle), move.vehicle.spacing / 2)
+                ahead = vehicle.way.points[front + 1 : wanted + 1]
                 is_taken = cdist(ahead, move.remaining).min(axis=1) < gap
                 if is_taken.any():
-                    wanted, blocker = front + int(is_taken.argmax()), move.member
+                    wanted, blocker = front + int(is_taken.argmax()), move.vehicle
         return wanted, blocker

@@ -15,8 +15,8 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from sweep_coverage.fleet.traffic.encounter import Encounter, Encounters
-from sweep_coverage.fleet.traffic.member import Member, separation
 from sweep_coverage.fleet.traffic.protocol import Step
+from sweep_coverage.fleet.traffic.vehicle import Vehicle, separation
 from sweep_coverage.fleet.traffic.way import SAME_ODOMETER, Way
 from sweep_coverage.model.geometry import Flags, Floats
 from sweep_coverage.site.site import Site
@@ -62,23 +62,23 @@ class Passing:
         least = _cost(*encounter.forecast(FORECAST)) - WORTHWHILE
         if least < WORTHWHILE:
             return False
-        options: list[tuple[float, int, Member, Member, Way]] = []
-        for member, other in (encounter.members, encounter.members[::-1]):
+        options: list[tuple[float, int, Vehicle, Vehicle, Way]] = []
+        for vehicle, other in (encounter.vehicles, encounter.vehicles[::-1]):
             self._effort -= 1
-            for way in islice(_lanes(site, member, other), MOST_LANES):
+            for way in islice(_lanes(site, vehicle, other), MOST_LANES):
                 self._effort -= 1
-                trial = Encounter((member, other), (way, other.way))
-                if trial.is_doomed(0, member.span(way)[1], other.span()[1]):
+                trial = Encounter((vehicle, other), (way, other.way))
+                if trial.is_doomed(0, vehicle.span(way)[1], other.span()[1]):
                     continue
                 own, theirs = trial.forecast(FORECAST)
-                extra = _duration(member, way) - _duration(member, member.way)
+                extra = _duration(vehicle, way) - _duration(vehicle, vehicle.way)
                 if (cost := _cost(own + max(extra, 0.0), theirs)) < least:
-                    options.append((cost, len(options), member, other, way))
+                    options.append((cost, len(options), vehicle, other, way))
                 if own + theirs < WORTHWHILE:
                     break
-        for _, _, member, other, way in sorted(options):
-            if not _dooms_a_third(member, way, other, self._encounters):
-                member.take(way)
+        for _, _, vehicle, other, way in sorted(options):
+            if not _dooms_a_third(vehicle, way, other, self._encounters):
+                vehicle.take(way)
                 return True
         return False
 
@@ -88,27 +88,27 @@ def _cost(one: float, other: float) -> float:
     return max(one, other) + min(one, other) / 2
 
 
-def _duration(member: Member, way: Way) -> float:
+def _duration(vehicle: Vehicle, way: Way) -> float:
     """Return the seconds from the claim's front to the way's end, beyond the horizon too."""
-    beyond = (way.marks[-1] - way.odometers[-1]) / member.motion.speed
-    return way.times[-1] - way.times[member.span(way)[1]] + beyond
+    beyond = (way.marks[-1] - way.odometers[-1]) / vehicle.motion.speed
+    return way.times[-1] - way.times[vehicle.span(way)[1]] + beyond
 
 
-def _dooms_a_third(member: Member, way: Way, other: Member, encounters: Encounters) -> bool:
-    for third, (before, side) in encounters.of(member).items():
+def _dooms_a_third(vehicle: Vehicle, way: Way, other: Vehicle, encounters: Encounters) -> bool:
+    for third, (before, side) in encounters.of(vehicle).items():
         front = third.span()[1]
-        if third is not other and not before.is_doomed(side, member.span()[1], front):
-            after = Encounter((member, third), (way, third.way))
-            if after.is_doomed(0, member.span(way)[1], front):
+        if third is not other and not before.is_doomed(side, vehicle.span()[1], front):
+            after = Encounter((vehicle, third), (way, third.way))
+            if after.is_doomed(0, vehicle.span(way)[1], front):
                 return True
     return False
 
 
-def _lanes(site: Site, member: Member, other: Member) -> Iterator[Way]:
-    """Yield ways for a member that step aside, those nearest the meeting first."""
-    way, gap = member.way, separation(member, other)
-    (rear, front), other_rear = member.span(), other.span()[0]
-    if front >= way.last or member.is_standing:
+def _lanes(site: Site, vehicle: Vehicle, other: Vehicle) -> Iterator[Way]:
+    """Yield ways for a vehicle that step aside, those nearest the meeting first."""
+    way, gap = vehicle.way, separation(vehicle, other)
+    (rear, front), other_rear = vehicle.span(), other.span()[0]
+    if front >= way.last or vehicle.mobility.is_standing:
         return
     times = np.array(way.times) - way.times[rear]
     other_times = np.array(other.way.times[other_rear:]) - other.way.times[other_rear]
@@ -120,7 +120,7 @@ def _lanes(site: Site, member: Member, other: Member) -> Iterator[Way]:
     if other.stays_at_end:
         apart[:, -1] = np.maximum(other_times[-1] - times[samples], 0.0)
     distances = cdist(way.points[samples], theirs)
-    mismatch = np.where(distances < gap, apart + distances / member.motion.speed, np.inf).min(1)
+    mismatch = np.where(distances < gap, apart + distances / vehicle.motion.speed, np.inf).min(1)
     is_shared = mismatch < mismatch.min(initial=np.inf) + LARGEST_MISMATCH
     samples, mismatch = samples[is_shared], mismatch[is_shared]
     if not len(samples):
@@ -131,7 +131,7 @@ def _lanes(site: Site, member: Member, other: Member) -> Iterator[Way]:
     offsets = np.array([sign * gap * offset for offset in OFFSETS for sign in (-1, 1)])
     shifts = (left[:, None, :] * offsets[None, :, None]).reshape(-1, 2)
     samples = np.repeat(samples, len(offsets))
-    scores = (mismatch[:, None] + 2 * np.abs(offsets) / member.motion.speed).ravel()
+    scores = (mismatch[:, None] + 2 * np.abs(offsets) / vehicle.motion.speed).ravel()
     bays = way.points[samples] + shifts
     usable = np.flatnonzero(site.is_clear(way.points[samples], bays))
     usable = usable[_is_off(bays[usable], theirs, gap)]
@@ -140,7 +140,7 @@ def _lanes(site: Site, member: Member, other: Member) -> Iterator[Way]:
         if not len(usable):
             return
         best = usable[np.argmin(scores[usable])]
-        yield from _lanes_through(site, member, int(samples[best]), shifts[best], theirs, gap)
+        yield from _lanes_through(site, vehicle, int(samples[best]), shifts[best], theirs, gap)
         usable = usable[np.abs(times[samples[usable]] - times[samples[best]]) > 2.0]
 
 
@@ -149,22 +149,22 @@ def _is_off(places: Floats, theirs: Floats, gap: float) -> Flags:
 
 
 def _lanes_through(
-    site: Site, member: Member, sample: int, shift: Floats, theirs: Floats, gap: float
+    site: Site, vehicle: Vehicle, sample: int, shift: Floats, theirs: Floats, gap: float
 ) -> Iterator[Way]:
-    """Yield ways that leave the member's own for a bay beside one sample, and miss no goal."""
-    way, middle = member.way, member.way.odometers[sample]
+    """Yield ways that leave the vehicle's own for a bay beside one sample, and miss no goal."""
+    way, middle = vehicle.way, vehicle.way.odometers[sample]
     goals = [
-        at for at, s in zip(way.marks, way.steps, strict=True) if member.dwell_at(s) is not None
+        at for at, s in zip(way.marks, way.steps, strict=True) if vehicle.dwell_at(s) is not None
     ]
     index = bisect_right(goals, middle + SAME_ODOMETER)
-    earliest = max([member.front, *goals[:index]])
+    earliest = max([vehicle.claim.front, *goals[:index]])
     latest = min([way.marks[-1], *goals[index:]])
     width = float(np.hypot(*shift))
     forward = way.points[sample + 1] - way.points[sample]
     forward /= np.hypot(*forward)
 
     for seconds in LANE_TIMES[::-1]:
-        half = seconds * member.motion.speed
+        half = seconds * vehicle.motion.speed
         start, end = max(middle - half, earliest), min(middle + half, latest)
         lane = way.points[sample] + shift + np.outer([start - middle, end - middle], forward)
         if half and not (site.is_clear(lane[0], lane[1])[0] and _is_off(lane, theirs, gap).any()):
@@ -177,11 +177,11 @@ def _lanes_through(
         onward = way.between(rejoin, way.marks[-1])
         if rejoin <= leave + SAME_ODOMETER:
             onward = [way.step_at(rejoin), *way.after(rejoin)]
-        steps = way.between(member.rear, member.front)
-        if leave > member.front + SAME_ODOMETER:
-            count = len(way.between(member.front, member.front))
-            steps += way.between(member.front, leave)[count:]
-        yield member.way_along([*steps, *corners, *onward])
+        steps = way.between(vehicle.claim.rear, vehicle.claim.front)
+        if leave > vehicle.claim.front + SAME_ODOMETER:
+            count = len(way.between(vehicle.claim.front, vehicle.claim.front))
+            steps += way.between(vehicle.claim.front, leave)[count:]
+        yield vehicle.way_along([*steps, *corners, *onward])
 
 
 def _junction(

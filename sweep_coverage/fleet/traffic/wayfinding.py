@@ -9,8 +9,9 @@ import numpy as np
 import shapely
 
 from sweep_coverage.fleet.traffic.itinerary import AT_START
-from sweep_coverage.fleet.traffic.member import Member, separation
+from sweep_coverage.fleet.traffic.mission_progress import RETRY_AFTER
 from sweep_coverage.fleet.traffic.protocol import Step
+from sweep_coverage.fleet.traffic.vehicle import Vehicle, separation
 from sweep_coverage.fleet.traffic.way import SAME_ODOMETER
 from sweep_coverage.model.geometry import Polygon, Position
 from sweep_coverage.site.site import Site
@@ -18,9 +19,6 @@ from sweep_coverage.site.site import Site
 OBSTACLE_RADIUS = 0.3
 """The size assumed for something that a robot met and that is not on the map."""
 OBSTACLE_LIFETIME = 30.0
-RETRY_AFTER = 30.0
-"""Seconds before a blocked goal is tried again, where the loop does not decide that."""
-MOST_TRIES = 3
 SKIP_AFTER = 3.0
 """Seconds for which a robot must have been silent before goals are skipped on its account."""
 FARTHEST_FROM_FREE = 1.0
@@ -28,7 +26,7 @@ FARTHEST_FROM_FREE = 1.0
 
 
 @dataclass(frozen=True)
-class Fixture:
+class Blockage:
     """An area to route round, as a keep-out zone."""
 
     zone: Polygon
@@ -37,11 +35,11 @@ class Fixture:
 
 
 class Router:
-    """Lays each member's way. It follows the mission's own legs wherever they are open."""
+    """Lays each vehicle's way. It follows the mission's own legs wherever they are open."""
 
     def __init__(self, site: Site) -> None:
-        self.skipped: list[tuple[str, str | None]] = []
-        self.fixtures: dict[Member | Position, Fixture] = {}
+        self._skipped: list[tuple[str, str | None]] = []
+        self.blockages: dict[Vehicle | Position, Blockage] = {}
         self.set_site(site)
 
     def set_site(self, site: Site) -> None:
@@ -50,169 +48,146 @@ class Router:
 
     @property
     def site(self) -> Site:
-        """The site with every fixture as a zone."""
+        """The site with every blockage as a zone."""
         if self._site is None:
-            zones = [fixture.zone for fixture in self.fixtures.values()]
+            zones = [blockage.zone for blockage in self.blockages.values()]
             self._site = self._bare_site.with_keepout(zones) if zones else self._bare_site
         return self._site
 
-    def fix_robot(self, now: float, member: Member, others: list[Member]) -> None:
-        """Make a wall of a robot's claim."""
-        self._add(member, Fixture(self.zone_of(member, others), now))
+    def take_skipped(self) -> list[tuple[str, str | None]]:
+        """Return each robot and point that was found blocked since the last call."""
+        skipped, self._skipped = self._skipped, []
+        return skipped
 
-    def zone_of(self, member: Member, others: list[Member]) -> Polygon:
+    def add_robot_blockage(self, now: float, vehicle: Vehicle, others: list[Vehicle]) -> None:
+        """Make a wall of a robot's claim."""
+        self._add(vehicle, Blockage(self.zone_of(vehicle, others), now))
+
+    def zone_of(self, vehicle: Vehicle, others: list[Vehicle]) -> Polygon:
         """Return the keep-out zone that keeps others' routes out of a robot's claim."""
-        placed = (other for other in others if other is not member and not other.doubt)
-        unseen = Member(member.robot, None, 0.0)  # Stands for robots that are yet to be heard from.
-        gap = max(separation(member, other) for other in (*placed, unseen))
-        corners = [step[:2] for step in member.way.between(member.rear, member.front)]
+        placed = (other for other in others if other is not vehicle and not other.claim.doubt)
+        unseen = Vehicle(
+            vehicle.robot, None, 0.0
+        )  # Stands for robots that are yet to be heard from.
+        gap = max(separation(vehicle, other) for other in (*placed, unseen))
+        corners = [
+            step[:2] for step in vehicle.way.between(vehicle.claim.rear, vehicle.claim.front)
+        ]
         claim = shapely.LineString(corners) if len(corners) > 1 else shapely.Point(corners[0])
         return _zone(claim, gap + 0.01 - self._bare_site.clearance)
 
-    def fix_obstacle(self, now: float, robot: Position, contact: Position) -> None:
+    def add_obstacle(self, now: float, robot: Position, contact: Position) -> None:
         """Make a wall, for a while, of something that a robot met."""
         share = 1 + 0.8 * OBSTACLE_RADIUS / max(math.dist(robot, contact), 1e-3)
         centre = [at + (to - at) * share for at, to in zip(robot, contact, strict=True)]
         zone = _zone(shapely.Point(centre), OBSTACLE_RADIUS)
-        self._add(contact, Fixture(zone, now - SKIP_AFTER, now + OBSTACLE_LIFETIME))
+        self._add(contact, Blockage(zone, now - SKIP_AFTER, now + OBSTACLE_LIFETIME))
 
-    def _add(self, key: Member | Position, fixture: Fixture) -> None:
-        self.fixtures[key], self._site = fixture, None
+    def _add(self, key: Vehicle | Position, blockage: Blockage) -> None:
+        self.blockages[key], self._site = blockage, None
 
-    def unfix(self, key: Member | Position) -> bool:
-        """Remove a fixture, and return whether there was one."""
-        if self.fixtures.pop(key, None) is None:
+    def remove_blockage(self, key: Vehicle | Position) -> bool:
+        """Remove a blockage, and return whether there was one."""
+        if self.blockages.pop(key, None) is None:
             return False
         self._site = None
         return True
 
     def expire(self, now: float) -> None:
-        for key in [key for key, fixture in self.fixtures.items() if fixture.until < now]:
-            self.unfix(key)
+        for key in [key for key, blockage in self.blockages.items() if blockage.until < now]:
+            self.remove_blockage(key)
 
-    def is_obstructed(self, member: Member) -> bool:
-        """Return whether a member's way beyond its claim runs into a fixture."""
-        corners = [member.position, *(step[:2] for step in member.way.after(member.front))]
+    def is_obstructed(self, vehicle: Vehicle) -> bool:
+        """Return whether a vehicle's way beyond its claim runs into a blockage."""
+        corners = [vehicle.position, *(step[:2] for step in vehicle.way.after(vehicle.claim.front))]
         return len(corners) > 1 and not self.site.is_clear(corners[:-1], corners[1:]).all()
 
-    def drop_way(self, member: Member, detour: list[Position] | None = None) -> None:
+    def drop_way(self, vehicle: Vehicle, detour: list[Position] | None = None) -> None:
         """Forget the way beyond the claim, so that it is laid afresh, after a detour if given."""
-        dropped = [step.stop for step in member.way.after(member.front) if step.stop is not None]
-        itinerary = member.itinerary
-        if dropped and itinerary is not None:
-            if itinerary.last is not None and dropped[-1] > itinerary.last:
-                member.retries = sorted({*member.retries, *dropped})
-            member.to_plan = dropped[0]
-        member.is_on_route = member.is_cut_off = False
-        member.take(member.way_with([Step(*corner) for corner in detour or ()]))
+        vehicle.progress.take_back(vehicle.way.after(vehicle.claim.front))
+        vehicle.take(vehicle.way_with([Step(*corner) for corner in detour or ()]))
 
-    def lay_way(self, now: float, member: Member) -> None:
-        """Lengthen a member's way, if it is running short."""
-        way = member.way
-        if way.odometers[-1] - member.rear > 0.6 * member.horizon:
+    def lay_way(self, now: float, vehicle: Vehicle) -> None:
+        """Lengthen a vehicle's way, if it is running short."""
+        way = vehicle.way
+        if way.odometers[-1] - vehicle.claim.rear > 0.6 * vehicle.horizon:
             return
-        if member.is_cut_off and now < member.route_due:
+        if vehicle.progress.is_cut_off and now < vehicle.progress.route_due:
             return
-        if member.to_plan is None and way.is_whole and not self._has_strayed(member):
+        if vehicle.progress.next_to_lay is None and way.is_whole and not self._has_strayed(vehicle):
             return
-        steps = [way.step_at(member.front), *way.after(member.front)]
+        steps = [way.step_at(vehicle.claim.front), *way.after(vehicle.claim.front)]
         known = list(steps)
-        member.is_cut_off, member.route_due = now < member.depart_at, member.depart_at
-        if not member.is_cut_off:
-            self._add_stops(now, member, steps)
-        if member.to_plan is None and member.post is not None:
-            self._add_path(now, member, steps, Step(*member.post))
+        vehicle.progress.await_departure(now)
+        if not vehicle.progress.is_cut_off:
+            self._add_stops(now, vehicle, steps)
+        if vehicle.progress.next_to_lay is None and vehicle.progress.post is not None:
+            self._add_path(now, vehicle, steps, Step(*vehicle.progress.post))
         if steps != known or not way.is_whole:
-            member.take(member.way_with(steps[1:]))
+            vehicle.take(vehicle.way_with(steps[1:]))
 
-    def _has_strayed(self, member: Member) -> bool:
-        end = member.way.steps[-1][:2]
-        return member.post is not None and math.dist(end, member.post) > SAME_ODOMETER
+    def _has_strayed(self, vehicle: Vehicle) -> bool:
+        end = vehicle.way.steps[-1][:2]
+        return (
+            vehicle.progress.post is not None
+            and math.dist(end, vehicle.progress.post) > SAME_ODOMETER
+        )
 
-    def _add_stops(self, now: float, member: Member, steps: list[Step]) -> None:
-        itinerary = member.itinerary
-        room = member.horizon - (member.way.marks[-1] - member.rear)
+    def _add_stops(self, now: float, vehicle: Vehicle, steps: list[Step]) -> None:
+        progress = vehicle.progress
+        itinerary = progress.itinerary
+        room = vehicle.horizon - (vehicle.way.marks[-1] - vehicle.claim.rear)
         skips = 0
-        while itinerary is not None and member.to_plan is not None and room > 0:
-            stop, known = member.to_plan, len(steps)
+        while itinerary is not None and progress.next_to_lay is not None and room > 0:
+            stop, known = progress.next_to_lay, len(steps)
             step = itinerary.step(stop)
-            if stop == 0 and not member.is_on_route:
-                member.is_on_route = math.dist(steps[-1][:2], step[:2]) <= AT_START
-                if member.is_on_route and not itinerary.is_goal(stop):
-                    member.to_plan = 1
+            if stop == 0 and not progress.is_on_route:
+                progress.note_route(is_on=math.dist(steps[-1][:2], step[:2]) <= AT_START)
+                if progress.is_on_route and not itinerary.is_goal(stop):
+                    progress.lay_from(1)
                     continue
-            if member.is_on_route and self.site.is_clear(steps[-1][:2], step[:2])[0]:
+            if progress.is_on_route and self.site.is_clear(steps[-1][:2], step[:2])[0]:
                 steps.append(step)
             else:
                 stop = itinerary.next_goal(stop)
-                member.is_on_route = self._add_path(now, member, steps, itinerary.step(stop))
-                if not member.is_on_route:
-                    if any(member.dwell_at(s) is not None for s in steps):
+                progress.note_route(is_on=self._add_path(now, vehicle, steps, itinerary.step(stop)))
+                if not progress.is_on_route:
+                    if any(vehicle.dwell_at(s) is not None for s in steps):
                         return  # The obstacle may be gone by the time that this goal is next.
                     while steps[-1].stop is not None:
                         steps.pop()
-                    member.to_plan = stop
-                    if not self._skip(now, member, stop):
+                    progress.lay_from(stop)
+                    if not self._skip(now, vehicle, stop):
                         return
                     skips += 1
                     if skips > len(itinerary.route):
-                        member.route_due = now + RETRY_AFTER
+                        progress.retry_at(now + RETRY_AFTER)
                         return
-                    member.is_cut_off = False
+                    progress.carry_on()
             legs = zip(steps[known - 1 :], steps[known:], strict=False)
-            room -= max(sum(math.dist(a[:2], b[:2]) for a, b in legs), member.spacing)
-            self._move_on(now, member, stop)
-            if member.is_cut_off:
+            room -= max(sum(math.dist(a[:2], b[:2]) for a, b in legs), vehicle.spacing)
+            progress.move_on(now, stop)
+            if progress.is_cut_off:
                 return
 
-    def _skip(self, now: float, member: Member, stop: int) -> bool:
+    def _skip(self, now: float, vehicle: Vehicle, stop: int) -> bool:
         """Report a goal that cannot be reached, and return whether to go on without it."""
-        itinerary = member.itinerary
+        itinerary = vehicle.progress.itinerary
         assert itinerary is not None
-        if any(now < fixture.since + SKIP_AFTER for fixture in self.fixtures.values()):
+        if any(now < blockage.since + SKIP_AFTER for blockage in self.blockages.values()):
             return False
-        if not self.site.is_free(member.position)[0] and self.way_out(member.position) is None:
+        if not self.site.is_free(vehicle.position)[0] and self.way_out(vehicle.position) is None:
             return False  # It is the robot that is blocked, and not the goal.
-        point = itinerary.waypoint(stop).point
-        self.skipped.append((member.name, point))
-        if itinerary.last is None:
-            return True
-        if itinerary.revisit is not None or (point is None and not member.missed):
-            member.route_due = now + RETRY_AFTER
-            return False
-        if point is not None:
-            member.missed.append(stop)
-        return True
+        self._skipped.append((vehicle.name, itinerary.waypoint(stop).point))
+        return vehicle.progress.miss(now, stop)
 
-    def _move_on(self, now: float, member: Member, stop: int) -> None:
-        """Choose the stop after one. An open route ends with more tries at what it missed."""
-        itinerary = member.itinerary
-        assert itinerary is not None
-        last, count = itinerary.last, len(itinerary.route)
-        if last is None or stop < last:
-            member.to_plan = stop + 1
-            return
-        member.retries = [retry for retry in member.retries if retry > stop]
-        end = itinerary.waypoint(last)
-        if not member.retries and member.missed and member.tries < MOST_TRIES:
-            member.tries += 1
-            indices = {(missed - last - 1) % count for missed in member.missed}
-            indices |= {count - 1} if end.point is None else set()
-            member.retries = [last + 1 + member.tries * count + i for i in sorted(indices)]
-            member.missed = []
-            member.is_cut_off, member.route_due = True, now + RETRY_AFTER
-        member.to_plan = member.retries[0] if member.retries else None
-        member.is_on_route = False
-        if member.to_plan is None:
-            member.post = itinerary.post
-
-    def _add_path(self, now: float, member: Member, steps: list[Step], goal: Step) -> bool:
+    def _add_path(self, now: float, vehicle: Vehicle, steps: list[Step], goal: Step) -> bool:
         start = steps[-1][:2]
         if goal.stop is None and math.dist(start, goal[:2]) <= SAME_ODOMETER:
             return True
         corners = self.path(start, goal[:2])
         if corners is None:
-            member.is_cut_off, member.route_due = True, now + 1.0
+            vehicle.progress.cut_off(until=now + 1.0)
             return False
         steps += [*(Step(*corner) for corner in corners[1:-1]), goal]
         return True

@@ -7,16 +7,20 @@ import shapely
 from support.traffic import rover
 
 from sweep_coverage.fleet.traffic.encounter import Encounter
-from sweep_coverage.fleet.traffic.member import Member, separation
 from sweep_coverage.fleet.traffic.protocol import Step
+from sweep_coverage.fleet.traffic.vehicle import Vehicle, separation
 
 
 def wanderer(name, chance, start):
-    """Return a member that parks at the end of a few random legs."""
-    member = Member(rover(name, *start, radius=chance.choice([0.15, 0.3])), start, 0.0)
-    member.is_standing = False
-    member.take(member.way_with([Step(chance.uniform(0, 3), chance.uniform(0, 3)) for _ in "abc"]))
-    return member
+    """Return a vehicle that parks at the end of a few random legs."""
+    vehicle = Vehicle(rover(name, *start, radius=chance.choice([0.15, 0.3])), start, 0.0)
+    vehicle.link.make_offer(0.0, "track", "ticket")
+    vehicle.link.accept_offer()
+    vehicle.mobility.update(0.0, vehicle.link)
+    vehicle.take(
+        vehicle.way_with([Step(chance.uniform(0, 3), chance.uniform(0, 3)) for _ in "abc"])
+    )
+    return vehicle
 
 
 def encounter_of(seed):
@@ -51,7 +55,7 @@ def test_claims_that_grow_in_any_order_stay_apart_and_get_home_if_they_can(seed)
     if encounter.is_empty:
         assert shapely.LineString(one.way.points).distance(
             shapely.LineString(other.way.points)
-        ) >= (one.girth + other.girth)
+        ) >= (one.safety_radius + other.safety_radius)
         return
     chance, ways, spans = random.Random(seed), (one.way, other.way), [(0, 0), (0, 0)]
     for _ in range(200):
@@ -66,6 +70,6 @@ def test_claims_that_grow_in_any_order_stay_apart_and_get_home_if_they_can(seed)
             shapely.LineString(way.points[[first, *range(first, last + 1)]])
             for way, (first, last) in zip(ways, spans, strict=True)
         ]
-        assert claims[0].distance(claims[1]) >= one.girth + other.girth - 1e-5
+        assert claims[0].distance(claims[1]) >= one.safety_radius + other.safety_radius - 1e-5
     are_home = [span[1] for span in spans] == [way.last for way in ways]
     assert are_home == (not encounter.is_doomed(0, 0, 0))
