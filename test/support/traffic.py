@@ -4,13 +4,14 @@ import heapq
 import math
 import random
 from collections import defaultdict, deque
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from sweep_coverage.fleet.robot.pilot.pilot import Pilot
 from sweep_coverage.fleet.traffic.control import TrafficControl
-from sweep_coverage.fleet.traffic.protocol import Grant
+from sweep_coverage.fleet.traffic.protocol import Grant, TrafficReport
 from sweep_coverage.model.geometry import Pose
 from sweep_coverage.model.motion import timetable
 from sweep_coverage.model.occupancy import OccupancyMap
@@ -19,6 +20,8 @@ from sweep_coverage.model.scenario import Robot
 from sweep_coverage.simulation.bodies import Body
 from sweep_coverage.simulation.contacts import ContactJudge
 from sweep_coverage.site.site import Site
+
+OPEN = Site(clearance=0.3)
 
 
 def floor(*rooms):
@@ -61,6 +64,28 @@ def shared_loop(site, robots, places, dwell=0.0):
         for rank, robot in enumerate(robots)
     ]
     return missions, period
+
+
+def control_of(*robots, site=OPEN):
+    control = TrafficControl(site, 1)
+    for robot in robots:
+        control.join(robot)
+        control.assign(0.0, robot.name, trip(site, robot, (9, robot.start.y)), 1)
+    return control
+
+
+def answer(control, now, report):
+    control.receive(now, report)
+    return next((grant for grant in control.step(now) if grant.robot == report.robot), None)
+
+
+def shake_hands(control, now, robot, track="a.0", **fields):
+    """Return the report that quotes the ticket, and the grant that answers it."""
+    hello = TrafficReport(robot.name, track, 1, *robot.start.position, revision=1, **fields)
+    offer = answer(control, now, hello)
+    assert offer.steps == ()
+    quote = replace(hello, serial=2, ticket=offer.ticket)
+    return quote, answer(control, now, quote)
 
 
 class Trial:

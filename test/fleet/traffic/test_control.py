@@ -4,37 +4,11 @@ import random
 from dataclasses import replace
 
 import pytest
-from support.traffic import floor, rover, shared_loop, trip
+from support.traffic import OPEN, answer, control_of, floor, rover, shake_hands, shared_loop
 
-from sweep_coverage.fleet.traffic.control import TrafficControl
 from sweep_coverage.fleet.traffic.protocol import Grant, Step, TrafficReport
 from sweep_coverage.formats import records
 from sweep_coverage.model.errors import InputError
-from sweep_coverage.site.site import Site
-
-OPEN = Site(clearance=0.3)
-
-
-def control_of(*robots, site=OPEN):
-    control = TrafficControl(site, 1)
-    for robot in robots:
-        control.join(robot)
-        control.assign(0.0, robot.name, trip(site, robot, (9, robot.start.y)), 1)
-    return control
-
-
-def answer(control, now, report):
-    control.receive(now, report)
-    return next((grant for grant in control.step(now) if grant.robot == report.robot), None)
-
-
-def shake_hands(control, now, robot, track="a.0"):
-    """Return the report that quotes the ticket, and the grant that answers it."""
-    hello = TrafficReport(robot.name, track, 1, *robot.start.position, revision=1)
-    offer = answer(control, now, hello)
-    assert offer.steps == ()
-    quote = replace(hello, serial=2, ticket=offer.ticket)
-    return quote, answer(control, now, quote)
 
 
 def test_nobody_is_cleared_until_everybody_is_accounted_for():

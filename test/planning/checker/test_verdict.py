@@ -94,6 +94,65 @@ def test_a_patrol_is_as_good_as_its_widest_spacing():
         check(replace(patrol, robots=(), max_period=11), 12, first)
 
 
+def test_a_sweep_lasts_until_its_slowest_robot_is_done():
+    scenario = replace(SWEEP, robots=(ROBOT, replace(ROBOT, name="r2")))
+    far, near = Mission("r1", 1.0, (HOME, B)), Mission("r2", 1.0, (HOME, A))
+    assert check(scenario, 5, far, near) == check(scenario, 5, near, far) == 5
+
+
+def test_a_sweep_with_free_starts_begins_anywhere_and_facing_its_way():
+    scenario = replace(SWEEP, robots=(replace(ROBOT, turn_rate=0.5),), free_starts=True)
+    assert check(scenario, 3, replace(ROUTE, waypoints=(A, B))) == 3
+
+
+def test_only_rounding_is_forgiven_in_a_plans_figures():
+    assert check(SWEEP, 7 + 1e-6, ROUTE) == 7
+    assert check(SWEEP, 7, ROUTE, bound=5) == 7
+    with pytest.raises(InvalidPlanError, match=r"value is 7\.001"):
+        check(SWEEP, 7.001, ROUTE, bound=5)
+    with pytest.raises(InvalidPlanError, match="bound is nan"):
+        check(SWEEP, 7, ROUTE, bound=math.nan)
+
+
+@pytest.mark.parametrize("change", [{"name": "c"}, {"x": 4.001}])
+def test_a_plan_lists_each_point_under_its_name_and_in_its_place(change):
+    points = (POINTS[0], replace(POINTS[1], **change))
+    with pytest.raises(InvalidPlanError, match="points lists"):
+        check_plan(SWEEP, Plan("sweep", "", 7, 7, points, (ROUTE,)))
+
+
+def test_a_point_that_a_lap_passes_twice_waits_for_the_longer_gap():
+    patrol = Scenario("patrol", POINTS[:1], (Robot("r1"), Robot("r2")))
+    first = Mission("r1", 1.0, (A, Waypoint(4, 1), A, HOME), loop=True)
+    assert check(patrol, 8, first) == 8
+    # Visits at 0 and 2 s are joined by those of r2, at 7 and 9 s.
+    assert check(patrol, 5, first, replace(first, robot="r2", phase=13)) == 5
+
+
+def test_a_phase_is_how_far_into_its_lap_a_robot_begins():
+    patrol = Scenario("patrol", POINTS[:1], (Robot("r1"), Robot("r2")))
+    first = Mission("r1", 1.0, (A, HOME), loop=True)
+    assert check(patrol, 6, first, replace(first, robot="r2", phase=18)) == 6
+    # r2 reaches `a` 2 s into its lap, which it does at the same moment as r1.
+    other = Mission("r2", 1.0, (Waypoint(4, 2), A, Waypoint(4, -2)), loop=True, phase=2)
+    assert check(patrol, 8, first, other) == 8
+
+
+def test_a_patrol_is_judged_by_its_worst_point():
+    patrol = Scenario("patrol", POINTS, (Robot("r1"), Robot("r2")))
+    short, long = (A, HOME), (B, HOME)
+    missions = Mission("r1", 1.0, short, loop=True), Mission("r2", 1.0, long, loop=True)
+    assert check(patrol, 10, *missions) == 10
+
+
+def test_a_bound_on_what_is_maximised_lies_above_the_value():
+    scenario = Scenario("place", POINTS, (Robot("r1"),), sensing=Sensing(2))
+    post = Mission("r1", 1.0, (Waypoint(4, -1),))
+    assert check(scenario, 1, post, bound=2) == 1
+    with pytest.raises(InvalidPlanError, match=r"bound is 0\.5"):
+        check(scenario, 1, post, bound=0.5)
+
+
 def posted(task, *posts, **settings):
     robots = tuple(Robot(f"r{n}", start=Pose(*post), energy=10) for n, post in enumerate(posts))
     missions = [Mission(robot.name, 1.0, (Waypoint(*robot.start.position),)) for robot in robots]
