@@ -30,15 +30,22 @@ class Reporter:
         self._action_timeout = action_timeout
         self._asked: float | None = None
         self._run: str | None = None
+        self._outboxes: dict[str, Outbox] = {}
         self._fresh: list[Event] = []
         self._resend_at = math.inf
 
     def join(self, run: str) -> None:
-        """Report to a run from now on. Another run's events stay in that run's own file."""
+        """Report to a run from now on. Another run's events stay in that run's own outbox.
+
+        A run that is resumed gets its outbox back. If the numbering began again, the planner
+        would take new events for repeats.
+        """
         if run != self._run:
             self.close()
             self._run, self._fresh, self._resend_at = run, [], -math.inf
-            self.outbox = Outbox(self._folder, self._robot, run, self._stream)
+            if run not in self._outboxes:
+                self._outboxes[run] = Outbox(self._folder, self._robot, run, self._stream)
+            self.outbox = self._outboxes[run]
 
     def report(self, event: Event) -> None:
         if event.kind == "visit" and self._action_timeout is not None:

@@ -128,3 +128,14 @@ def test_a_reply_too_long_or_not_text_is_mended_so_that_it_can_be_read_back(tmp_
     (visit,) = Outbox(tmp_path, "r", "run", "any").pending
 
     assert visit.action.message == "?" + "x" * (LONGEST_STRING - 1)
+
+
+def test_a_robot_with_no_folder_that_returns_to_a_run_numbers_on_and_has_lost_nothing():
+    reporter = reporter_with(2)
+    reporter.acknowledge(0.0, 1)
+    reporter.join("another run")
+
+    reporter.join("run")
+    reporter.report(VISIT)
+
+    assert numbers(reporter.due(1.0, link_is_up=True)) == [2, 3]
