@@ -62,11 +62,11 @@ def test_a_grant_is_not_taken_back_for_a_dwell_or_a_new_mission():
 
 
 def test_a_claim_does_not_grow_for_a_mission_that_the_robot_lacks():
-    control, report, _ = driving()
+    control, report, first = driving()
     control.assign(0.0, "r", trip(OPEN, ROBOT, (1, 9)), 2)
-    report = later(report, progress=0.3)
-    before = answer(control, 0.5, report).steps[-1]
-    assert answer(control, 1.0, later(report, revision=2, steered=False)).steps[-1] != before
+    report = later(report, progress=0.3, steered=False)
+    assert answer(control, 0.5, report).steps[-1] == first.steps[-1]
+    assert answer(control, 1.0, later(report, revision=2)).steps[-1].y > 1
 
 
 @pytest.mark.parametrize("tolerances", [(0.06, 0.06), (0.5, 0.06), (0.06, 0.5)])
