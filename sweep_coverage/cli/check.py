@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import sys
 from pathlib import Path
 
 from sweep_coverage.cli.options import add_scenario
@@ -19,6 +20,7 @@ def run(args: argparse.Namespace) -> int:
     from sweep_coverage.formats.plan_file import load_plan
     from sweep_coverage.formats.scenario.loader import load_scenario
     from sweep_coverage.planning.checker import check_plan
+    from sweep_coverage.planning.checker.posts import tolerance_warning
     from sweep_coverage.site.place_checks import check_places
     from sweep_coverage.site.site import site_of
 
@@ -35,4 +37,6 @@ def run(args: argparse.Namespace) -> int:
             raise InvalidPlanError(f"{args.plan}: {error}") from error
         print(f"{args.plan} is valid")
         print_plan(plan)
+        if warning := tolerance_warning(scenario, plan):
+            print(f"warning: {warning}", file=sys.stderr)
     return 0

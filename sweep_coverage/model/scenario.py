@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field, replace
+from numbers import Real
 from pathlib import Path
 from typing import Literal
 
@@ -10,9 +12,10 @@ from sweep_coverage.model.geometry import Datum, Polygon, Pose
 from sweep_coverage.model.motion import Motion
 from sweep_coverage.model.occupancy import OccupancyMap
 from sweep_coverage.model.point import GuardedPath, Point
-from sweep_coverage.model.task import Task
+from sweep_coverage.model.task import TASKS, Task
 
 LARGEST_DEFAULT_MARGIN = 0.1
+DEFAULT_TOLERANCE = 0.1
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,6 +63,27 @@ class Sensing:
     decay: float = 0.5
     threshold: float = 0.5
     through_walls: bool = False
+    tolerance: float | None = None
+    """Metres that a robot may be off its post with its cover kept. See ``Scenario.tolerance``."""
+
+    @property
+    def useful_range(self) -> float:
+        """Metres past which a sensor adds nothing. Unsure sensors never add up to certainty."""
+        if self.threshold >= 1 and self.sure_range is not None and self.decay > 0:
+            return self.sure_range
+        return self.range
+
+    def tolerance_fault(self) -> str | None:
+        """Say what is wrong with the tolerance, if anything is."""
+        tolerance, limit = self.tolerance, self.useful_range
+        if tolerance is None or tolerance == 0:
+            return None
+        if not (isinstance(tolerance, Real) and 0 < tolerance < math.inf):
+            return f"must be a number of metres, 0 or more, not {tolerance!r}"
+        if tolerance < limit:
+            return None
+        name = "range" if limit == self.range else "sure_range where the threshold is 1"
+        return f"must be less than the {name}, {limit:g}, not {tolerance:g}"
 
 
 @dataclass(frozen=True, slots=True)
@@ -131,6 +155,19 @@ class Scenario:
         if self.margin is not None:
             return self.radius + self.margin
         return self.radius + min(self.radius / 2, LARGEST_DEFAULT_MARGIN)
+
+    @property
+    def tolerance(self) -> float:
+        """Metres that each robot may stand off its post with the planned cover kept.
+
+        The default is 0.1 m, up to half the range, or 0 where all the robots are ideal points.
+        A task with no posts to drive to has none.
+        """
+        if self.sensing is None or not TASKS[self.task].holds_posts:
+            return 0.0
+        if self.sensing.tolerance is not None:
+            return float(self.sensing.tolerance)
+        return min(DEFAULT_TOLERANCE, self.sensing.useful_range / 2) if self.radius else 0.0
 
     def with_fleet(self, size: int) -> Scenario:
         """Return the scenario with that many default robots, named r1, r2 and so on."""

@@ -75,12 +75,14 @@ def plan(
         solution.figures,
         solution.warnings,
         scenario.datum,
+        solution.bound_scope,
+        scenario.tolerance,
     )
     try:
         check_plan(scenario, result)
     except InvalidPlanError as error:
         raise CoverageError(f"{name} made a faulty plan, which is a bug: {error}") from error
-    # Rounding can leave a met bound a hair on the wrong side.
+    # The checker has passed the bound, so only rounding can leave it on the wrong side.
     outer = max if TASKS[scenario.task].objective.maximise else min
     return replace(result, bound=outer(result.bound, result.value))
 
@@ -109,6 +111,8 @@ def _check_complete(scenario: Scenario) -> None:
     task = TASKS[scenario.task]
     if not scenario.points:
         raise InputError("the scenario has no points")
+    if scenario.sensing and (fault := scenario.sensing.tolerance_fault()):
+        raise InputError(f"sensing.tolerance {fault}")
     if not scenario.robots and not (task.revisits and scenario.max_period):
         raise InputError("the scenario has no robots, and is not a patrol with a max_period")
     if task.needs_starts(free_starts=scenario.free_starts):

@@ -65,6 +65,8 @@ def _check_sensing(document: Document, scenario: Scenario) -> None:
     if sensing and sensing.sure_range is not None and sensing.sure_range > sensing.range:
         problem = f"must be at most the range, {sensing.range:g}, not {sensing.sure_range:g}"
         raise document.error(["sensing", "sure_range"], problem)
+    if sensing and (fault := sensing.tolerance_fault()):
+        raise document.error(["sensing", "tolerance"], fault)
 
 
 def _check_faults(document: Document, scenario: Scenario) -> None:
@@ -107,6 +109,8 @@ def _unused_keys(document: Document, scenario: Scenario) -> Iterator[tuple[Keys,
         yield ["points", "dwell"], not_used
     if not TASKS[task].weighs_points and any(point.weight != 1 for point in scenario.points):
         yield ["points", "weight"], not_used
+    if scenario.sensing and scenario.sensing.tolerance and not TASKS[task].holds_posts:
+        yield ["sensing", "tolerance"], not_used
     if scenario.sensing and scenario.sensing.sure_range is None:
         for key in sorted(data["sensing"].keys() & {"decay", "threshold"}):
             yield ["sensing", key], "a sensor with no sure_range is a plain disk"

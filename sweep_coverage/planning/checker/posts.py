@@ -3,21 +3,44 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.spatial import KDTree
 
-from sweep_coverage.model.errors import InputError
+from sweep_coverage.model.errors import InputError, InvalidPlanError
 from sweep_coverage.model.geometry import Flags
+from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Scenario, Sensing
+from sweep_coverage.planning.checker.line_of_sight import in_sight
 from sweep_coverage.planning.checker.mission_rules import PLACE_SLACK, Route
 from sweep_coverage.planning.checker.visits import require_all
-from sweep_coverage.site.site import site_of
 
 SLACK = 1e-6
 """On ranges, probabilities and times."""
+
+
+def with_tolerance_of(plan: Plan, scenario: Scenario) -> Scenario:
+    """Return the scenario with the tolerance that a plan was made for, in place of its own."""
+    if scenario.sensing is None:
+        return scenario
+    sensing = replace(scenario.sensing, tolerance=plan.tolerance)
+    if fault := sensing.tolerance_fault():
+        raise InvalidPlanError(f"tolerance {fault}")
+    return replace(scenario, sensing=sensing)
+
+
+def tolerance_warning(scenario: Scenario, plan: Plan) -> str | None:
+    """Return a warning if a plan was made for less tolerance than its scenario asks."""
+    if plan.tolerance >= scenario.tolerance:
+        return None
+    return (
+        f"the plan was made for a tolerance of {plan.tolerance:g} m, but the scenario asks for "
+        f"{scenario.tolerance:g} m. A robot that stops a little off its post may lose cover. "
+        "Plan again to mend this."
+    )
 
 
 def covered_weight(scenario: Scenario, routes: list[Route]) -> float:
@@ -86,17 +109,20 @@ def _covered(scenario: Scenario, log_misses: csr_matrix) -> Flags:
 
 
 def _log_misses(scenario: Scenario, routes: list[Route]) -> csr_matrix:
-    """Return the logarithm of the chance that each post misses each point."""
-    sensing = _sensing(scenario)
+    """Return the logarithm of the chance that each post misses each point.
+
+    Each robot is taken to stand, within the tolerance, where it is worst for that point.
+    """
+    sensing, tolerance = _sensing(scenario), scenario.tolerance
     posts = np.array([route.places[-1] for route in routes]).reshape(-1, 2)
     targets = np.array([point.position for point in scenario.points]).reshape(-1, 2)
     pairs = KDTree(posts).sparse_distance_matrix(
-        KDTree(targets), sensing.range + SLACK, output_type="ndarray"
+        KDTree(targets), sensing.range - tolerance + SLACK, output_type="ndarray"
     )
-    if not sensing.through_walls:
-        pairs = pairs[site_of(scenario).sees(posts[pairs["i"]], targets[pairs["j"]])]
+    if scenario.map is not None and not sensing.through_walls:
+        pairs = pairs[in_sight(scenario.map, posts[pairs["i"]], targets[pairs["j"]], tolerance)]
     sure = sensing.range if sensing.sure_range is None else sensing.sure_range
-    misses = -np.expm1(-sensing.decay * np.maximum(pairs["v"] - sure - SLACK, 0.0))
+    misses = -np.expm1(-sensing.decay * np.maximum(pairs["v"] + tolerance - sure - SLACK, 0.0))
     logarithms = np.log(np.maximum(misses, 1e-300))
     return csr_matrix((logarithms, (pairs["i"], pairs["j"])), shape=(len(posts), len(targets)))
 

@@ -25,6 +25,7 @@ def check_plan(scenario: Scenario, plan: Plan) -> float:
     if plan.task != scenario.task:
         raise InvalidPlanError(f"task is {plan.task!r}, but the scenario's is {scenario.task!r}")
     _check_points(scenario, plan)
+    scenario = posts.with_tolerance_of(plan, scenario)
     value = _VALUE_OF[plan.task](scenario, checked_routes(scenario, plan))
     objective = TASKS[plan.task].objective
     if not agrees(plan.value, value):

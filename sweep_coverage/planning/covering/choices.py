@@ -94,6 +94,11 @@ class Choices:
         offered = self.strengths[self.locations].minimum(posted[self.robots])
         return np.lexsort((-np.asarray(offered.sum(axis=1)).ravel(), self.robots))[self.first[:-1]]
 
+    def offers(self, posted: csr_matrix) -> bool:
+        """Return whether each robot has a choice that is as strong as its row of some strengths."""
+        matched = self.strengths[self.locations[self.matching(posted)]]
+        return bool((posted - matched).max() <= 0)
+
     def reassigned(self, picks: Integers) -> Integers:
         """Return picks in which the robots swap posts so as to drive least in all."""
         posted = self.strengths[self.locations[picks]]

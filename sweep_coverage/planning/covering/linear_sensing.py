@@ -13,12 +13,14 @@ from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.geometry import Flags, Floats
 from sweep_coverage.model.scenario import Scenario, Sensing
 from sweep_coverage.planning.problem import Problem
-from sweep_coverage.site.sensing import SLACK, pairs_in_view, probability_at
+from sweep_coverage.site.sensing import SLACK, pairs_in_view, probability_at, shortened
 from sweep_coverage.site.site import Site
 
 ENOUGH = 1.0 - 1e-9
 """The total strength that covers a point."""
 HELP_CREDIT = 1e-3
+CLOSEST = 1e-3
+"""Metres from a point at which a sensor is tried if no distance gives the strength wanted."""
 ROUNDING = 1e-8
 """How far a probability may miss the threshold. Plans do not lean on the checker's wider slack."""
 
@@ -34,6 +36,8 @@ class SensorModel:
     site: Site
     sensing: Sensing
     targets: Floats
+    tolerance: float = 0.0
+    """How far off its post a sensor may be. ``sensing`` is already shorter by as much."""
     rounded_to: tuple[float, ...] = ()
     """For a bound: rising radii. Between two, a sensor is as strong as just past the inner."""
     nearer_by: float = 0.0
@@ -45,7 +49,8 @@ class SensorModel:
         if scenario.sensing is None:
             raise InputError(f"sensing is missing, and task {scenario.task!r} needs it")
         targets = np.array([point.position for point in scenario.points], dtype=float)
-        model = SensorModel(problem.site, scenario.sensing, targets.reshape(-1, 2))
+        sensing = shortened(scenario.sensing, scenario.tolerance)
+        model = SensorModel(problem.site, sensing, targets.reshape(-1, 2), scenario.tolerance)
         # No number of unsure sensors makes detection certain.
         return model.alone() if scenario.sensing.threshold >= 1.0 else model
 
@@ -66,7 +71,8 @@ class SensorModel:
             return sensing.range
         chance = 1.0 - (1.0 - sensing.threshold) ** strength
         beyond = max(0.0, -math.log(chance) / sensing.decay - 10 * ROUNDING)
-        return min(sensing.range, sensing.sure_range + beyond)
+        distance = sensing.sure_range + beyond
+        return min(sensing.range, distance if distance >= 0 else CLOSEST)
 
     def radii(self) -> tuple[float, ...]:
         """Return the rising distances at which a sensor has the strengths that combine best."""
@@ -107,7 +113,7 @@ class SensorModel:
         """Return the strength of a sensor on each location, indexed [location, point]."""
         within = self.sensing.range + SLACK + self.nearer_by
         location, point, distance = pairs_in_view(
-            self.site, self.sensing, locations, self.targets, within
+            self.site, self.sensing, locations, self.targets, within, self.tolerance
         )
         shape = (len(locations), len(self.targets))
         table = csr_matrix((self.strength_at(distance), (location, point)), shape=shape)
@@ -137,6 +143,10 @@ def gains(strengths: csr_matrix, levels: Floats, weights: Floats) -> Floats:
     added = np.where(before >= ENOUGH, 0.0, credit * weights[strengths.indices])
     rows = np.repeat(np.arange(strengths.shape[0]), np.diff(strengths.indptr))
     return np.bincount(rows, added, strengths.shape[0]).astype(float)
+
+
+def weights_of(problem: Problem) -> Floats:
+    return np.array([point.weight for point in problem.scenario.points], dtype=float)
 
 
 def starts_of(scenario: Scenario) -> Floats:

@@ -14,6 +14,7 @@ from sweep_coverage.model.geometry import Floats, Integers
 from sweep_coverage.planning.covering import post_candidates
 from sweep_coverage.planning.covering.linear_sensing import SensorModel
 from sweep_coverage.planning.covering.robots import Robots
+from sweep_coverage.planning.covering.shadow_edges import shadow_locations
 from sweep_coverage.planning.problem import Problem
 
 ENTRIES_A_SECOND = 450_000
@@ -76,7 +77,7 @@ def find_locations(
 ) -> LocationSet:
     """Find the subareas' locations. Where they are too many, only some points have circles.
 
-    A lattice is added then, and wherever there are obstacles.
+    A lattice is added then, and wherever there are obstacles. Walls add their shadows' edges.
     """
     radii, is_open = model.radii(), model.site.is_open
     count = location_budget(model, len(robots), budget)
@@ -102,6 +103,7 @@ def find_locations(
     else:
         found = np.vstack([*common, *feet])
         common = [found[model.site.is_free(found)], _beside(model)]
+        common.append(shadow_locations(model, robots.starts, count))
     positions = np.vstack([*owned, *common])
     all_crossings &= len(model.targets) < count
     strengths = model.strengths(positions)

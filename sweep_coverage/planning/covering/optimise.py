@@ -77,7 +77,9 @@ class _PickSearch:
     def _take(self, picks: Integers, bound: float = 0.0) -> None:
         cost = self.goal.cost(self.choices, picks)
         bound = max(self.best.bound, self.goal.rounded_up(bound))
-        self.best = BoundedPicks(picks, cost, cost if bound > self.goal.to_beat(cost) else bound)
+        # No cost lies between these two. A bound past the cost is wrong, and is left to be caught.
+        is_met = self.goal.to_beat(cost) < bound <= cost
+        self.best = BoundedPicks(picks, cost, cost if is_met else bound)
         self.report(self.best)
 
     def _viable(self) -> Integers:

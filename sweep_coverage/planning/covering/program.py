@@ -145,7 +145,7 @@ def _solve(
 
 
 def least_cost(
-    choices: Choices, goal: PickGoal, known: float, problem: Problem, nodes: int
+    choices: Choices, goal: PickGoal, cutoff: float, problem: Problem, nodes: int
 ) -> float:
-    """Return a cost that no picks go under, or a ``known`` cost if that is less."""
-    return min(known, _solve(choices, goal, known * (1 + 1e-6), problem, nodes)[1])
+    """Return a cost that no picks go under, seeking none that cost more than ``cutoff``."""
+    return min(cutoff, _solve(choices, goal, cutoff * (1 + 1e-6), problem, nodes)[1])

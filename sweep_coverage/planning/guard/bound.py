@@ -36,15 +36,15 @@ def bound(problem: Problem, value: float) -> float:
     """Return the bound, given the travel of some cover."""
     model = SensorModel.of(problem).optimistic()
     robots = replace(Robots.of(problem), site=model.site)
-    least = min(value, _far_apart_bound(model, robots))
-    if least == value or problem.seconds_left() < LEAST_SECONDS:
+    least = _far_apart_bound(model, robots)
+    if least >= value or problem.seconds_left() < LEAST_SECONDS:
         return least
     problem, count = with_share(problem, 0.95), len(model.targets)
     coarse = max(1, round(count * SAMPLES_IN_RANGE / points_in_range(model)))
     for size in [coarse, count] if coarse < 0.8 * count else [count]:
         if least < value * (1 - CLOSE) and problem.seconds_left() >= LEAST_SECONDS:
             least = max(least, _bound_on_some(problem, model, robots, size, value))
-    return min(least, value)
+    return least
 
 
 def _far_apart_bound(model: SensorModel, robots: Robots) -> float:
@@ -78,9 +78,10 @@ def _bound_on_some(
     least = bound_at(found, model, robots, goal, prices.of_points, problem)
     if not found.complete or least > goal.to_beat(value):
         return least
-    # Picks that use any choice left out cost more than the ceiling.
-    ceiling = min(value, prices.bound + np.sort(prices.regrets)[:MOST_CHOICES][-1])
-    if len(found.choices) <= MOST_CHOICES:
-        ceiling = value
+    # Past the known cover, so that a model which wrongly rules that out gives a bound that fails.
+    ceiling = value * (1 + CLOSE) + CLOSE
+    if len(found.choices) > MOST_CHOICES:
+        # Picks that use any choice left out cost more than this.
+        ceiling = min(ceiling, prices.bound + np.sort(prices.regrets)[MOST_CHOICES - 1])
     viable = found.choices.only(np.flatnonzero(prices.viable(ceiling)))
     return max(least, least_cost(viable, goal, ceiling, problem, MOST_NODES))

@@ -41,8 +41,12 @@ def best_strengths(model: SensorModel, robots: Robots) -> Floats:
 def out_of_reach(model: SensorModel, best: Floats, hidden: Flags) -> list[tuple[Flags, str]]:
     """Sort the points that no placement covers, given ``best_strengths``, by why that is."""
     sensing = model.sensing
+    reach, sight = f"the range of {sensing.range + model.tolerance:g} m", "in sight"
+    if model.tolerance:
+        reach += f", less the sensing.tolerance of {model.tolerance:g} m"
+        sight += f", with the sensing.tolerance of {model.tolerance:g} m to spare"
     return [
-        (best == 0, f"max_travel keeps every robot beyond the range of {sensing.range:g} m"),
+        (best == 0, f"max_travel keeps every robot beyond {reach}"),
         (
             (best > 0) & (best < ENOUGH),
             "max_travel keeps the robots too far off to reach the threshold of "
@@ -50,6 +54,6 @@ def out_of_reach(model: SensorModel, best: Floats, hidden: Flags) -> list[tuple[
         ),
         (
             (best >= ENOUGH) & hidden,
-            "walls or zones leave no reachable post that is near enough and in sight",
+            f"walls or zones leave no reachable post that is near enough and {sight}",
         ),
     ]

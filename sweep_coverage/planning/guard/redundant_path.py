@@ -24,6 +24,7 @@ from sweep_coverage.planning.guard.guarding import (
     solution_of,
 )
 from sweep_coverage.planning.problem import Problem, Solution
+from sweep_coverage.site.wide_sight import sees_from_disc
 
 MOST_PAIRS = 4_000_000
 """Of a robot and a point."""
@@ -115,7 +116,8 @@ class _Sensors:
         way = way[self.robots.has_room(robot, way, self.posts)]
         if not model.site.is_open:
             way = way[model.site.is_free(way)]
-            way = way if model.sensing.through_walls else way[model.site.sees(way, target)]
+            if not model.sensing.through_walls:
+                way = way[sees_from_disc(model.site, way, target, model.tolerance)]
         there = model.strength_at(np.hypot(*(way - target).T))
         way = way[(there > 0) & (there >= strength - 1e-10)]
         if not np.isfinite(self.robots.travel_of(robot, way[:1])).all():

@@ -32,6 +32,7 @@ from sweep_coverage.planning.guard.guarding import (
     solution_of,
 )
 from sweep_coverage.planning.problem import Problem, Solution
+from sweep_coverage.site.sensing import shortened
 
 SECONDS_TO_EXPLAIN = 1.0
 LEAST_SECONDS = 0.03
@@ -84,7 +85,7 @@ def solve(problem: Problem) -> Solution:
         raise _explained(problem, best, found, posting)
     solution = solution_of(problem, model, best.posts)
     least = bound.bound(problem, solution.value) if least is None else least
-    least = min(max(least, early_bound), solution.value)
+    least = max(least, early_bound)
     problem.progress(solution.value, least)
     return replace(solution, bound=least)
 
@@ -94,15 +95,13 @@ def _easier_models(problem: Problem, model: SensorModel) -> list[SensorModel]:
 
     A finely sampled path keeps only some samples, with a range that is shorter to make up for it.
     """
-    path, sensing, models = problem.scenario.path, model.sensing, []
+    path, models = problem.scenario.path, []
     stride = round(points_in_range(model) / MOST_SAMPLES_IN_RANGE)
     if path is not None and stride > 1:
         margin = stride // 2 * path.length / (len(model.targets) - 1)
         if margin < model.distance_for(1.0) / 4:
-            sure_range = None if sensing.sure_range is None else sensing.sure_range - margin
-            shorter = replace(sensing, range=sensing.range - margin, sure_range=sure_range)
             samples = np.vstack([model.targets[:-1:stride], model.targets[-1]])
-            model = SensorModel(model.site, shorter, samples)
+            model = replace(model, sensing=shortened(model.sensing, margin), targets=samples)
             models.append(model)
     return [model.alone(), *models] if model.cooperates else models
 

@@ -6,14 +6,14 @@ from contextlib import suppress
 
 from sweep_coverage.model.errors import UnsupportedError
 from sweep_coverage.planning.covering.candidates import candidates
-from sweep_coverage.planning.covering.linear_sensing import SensorModel
+from sweep_coverage.planning.covering.linear_sensing import SensorModel, weights_of
 from sweep_coverage.planning.covering.placement import Placement
 from sweep_coverage.planning.covering.posting import earlier_posts, post_robots
 from sweep_coverage.planning.covering.program import BoundedPicks
 from sweep_coverage.planning.covering.robots import Robots
 from sweep_coverage.planning.covering.time_shares import with_share
 from sweep_coverage.planning.place import bound, colour, derandomized, greedy, random
-from sweep_coverage.planning.place.subareas import SubareaGraph, solution_of, weights_of
+from sweep_coverage.planning.place.subareas import SubareaGraph, solution_of
 from sweep_coverage.planning.problem import Problem, Solution
 
 MOST_ROBOTS_FOR_PUBLISHED = 60
@@ -48,7 +48,13 @@ def solve(problem: Problem) -> Solution:
         ceiling = total - posting.cover.bound
     if tries_published and posting.placement.merit[0] < ceiling - 1e-9 * total:
         placements += _published(problem)
-    solution = solution_of(problem, max(placements, key=lambda placement: placement.merit), ceiling)
+    best = max(placements, key=lambda placement: placement.merit)
+    beats_candidates = not model.site.is_open and best.merit[0] > ceiling + 1e-9 * total
+    if beats_candidates and not found.choices.offers(model.strengths(best.posts)):
+        # Moving posts has found a subarea that the candidates lack, so the proof leaves it out.
+        assert posting.cover.point_prices is not None
+        ceiling = bound.priced_bound(found.choices, best, posting.cover.point_prices)
+    solution = solution_of(problem, best, ceiling)
     problem.progress(solution.value, solution.bound)
     return solution
 

@@ -9,24 +9,22 @@ import numpy as np
 
 from sweep_coverage.model.errors import UnsupportedError
 from sweep_coverage.model.geometry import Floats, Integers
+from sweep_coverage.model.plan import CANDIDATE_POSTS
 from sweep_coverage.planning.covering.candidates import candidates
 from sweep_coverage.planning.covering.choices import Choices
 from sweep_coverage.planning.covering.goal import PickGoal
 from sweep_coverage.planning.covering.highs import solve_linear
-from sweep_coverage.planning.covering.linear_sensing import SensorModel
+from sweep_coverage.planning.covering.linear_sensing import SensorModel, weights_of
 from sweep_coverage.planning.covering.placement import Placement
 from sweep_coverage.planning.covering.posting import missions_to
 from sweep_coverage.planning.covering.program import cover_program
 from sweep_coverage.planning.covering.robots import Robots
+from sweep_coverage.planning.place.bound import candidate_bound, weight_in_reach
 from sweep_coverage.planning.problem import Problem, Solution
 from sweep_coverage.site.sensing import is_covered, joint_detection
 
 CHOICES_A_SECOND = 6000
 """About how large a linear program HiGHS solves in a second. Its time grows as the square."""
-
-
-def weights_of(problem: Problem) -> Floats:
-    return np.array([point.weight for point in problem.scenario.points], dtype=float)
 
 
 @dataclass(frozen=True)
@@ -75,9 +73,10 @@ class SubareaGraph:
 
 
 def solution_of(problem: Problem, placement: Placement, bound: float | None = None) -> Solution:
+    """Return the result. With a map or zones, ``bound`` is taken to be for the candidate posts."""
     model = placement.model
     sensing = problem.scenario.sensing or model.sensing
-    chances = joint_detection(model.site, sensing, placement.posts, model.targets)
+    chances = joint_detection(model.site, sensing, placement.posts, model.targets, model.tolerance)
     covered = is_covered(sensing, chances)
     value = math.fsum(placement.weights[covered])
     figures = {
@@ -85,4 +84,10 @@ def solution_of(problem: Problem, placement: Placement, bound: float | None = No
         "total_travel": float(placement.travel.sum()),
     }
     missions = missions_to(problem, model, placement.posts)
-    return Solution(missions, value, None if bound is None else max(bound, value), figures)
+    if model.site.is_open:
+        return Solution(missions, value, bound, figures)
+    bound = candidate_bound(problem, placement) if bound is None else bound
+    anywhere = weight_in_reach(problem)
+    if bound >= anywhere * (1 - 1e-12):
+        return Solution(missions, value, anywhere, figures)
+    return Solution(missions, value, bound, figures, bound_scope=CANDIDATE_POSTS)

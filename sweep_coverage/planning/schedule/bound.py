@@ -26,7 +26,7 @@ def bound(problem: Problem, value: float = 0.0) -> float:
         columns = ColumnGeneration(poorest, [], ceiling, problem.seed)
         columns.solve(with_share(problem, 0.5, at_most=1.0))
         ceiling = min(ceiling, pool.head_start(overlap) + columns.bound)
-    return max(value, ceiling)
+    return ceiling
 
 
 def supply_bound(pool: SensorPool, overlap: float) -> float:

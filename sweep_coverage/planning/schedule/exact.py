@@ -47,8 +47,7 @@ def solve(problem: Problem) -> Solution:
     finishing = SECONDS_TO_FINISH * len(pool) / max(problem.seconds_left(), 1e-3)
     search = _ScheduleSearch(with_share(problem, max(0.6, 0.95 - finishing)), pool)
     search.run()
-    best = search.best
-    return best.solution(problem, best.lifetime if search.is_best else search.bound)
+    return search.best.solution(problem, search.bound)
 
 
 class _ScheduleSearch:
