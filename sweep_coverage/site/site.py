@@ -14,8 +14,8 @@ from sweep_coverage.model.geometry import Flags, Floats, Integers, Polygon, Posi
 from sweep_coverage.model.occupancy import OccupancyMap
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.site.areas import cell_area, is_blocked, zone_area
-from sweep_coverage.site.ground import FREE_SPACE_SLACK, TOLERANCE, ground_of
 from sweep_coverage.site.legs import Legs
+from sweep_coverage.site.map_geometry import FREE_SPACE_SLACK, TOLERANCE, map_geometry_of
 from sweep_coverage.site.outline import Outline, polygon_outline
 from sweep_coverage.site.roadmap import Paths, Roadmap
 from sweep_coverage.site.roadmap_kernel import Barriers
@@ -61,7 +61,7 @@ class Site:
         self.clearance = max(clearance, LEAST_CLEARANCE)
         self.corner_cost = max(corner_cost, LEAST_CORNER_COST)
         self.is_open = map is None and keepout_mask is None and not self.keepout
-        self._ground = ground_of(map, keepout_mask, self.clearance)
+        self._geometry = map_geometry_of(map, keepout_mask, self.clearance)
         self._last_legs: Legs | None = None
 
     def with_keepout(self, polygons: Iterable[Polygon]) -> Site:
@@ -72,7 +72,7 @@ class Site:
     def is_inside_obstacle(self, positions: ArrayLike) -> Flags:
         """Return whether each position is in a blocked cell, off the map or in a zone."""
         places = _places(positions)
-        inside = self._ground.is_blocked(places)
+        inside = self._geometry.is_blocked(places)
         if self.keepout:
             inside |= shapely.contains_xy(self.zones, *places.T)
         return inside
@@ -105,7 +105,7 @@ class Site:
         short_by = np.where(on_wall, 1.5 * self.map.resolution, 10 * TOLERANCE)
         back = starts - ends
         share = short_by / np.maximum(np.hypot(*back.T), short_by)
-        return self._ground.sight_barriers.are_clear(starts, ends + back * share[:, None])
+        return self._geometry.sight_barriers.are_clear(starts, ends + back * share[:, None])
 
     def regions(self, positions: ArrayLike) -> Integers:
         """Return the connected part of free space that each position is in, or -1."""
@@ -186,7 +186,7 @@ class Site:
     def free_space(self) -> shapely.Geometry:
         """Where a robot's centre can be."""
         reach = FREE_SPACE_SLACK * self.clearance
-        space = self._ground.free_space
+        space = self._geometry.free_space
         return space.difference(self.zones.buffer(reach, quad_segs=6)) if self.keepout else space
 
     @cached_property
@@ -198,11 +198,11 @@ class Site:
     def roadmap(self) -> Roadmap:
         """The graph for shortest paths. Zones are added to that of the bare map."""
         if not self.keepout:
-            return self._ground.roadmap
+            return self._geometry.roadmap
         bends, sectors = self._zone_outline.bends(self.clearance)
         free = self.is_free(bends[:, :2])
         added = Barriers(self._zone_outline.edges, self.clearance - TOLERANCE)
-        return self._ground.roadmap.extended(self._barriers, added, bends[free], sectors[free])
+        return self._geometry.roadmap.extended(self._barriers, added, bends[free], sectors[free])
 
     @cached_property
     def _zone_outline(self) -> Outline:
@@ -210,12 +210,12 @@ class Site:
 
     @cached_property
     def _edges(self) -> Floats:
-        return Outline.join([self._ground.outline, self._zone_outline]).edges
+        return Outline.join([self._geometry.outline, self._zone_outline]).edges
 
     @cached_property
     def _barriers(self) -> Barriers:
         if not self.keepout:
-            return self._ground.barriers
+            return self._geometry.barriers
         return Barriers(self._edges, self.clearance - TOLERANCE)
 
     @cached_property

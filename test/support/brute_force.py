@@ -43,23 +43,23 @@ def best_patrol(scenario, back_and_forth=False):
     travel = Travel(scenario, site_of(scenario))
 
     @cache
-    def together(crew, points):
-        if not _connected(travel, points, crew):
+    def together(team, points):
+        if not _connected(travel, points, team):
             return math.inf
         laps = [(points[0], *order) for order in permutations(points[1:])]
         if back_and_forth:
             laps += [order + order[-2:0:-1] for order in permutations(points)]
-        return min(loop_period(travel, Loop(lap, crew)) for lap in laps)
+        return min(loop_period(travel, Loop(lap, team)) for lap in laps)
 
     @cache
     def best(robots, points):
         if not (points and robots):
             return math.inf if points else 0.0
         return min(
-            max(together(crew, (points[0], *own)), best(others, rest))
+            max(together(team, (points[0], *own)), best(others, rest))
             for own, rest in _splits(points[1:])
-            for crew, others in _splits(robots)
-            if crew
+            for team, others in _splits(robots)
+            if team
         )
 
     return best(tuple(range(len(scenario.robots))), tuple(range(len(scenario.points))))

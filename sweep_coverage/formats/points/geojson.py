@@ -24,7 +24,9 @@ def read_geojson(content: bytes, source: Source) -> Features:
         root = {"type": "FeatureCollection", "features": root}
     declared = root if isinstance(root, dict) else {}
     units = source.units or ("metres" if declared.get("units") == "metres" else "degrees")
-    reader = _Reader(Features(source, geographic=units == "degrees"), METRES_IN.get(units, 1.0))
+    reader = _GeoJsonReader(
+        Features(source, geographic=units == "degrees"), METRES_IN.get(units, 1.0)
+    )
     reader.read(root, "", {})
     source.warn_of_unplaced(reader.unplaced)
     reader.features.check_properties_exist()
@@ -33,7 +35,7 @@ def read_geojson(content: bytes, source: Source) -> Features:
     return reader.features
 
 
-class _Reader:
+class _GeoJsonReader:
     def __init__(self, features: Features, scale: float) -> None:
         self.features = features
         self.unplaced: list[str] = []

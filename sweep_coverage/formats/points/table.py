@@ -17,7 +17,7 @@ from sweep_coverage.formats.points import numbers
 from sweep_coverage.formats.points.column_titles import DEGREES, METRES_IN
 from sweep_coverage.formats.points.degrees import are_degrees
 from sweep_coverage.formats.points.source import Features, Source
-from sweep_coverage.formats.points.table_layout import Layout, find_layout, split_rows
+from sweep_coverage.formats.points.table_layout import TableLayout, find_layout, split_rows
 
 _MARKS = {"point": ".", "comma": ","}
 _NO_VALUE = {"", "-", "na", "n/a", "#n/a", "null", "none"}
@@ -47,7 +47,7 @@ def read_table(content: bytes, source: Source) -> Features:
     return features
 
 
-def _data_rows(lines: list[str], layout: Layout, features: Features) -> list[tuple[str, ...]]:
+def _data_rows(lines: list[str], layout: TableLayout, features: Features) -> list[tuple[str, ...]]:
     """Return the rows that have a position, and note their lines in ``features``."""
     source, width = features.source, len(layout.header)
     first, second = sorted(layout.columns[axis].index for axis in layout.axes)
@@ -90,7 +90,7 @@ def _is_cut_short(row: list[str], first_axis: int) -> bool:
     return len(row) == 1 and any(row[0].count(mark) > 1 for mark in ",;\t|")
 
 
-def _check_quotes(lines: list[str], start: int, layout: Layout, source: Source) -> None:
+def _check_quotes(lines: list[str], start: int, layout: TableLayout, source: Source) -> None:
     """Refuse a row that runs over several lines only because a stray quote swallowed them."""
     try:
         list(split_rows(lines, layout.delimiter, strict=True))
@@ -101,7 +101,9 @@ def _check_quotes(lines: list[str], start: int, layout: Layout, source: Source) 
 class _NumberColumns:
     """The cells that hold numbers, by role."""
 
-    def __init__(self, cells: dict[str, list[str]], layout: Layout, features: Features) -> None:
+    def __init__(
+        self, cells: dict[str, list[str]], layout: TableLayout, features: Features
+    ) -> None:
         self._cells, self._layout, self._features = cells, layout, features
         self._source = features.source
         self._mark = self._decimal_mark()

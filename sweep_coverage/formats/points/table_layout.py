@@ -31,7 +31,7 @@ _PAIRS = (("x", "y"), ("lon", "lat"))
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     """How a table is set out. ``columns`` holds x and y, or lon and lat, and any other roles."""
 
     delimiter: str
@@ -53,7 +53,7 @@ def split_rows(
     return csv.reader(rows, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
-def find_layout(lines: Sequence[str], source: Source) -> Layout:
+def find_layout(lines: Sequence[str], source: Source) -> TableLayout:
     """Take as the header the first line that names two coordinates and has numbers below them."""
     if any(source.columns.get(role, "").isdigit() for pair in _PAIRS for role in pair):
         return _numbered_layout(lines, source)
@@ -74,7 +74,7 @@ def find_layout(lines: Sequence[str], source: Source) -> Layout:
         raise _no_header(lines, source)
     number, delimiter, row, pairs = best
     columns = _columns(row, number + 1, _choose(pairs, number + 1, source), source)
-    return _with_units_row(Layout(delimiter, row, number + 1, columns), lines)
+    return _with_units_row(TableLayout(delimiter, row, number + 1, columns), lines)
 
 
 def _wanted_pairs(source: Source) -> list[tuple[str, str]]:
@@ -154,7 +154,7 @@ def _warn_of_near_miss(role: str, row: list[str], line: int, source: Source) -> 
             source.warn(line, f"the column {shown(heading)} is not used. Did you mean {role!r}?")
 
 
-def _with_units_row(layout: Layout, lines: Sequence[str]) -> Layout:
+def _with_units_row(layout: TableLayout, lines: Sequence[str]) -> TableLayout:
     """Take in a second header row that holds units, as data loggers write."""
     below = "".join(lines[layout.first_line : layout.first_line + 1])[:_LONGEST_HEADER]
     row = next(split_rows([below], layout.delimiter), [])
@@ -176,7 +176,7 @@ def _with_units_row(layout: Layout, lines: Sequence[str]) -> Layout:
     return replace(layout, first_line=layout.first_line + 1, columns=columns)
 
 
-def _numbered_layout(lines: Sequence[str], source: Source) -> Layout:
+def _numbered_layout(lines: Sequence[str], source: Source) -> TableLayout:
     """Lay out a table whose coordinates are given by column number. It need not have a header."""
     axes = _wanted_pairs(source)[0]
     above: dict[str, list[str]] = {}
@@ -186,7 +186,7 @@ def _numbered_layout(lines: Sequence[str], source: Source) -> Layout:
         indices = _indices(axes, header, source)
         if indices and all(index < len(row) and _is_number(row[index]) for index in indices):
             columns = _columns(header, max(number, 1), axes, source)
-            return Layout(delimiter, max(header, row, key=len), number, columns)
+            return TableLayout(delimiter, max(header, row, key=len), number, columns)
         if any(row):
             above[delimiter] = row
     raise source.error(None, f"no row has numbers in the columns {shown(dict(source.columns))}")

@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 
 from sweep_coverage.model.geometry import Floats
-from sweep_coverage.planning.bounds.graph import Graph, Tree
+from sweep_coverage.planning.bounds.graph import TimeGraph, Tree
 from sweep_coverage.planning.problem import Problem
 
 Relaxation: TypeAlias = Callable[[Tree, Floats], tuple[float, Floats]]
@@ -37,7 +37,7 @@ def share_of_time(problem: Problem, share: float) -> Problem:
 
 def ascend(
     problem: Problem,
-    graph: Graph,
+    graph: TimeGraph,
     relaxation: Relaxation,
     *,
     multipliers: int = 0,

@@ -52,7 +52,7 @@ def connected_parts(edges: Integers, count: int) -> Integers:
     return np.asarray(connected_components(links, directed=False)[1], dtype=np.int64)
 
 
-class Graph:
+class TimeGraph:
     """Points are renumbered so that near ones are close in memory: ``places`` maps them back."""
 
     def __init__(self, travel: Travel, points: Integers, motion: Motion) -> None:

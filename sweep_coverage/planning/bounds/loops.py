@@ -15,7 +15,7 @@ import numpy as np
 from sweep_coverage.model.geometry import Floats, Integers
 from sweep_coverage.planning.bounds.ascent import ascend
 from sweep_coverage.planning.bounds.fleet import Pace
-from sweep_coverage.planning.bounds.graph import Graph, Tree
+from sweep_coverage.planning.bounds.graph import TimeGraph, Tree
 from sweep_coverage.planning.bounds.merges_kernel import Moats
 from sweep_coverage.planning.bounds.turning import passing_costs
 from sweep_coverage.planning.problem import Problem
@@ -24,14 +24,14 @@ from sweep_coverage.planning.routing.travel import Travel
 ROUGH, FINE = 1e-4, 1e-10
 
 
-class Loops:
+class LoopBound:
     """Laps of a ``patrol`` may pass their inner points twice, and turn at every point.
 
     Otherwise they are a sweep's routes that end where they began, with no turn there.
     """
 
     def __init__(self, travel: Travel, points: Integers, pace: Pace, *, patrol: bool) -> None:
-        self.graph = Graph(travel, points, pace.motion)
+        self.graph = TimeGraph(travel, points, pace.motion)
         self.dwell = pace.dwell(travel.dwell[self.graph.places])
         self.robots = float(pace.shares.sum())
         self.smallest = float(pace.shares.min())

@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 from sweep_coverage.model.geometry import Floats, Integers
 from sweep_coverage.planning.bounds.ascent import ascend
 from sweep_coverage.planning.bounds.fleet import Pace
-from sweep_coverage.planning.bounds.graph import Graph, Tree, connected_parts
+from sweep_coverage.planning.bounds.graph import TimeGraph, Tree, connected_parts
 from sweep_coverage.planning.bounds.merges_kernel import cheapest_members
 from sweep_coverage.planning.bounds.turning import passing_costs
 from sweep_coverage.planning.problem import Problem
@@ -24,11 +24,11 @@ MOST_START_LEGS = 200_000
 GAPS_TRIED = (1.1, 1.4, 2.0, 4.0, 16.0)
 
 
-class Routes:
+class OpenRouteBound:
     """Sweeps from fixed starts, with or without return, and open ones from free starts."""
 
     def __init__(self, travel: Travel, points: Integers, robots: Integers, pace: Pace) -> None:
-        self.graph = Graph(travel, points, pace.motion)
+        self.graph = TimeGraph(travel, points, pace.motion)
         self.dwell = pace.dwell(travel.dwell[self.graph.places])
         self.most = min(len(robots), len(points))
         self.capacity = np.cumsum(np.sort(pace.shares)[::-1])[: self.most]
@@ -57,12 +57,12 @@ class Routes:
         return delay
 
     def _measure_starts(self, travel: Travel, starts: Integers) -> None:
-        spots, first, start_of = np.unique(
+        distinct, first, start_of = np.unique(
             travel.positions[starts], axis=0, return_index=True, return_inverse=True
         )
         places, motion = self.graph.places, self.graph.motion
-        if travel.is_open and len(spots) * len(places) > MOST_START_LEGS:
-            nearest = KDTree(spots).query(self.graph.positions)[0]
+        if travel.is_open and len(distinct) * len(places) > MOST_START_LEGS:
+            nearest = KDTree(distinct).query(self.graph.positions)[0]
             self.from_start = drive_times(nearest, motion)[:, None]
         else:
             self.from_start = travel.times_between(places[:, None], starts[first], motion)

@@ -8,7 +8,7 @@ import numpy as np
 
 from sweep_coverage.model.geometry import Floats, Integers
 from sweep_coverage.model.motion import SAME_PLACE
-from sweep_coverage.planning.bounds.graph import LARGEST_MATRIX, Graph, Tree
+from sweep_coverage.planning.bounds.graph import LARGEST_MATRIX, TimeGraph, Tree
 from sweep_coverage.planning.routing.travel import Travel
 
 LEGS_PAIRED = 16
@@ -29,7 +29,7 @@ def turn_between(back: Floats, onward: Floats) -> Floats:
     return np.asarray(np.nan_to_num(np.abs((onward - back) % math.tau - math.pi)))
 
 
-def passing_costs(graph: Graph, tree: Tree) -> Floats:
+def passing_costs(graph: TimeGraph, tree: Tree) -> Floats:
     """Return seconds, beyond what the tree accounts for, that any route through a point takes.
 
     The tree charges each leg only the level at which its ends merge. Half of the rest goes to

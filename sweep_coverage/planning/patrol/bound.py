@@ -14,7 +14,7 @@ from sweep_coverage.model.geometry import Integers
 from sweep_coverage.planning.bounds import few_points
 from sweep_coverage.planning.bounds.ascent import MET, SAFETY, share_of_time
 from sweep_coverage.planning.bounds.fleet import paces, separate_parts
-from sweep_coverage.planning.bounds.loops import Loops
+from sweep_coverage.planning.bounds.loops import LoopBound
 from sweep_coverage.planning.problem import Problem
 from sweep_coverage.planning.routing.travel import Travel, travel_of
 
@@ -44,7 +44,7 @@ def fleet_bound(problem: Problem, max_period: float) -> int:
         periods = few_points.least_periods(travel, points, motion, few_points.MOST_ROBOTS)
         if periods[-1] * SAFETY <= max_period:
             return int((periods * SAFETY > max_period).sum()) + 1
-    loops = Loops(travel, points, paces([motion])[0], patrol=True)
+    loops = LoopBound(travel, points, paces([motion])[0], patrol=True)
     return loops.fewest_robots(problem, max_period)
 
 
@@ -59,5 +59,5 @@ def _part_bound(
         if best >= value * (1 - MET):
             break
         limited = share_of_time(problem, 1 / (len(fleets) - done))
-        best = max(best, Loops(travel, points, pace, patrol=True).least_period(limited, value))
+        best = max(best, LoopBound(travel, points, pace, patrol=True).least_period(limited, value))
     return float(best)

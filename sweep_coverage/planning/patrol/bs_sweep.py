@@ -59,16 +59,16 @@ def teams(case: PatrolCase, robots: int) -> list[Team]:
     forest = Forest(case)
     passed = forest.mst_check(forest.least_limit(robots), robots)
     assert passed is not None
-    parts, crews = passed
-    members = [np.flatnonzero(parts == part) for part in range(len(crews))]
+    parts, team_sizes = passed
+    members = [np.flatnonzero(parts == part) for part in range(len(team_sizes))]
     orders = [at[christofides(case.times[np.ix_(at, at)], case.clock)].tolist() for at in members]
     laps = np.array([lap_time(case.times, case.dwell, order) for order in orders])
     # A robot that stands on a lone point cannot be helped by another.
     moving = np.array([len(order) > 1 for order in orders])
-    crews[~moving] = 1
-    for _ in range(robots - crews.sum() if moving.any() else 0):
-        crews[np.where(moving, laps / crews, -1.0).argmax()] += 1
-    return [Team(order, crew) for order, crew in zip(orders, crews.tolist(), strict=True)]
+    team_sizes[~moving] = 1
+    for _ in range(robots - team_sizes.sum() if moving.any() else 0):
+        team_sizes[np.where(moving, laps / team_sizes, -1.0).argmax()] += 1
+    return [Team(order, size) for order, size in zip(orders, team_sizes.tolist(), strict=True)]
 
 
 def solve(problem: Problem) -> Solution:

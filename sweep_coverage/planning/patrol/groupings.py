@@ -10,11 +10,11 @@ import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
-from sweep_coverage.planning.routing.driver import Driver, Order, loop_driver
 from sweep_coverage.planning.routing.regions import Region
-from sweep_coverage.planning.routing.search_context import Workshop
+from sweep_coverage.planning.routing.search_context import SearchContext
 from sweep_coverage.planning.routing.split_kernel import measure, split_tour
 from sweep_coverage.planning.routing.travel import Travel
+from sweep_coverage.planning.routing.vehicle import Order, Vehicle, loop_vehicle
 
 MOST_CLUSTERS = 400
 MOST_POINTS_MEASURED = 3_000_000
@@ -28,9 +28,9 @@ Division = tuple[float, tuple[int, ...]]
 class Clusters:
     """Single-linkage clusters, nested, each with its points in the order of the region's tour."""
 
-    def __init__(self, shop: Workshop, ring: Driver, tour: Order, most: int) -> None:
+    def __init__(self, context: SearchContext, ring: Vehicle, tour: Order, most: int) -> None:
         most = max(1, min(most, MOST_CLUSTERS, MOST_POINTS_MEASURED // len(tour), len(tour)))
-        origins, goals = _spanning_edges(shop, tour)
+        origins, goals = _spanning_edges(context, tour)
         kept = len(origins) - (most - 1)
         graph = coo_matrix((np.ones(kept), (origins[:kept], goals[:kept])), (len(tour),) * 2)
         count, labels = connected_components(graph, directed=False)
@@ -70,34 +70,34 @@ class Clusters:
         return [[self.loops[at] for at in sorted(cut)] for cut in dict.fromkeys(found[::-1] + cuts)]
 
 
-def groupings(shop: Workshop, travel: Travel, region: Region) -> Iterator[list[Order]]:
+def groupings(context: SearchContext, travel: Travel, region: Region) -> Iterator[list[Order]]:
     """Yield the whole tour, then its clusters, then stretches of it for robots of one kind."""
-    ground, tour, robots = shop.ground, region.tour, region.robots
+    locations, tour, robots = context.locations, region.tour, region.robots
     yield [tour]
     if len(robots) == 1:
         return
     if len(robots) >= len(tour):
         yield list(tour[:, None])
-    ring = loop_driver(ground, travel, robots[:1], region.number)
-    yield from Clusters(shop, ring, tour, len(robots)).choices(len(robots))
+    ring = loop_vehicle(locations, travel, robots[:1], region.number)
+    yield from Clusters(context, ring, tour, len(robots)).choices(len(robots))
     kinds = [list(kind) for _, kind in groupby(robots, lambda at: travel.robots[at].motion)]
     opened = np.roll(tour, -travel.lengths_between(np.roll(tour, 1), tour).argmax())
-    for crews in ([[robot] for robot in robots], kinds):
-        drivers = [loop_driver(ground, travel, crew, region.number) for crew in crews]
-        yield np.split(opened, split_tour(drivers, opened, math.inf)[1][:-1])
+    for teams in ([[robot] for robot in robots], kinds):
+        vehicles = [loop_vehicle(locations, travel, team, region.number) for team in teams]
+        yield np.split(opened, split_tour(vehicles, opened, math.inf)[1][:-1])
 
 
-def _spanning_edges(shop: Workshop, tour: Order) -> tuple[np.ndarray, np.ndarray]:
+def _spanning_edges(context: SearchContext, tour: Order) -> tuple[np.ndarray, np.ndarray]:
     """Return a short spanning tree, shortest edge first, with points numbered along the tour."""
-    along = np.full(shop.ground.point_count + 1, -1)
+    along = np.full(context.locations.point_count + 1, -1)
     along[tour] = np.arange(len(tour))
-    following, near = np.roll(along[tour], -1), along[shop.neighbours[tour]]
+    following, near = np.roll(along[tour], -1), along[context.neighbours[tour]]
     near[near == following[:, None]] = -1
     near = np.column_stack([following, near])
     origins, columns = np.nonzero(near >= 0)
     goals = near[origins, columns]
     # A sparse matrix has no edges of length zero.
-    metres = shop.ground.travel.lengths_between(tour[origins], tour[goals]) + 1.0
+    metres = context.locations.travel.lengths_between(tour[origins], tour[goals]) + 1.0
     tree = minimum_spanning_tree(coo_matrix((metres, (origins, goals)), (len(tour),) * 2)).tocoo()
     shortest_first = np.argsort(tree.data, kind="stable")
     return tree.row[shortest_first], tree.col[shortest_first]

@@ -7,16 +7,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sweep_coverage.planning.patrol.crews import crewed
 from sweep_coverage.planning.patrol.groupings import groupings
+from sweep_coverage.planning.patrol.teams import with_teams
 from sweep_coverage.planning.routing.annealing import anneal
 from sweep_coverage.planning.routing.budget import Budget
-from sweep_coverage.planning.routing.driver import Order
 from sweep_coverage.planning.routing.regions import Region
-from sweep_coverage.planning.routing.routes import Routes, best_of
-from sweep_coverage.planning.routing.search_context import Worker, Workshop
+from sweep_coverage.planning.routing.routes import RouteSet, best_of
+from sweep_coverage.planning.routing.search_context import SearchContext, Worker
 from sweep_coverage.planning.routing.tours import shorten_each
 from sweep_coverage.planning.routing.travel import Travel
+from sweep_coverage.planning.routing.vehicle import Order
 
 STEPS_A_POINT = 15
 FEWEST_STEPS = 300
@@ -29,48 +29,50 @@ GUESSES_KEPT = 6
 
 
 @dataclass(frozen=True)
-class Fleet:
+class PatrolFleet:
     """Given robots, and the regions that they patrol."""
 
-    shop: Workshop
+    context: SearchContext
     travel: Travel
     regions: Sequence[Region]
 
-    def crewed(self, loops: Sequence[Order]) -> Routes | None:
-        return crewed(self.shop.ground, self.travel, self.regions, loops)
+    def with_teams(self, loops: Sequence[Order]) -> RouteSet | None:
+        return with_teams(self.context.locations, self.travel, self.regions, loops)
 
-    def recrewed(self, routes: Routes) -> Routes:
+    def with_new_teams(self, routes: RouteSet) -> RouteSet:
         """Return the routes, or their loops with the robots better shared out."""
-        return best_of(self.crewed(routes.orders) or routes, routes)
+        return best_of(self.with_teams(routes.orders) or routes, routes)
 
-    def reordered(self, random: np.random.Generator) -> Fleet:
-        """Return the fleet with one robot out of its place by speed, so that other crews form."""
+    def reordered(self, random: np.random.Generator) -> PatrolFleet:
+        """Return the fleet with one robot out of its place by speed, so that other teams form."""
         regions = [replace(region, robots=list(region.robots)) for region in self.regions]
         robots = regions[random.integers(len(regions))].robots
         robots.insert(random.integers(len(robots)), robots.pop(random.integers(len(robots))))
         return replace(self, regions=regions)
 
-    def guesses(self) -> list[Routes]:
+    def guesses(self) -> list[RouteSet]:
         """Return a few first patrols, best first."""
         options = []
         for region in self.regions:
             tried = (
-                crewed(self.shop.ground, self.travel, [region], loops)
-                for loops in groupings(self.shop, self.travel, region)
+                with_teams(self.context.locations, self.travel, [region], loops)
+                for loops in groupings(self.context, self.travel, region)
             )
             distinct = {routes.rank: routes for routes in tried if routes is not None}
             options.append([distinct[rank] for rank in sorted(distinct)])
         guesses = []
         for index in range(min(GUESSES_KEPT, max(map(len, options)))):
             parts = [ranked[index % len(ranked)] for ranked in options]
-            drivers = [driver for part in parts for driver in part.drivers]
-            guesses.append(Routes(drivers, [order for part in parts for order in part.orders]))
+            vehicles = [vehicle for part in parts for vehicle in part.vehicles]
+            guesses.append(RouteSet(vehicles, [order for part in parts for order in part.orders]))
         return guesses
 
 
-def regroup(worker: Worker, fleet: Fleet, guesses: Sequence[Routes], budget: Budget) -> Routes:
+def regroup(
+    worker: Worker, fleet: PatrolFleet, guesses: Sequence[RouteSet], budget: Budget
+) -> RouteSet:
     """Balance each guess, then keep changing the loops of the best until that stops paying."""
-    count, random = worker.shop.ground.point_count, worker.random
+    count, random = worker.context.locations.point_count, worker.random
     best = current = guesses[0]
     waiting, failures = list(guesses[worker.number :]), 0.0
     is_mixed = len({robot.motion for robot in fleet.travel.robots}) > 1
@@ -78,31 +80,31 @@ def regroup(worker: Worker, fleet: Fleet, guesses: Sequence[Routes], budget: Bud
     for trial_budget in budget.rounds(max(FEWEST_STEPS, STEPS_A_POINT * count)):
         trial = None
         while trial is None and failures < patience and not budget.is_spent:
-            crews = fleet.reordered(random) if is_mixed and random.random() < 0.3 else fleet
-            trial = waiting.pop(0) if waiting else crews.crewed(_changed(worker, current))
+            ordered = fleet.reordered(random) if is_mixed and random.random() < 0.3 else fleet
+            trial = waiting.pop(0) if waiting else ordered.with_teams(_changed(worker, current))
             if trial is not None:
                 trial = shorten_each(worker, trial, trial_budget.part(1.0, 0))
             if trial is None or _balanced(trial) > best.value * HOPE:
                 trial, failures = None, failures + 0.25
-        if trial is None or worker.shop.is_enough(best.value):
+        if trial is None or worker.context.is_enough(best.value):
             break
         trial = anneal(worker, trial, trial_budget.part(0.9), HEAT)
-        trial = fleet.recrewed(shorten_each(worker, trial, trial_budget.part(1.0, count / 4)))
+        trial = fleet.with_new_teams(shorten_each(worker, trial, trial_budget.part(1.0, count / 4)))
         failures = 0 if trial.value < best.value * (1 - 1e-6) else failures + 1
         best = best_of(best, trial)
         if trial.value <= best.value * (1 + DRIFT * random.exponential()):
             current = trial
-        worker.shop.report(best.value)
+        worker.context.report(best.value)
     return best
 
 
-def _balanced(routes: Routes) -> float:
+def _balanced(routes: RouteSet) -> float:
     """Return the period if work could pass freely from loop to loop."""
-    rates = np.array([driver.crew * driver.motion.speed for driver in routes.drivers])
+    rates = np.array([vehicle.team_size * vehicle.motion.speed for vehicle in routes.vehicles])
     return float(routes.efforts[:, 0] @ rates / rates.sum())
 
 
-def _changed(worker: Worker, routes: Routes) -> list[Order]:
+def _changed(worker: Worker, routes: RouteSet) -> list[Order]:
     loops = [order for order in routes.orders if len(order)]
     for change in ([_split], [_split], [_joined], [_joined, _split], [_split, _joined])[
         worker.random.integers(5)
@@ -111,9 +113,9 @@ def _changed(worker: Worker, routes: Routes) -> list[Order]:
     return loops
 
 
-def _split(worker: Worker, loops: list[Order], routes: Routes) -> list[Order]:
+def _split(worker: Worker, loops: list[Order], routes: RouteSet) -> list[Order]:
     """Pinch a loop in two, where that adds little and leaves about whole robots' work in each."""
-    travel, random = worker.shop.ground.travel, worker.random
+    travel, random = worker.context.locations.travel, worker.random
     sizes = np.array([len(loop) - 1 for loop in loops])
     if not sizes.any():
         return loops
@@ -123,7 +125,7 @@ def _split(worker: Worker, loops: list[Order], routes: Routes) -> list[Order]:
     legs = travel.lengths_between(loop, following)
     along = np.full(travel.point_count + 1, -1)
     along[loop] = np.arange(len(loop))
-    near = np.column_stack([along[following], along[worker.shop.neighbours[following]]])
+    near = np.column_stack([along[following], along[worker.context.neighbours[following]]])
     firsts, columns = np.nonzero((near >= 0) & (near != along[loop][:, None]))
     lasts = near[firsts, columns]
     closing = travel.lengths_between(following[firsts], loop[lasts])
@@ -131,7 +133,9 @@ def _split(worker: Worker, loops: list[Order], routes: Routes) -> list[Order]:
     added -= legs[firsts] + legs[lasts]
     reached = np.cumsum(legs) - legs
     inner = (reached[lasts] - reached[firsts] - legs[firsts]) % (legs.sum() or 1.0) + closing
-    share = routes.efforts[:, 1].sum() / sum(driver.crew for driver in routes.drivers) or 1.0
+    share = (
+        routes.efforts[:, 1].sum() / sum(vehicle.team_size for vehicle in routes.vehicles) or 1.0
+    )
     misfit = np.abs(inner - np.maximum(np.round(inner / share), 1) * share)
     scores = added + random.uniform(0, 0.5) * misfit
     cut = np.argmin(
@@ -141,14 +145,14 @@ def _split(worker: Worker, loops: list[Order], routes: Routes) -> list[Order]:
     return [*loops[:chosen], *parts, *loops[chosen + 1 :]]
 
 
-def _joined(worker: Worker, loops: list[Order], routes: Routes) -> list[Order]:
+def _joined(worker: Worker, loops: list[Order], routes: RouteSet) -> list[Order]:
     """Join a loop to another where they come close."""
-    travel, random = worker.shop.ground.travel, worker.random
+    travel, random = worker.context.locations.travel, worker.random
     chosen = random.integers(len(loops))
     owners = np.full(travel.point_count + 1, chosen)
     for number, loop in enumerate(loops):
         owners[loop] = number
-    near = worker.shop.neighbours[loops[chosen]]
+    near = worker.context.neighbours[loops[chosen]]
     rows, columns = np.nonzero(owners[near] != chosen)
     if not len(rows):
         return loops

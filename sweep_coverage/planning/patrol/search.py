@@ -9,23 +9,23 @@ import numpy as np
 from sweep_coverage.planning.patrol.bound import bound, fleet_bound
 from sweep_coverage.planning.patrol.few import best_patrol
 from sweep_coverage.planning.patrol.fleet_search import shortest_period
-from sweep_coverage.planning.patrol.regrouping import Fleet
+from sweep_coverage.planning.patrol.regrouping import PatrolFleet
 from sweep_coverage.planning.patrol.sizing import ROUNDING, smallest_fleet
 from sweep_coverage.planning.patrol.warm import replanned
 from sweep_coverage.planning.problem import Problem, Solution
 from sweep_coverage.planning.routing.missions import Loop, patrol_solution
 from sweep_coverage.planning.routing.regions import region_tours, staffed_regions
-from sweep_coverage.planning.routing.routes import Routes
-from sweep_coverage.planning.routing.search_context import Workshop
+from sweep_coverage.planning.routing.routes import RouteSet
+from sweep_coverage.planning.routing.search_context import SearchContext
 from sweep_coverage.planning.routing.travel import Travel
 
 
 def solve(problem: Problem) -> Solution:
     """Return the best patrol found. With no robots given, that is for the smallest fleet found."""
-    shop, period = Workshop(problem), problem.scenario.max_period
+    context, period = SearchContext(problem), problem.scenario.max_period
     if not problem.scenario.robots and period is not None:
-        return _sized(shop, period)
-    solution = _solution(shop, shop.ground.travel, _for_given_robots(shop))
+        return _sized(context, period)
+    solution = _solution(context, context.locations.travel, _for_given_robots(context))
     if period is None or solution.value <= period * ROUNDING:
         return solution
     proven = solution.bound is not None and solution.bound > period
@@ -35,52 +35,54 @@ def solve(problem: Problem) -> Solution:
     return replace(solution, warnings=(*solution.warnings, warning))
 
 
-def _for_given_robots(shop: Workshop) -> Routes:
-    travel, earlier = shop.ground.travel, shop.problem.warm_start
-    if earlier is None and (routes := best_patrol(shop.ground, travel)):
-        shop.report(routes.value)
-        _prove(shop, travel, routes.value, is_best=True)
+def _for_given_robots(context: SearchContext) -> RouteSet:
+    travel, earlier = context.locations.travel, context.problem.warm_start
+    if earlier is None and (routes := best_patrol(context.locations, travel)):
+        context.report(routes.value)
+        _prove(context, travel, routes.value, is_best=True)
         return routes
-    fleet = Fleet(shop, travel, staffed_regions(shop, travel, region_tours(shop)))
+    fleet = PatrolFleet(context, travel, staffed_regions(context, travel, region_tours(context)))
     guesses = fleet.guesses()
-    shop.report(guesses[0].value)
-    _prove(shop, travel, guesses[0].value)
+    context.report(guesses[0].value)
+    _prove(context, travel, guesses[0].value)
     if earlier is not None:
         return replanned(fleet, guesses, earlier)
-    return shortest_period(fleet, guesses, shop.budget)
+    return shortest_period(fleet, guesses, context.budget)
 
 
-def _sized(shop: Workshop, period: float) -> Solution:
-    fewest = fleet_bound(shop.limited(), period)
-    fleet, routes = smallest_fleet(shop, region_tours(shop), period, fewest, shop.budget.part(0.8))
-    shop.aim(0.0)
-    best = best_patrol(shop.ground, fleet.travel)
-    _prove(shop, fleet.travel, (best or routes).value, is_best=best is not None)
-    routes = best or shortest_period(fleet, [routes], shop.budget)
-    if shop.problem.warm_start is not None:
-        kept = replanned(fleet, [routes], shop.problem.warm_start)
+def _sized(context: SearchContext, period: float) -> Solution:
+    fewest = fleet_bound(context.limited(), period)
+    fleet, routes = smallest_fleet(
+        context, region_tours(context), period, fewest, context.budget.part(0.8)
+    )
+    context.aim(0.0)
+    best = best_patrol(context.locations, fleet.travel)
+    _prove(context, fleet.travel, (best or routes).value, is_best=best is not None)
+    routes = best or shortest_period(fleet, [routes], context.budget)
+    if context.problem.warm_start is not None:
+        kept = replanned(fleet, [routes], context.problem.warm_start)
         routes = kept if kept.value <= period * ROUNDING else routes
-    solution = _solution(shop, fleet.travel, routes)
+    solution = _solution(context, fleet.travel, routes)
     size = len(solution.missions)
     return replace(solution, figures={"fleet_size": size, "fleet_bound": min(fewest, size)})
 
 
-def _prove(shop: Workshop, travel: Travel, value: float, *, is_best: bool = False) -> None:
+def _prove(context: SearchContext, travel: Travel, value: float, *, is_best: bool = False) -> None:
     # On a map the bound also covers loops that go there and back, which are not enumerated.
     is_proven = is_best and travel.is_open
-    shop.set_bound(value if is_proven else bound(shop.limited(), value, len(travel.robots)))
+    context.set_bound(value if is_proven else bound(context.limited(), value, len(travel.robots)))
 
 
-def _solution(shop: Workshop, travel: Travel, routes: Routes) -> Solution:
+def _solution(context: SearchContext, travel: Travel, routes: RouteSet) -> Solution:
     loops = [
-        Loop(order.tolist(), driver.robots)
-        for driver, order in zip(routes.drivers, routes.orders, strict=True)
+        Loop(order.tolist(), vehicle.robots)
+        for vehicle, order in zip(routes.vehicles, routes.orders, strict=True)
     ]
-    solution = patrol_solution(travel, loops, reassign=shop.problem.warm_start is None)
-    return replace(solution, bound=shop.bound, warnings=_crowding(travel, routes))
+    solution = patrol_solution(travel, loops, reassign=context.problem.warm_start is None)
+    return replace(solution, bound=context.bound, warnings=_crowding(travel, routes))
 
 
-def _crowding(travel: Travel, routes: Routes) -> tuple[str, ...]:
+def _crowding(travel: Travel, routes: RouteSet) -> tuple[str, ...]:
     """Warn if a robot stands for good where another needs room to reach a point."""
     points, room = travel.scenario.points, 2 * travel.scenario.radius
     for order, (_, metres) in zip(routes.orders, routes.efforts, strict=True):

@@ -22,8 +22,10 @@ AT_WAYPOINT = 1e-6
 def with_departure_offsets(scenario: Scenario, solution: Solution) -> Solution:
     """Return the sweep with the least waits that part robots at crossings. Long routes go first."""
     robots = {robot.name: robot for robot in scenario.robots}
-    tracks = [_Track(scenario, robots[mission.robot], mission) for mission in solution.missions]
-    departs: dict[_Track, float] = {}
+    tracks = [
+        _TimedMission(scenario, robots[mission.robot], mission) for mission in solution.missions
+    ]
+    departs: dict[_TimedMission, float] = {}
     for track in sorted(tracks, key=lambda track: -track.duration):
         clashes = [track.clashes(other) + depart for other, depart in departs.items()]
         depart = 0.0
@@ -38,7 +40,7 @@ def with_departure_offsets(scenario: Scenario, solution: Solution) -> Solution:
     )
 
 
-class _Track:
+class _TimedMission:
     def __init__(self, scenario: Scenario, robot: Robot, mission: Mission) -> None:
         self.robot, self.mission = robot, mission
         yaw = None if scenario.free_starts or robot.start is None else robot.start.yaw
@@ -51,7 +53,7 @@ class _Track:
         ends = np.stack([self.corners[self.runs], self.corners[self.runs + 1]], axis=1)
         self.index = shapely.STRtree(shapely.linestrings(ends))
 
-    def clashes(self, other: _Track) -> Floats:
+    def clashes(self, other: _TimedMission) -> Floats:
         """Return the spans of waiting that would meet the other robot, if it set off at once."""
         own, theirs = other.index.query(self.index.geometries, "intersects")
         shared = shapely.intersection(self.index.geometries[own], other.index.geometries[theirs])

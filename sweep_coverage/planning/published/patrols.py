@@ -15,7 +15,7 @@ from sweep_coverage.model.motion import Motion
 from sweep_coverage.planning.patrol.bound import bound, fleet_bound
 from sweep_coverage.planning.problem import Problem, Solution
 from sweep_coverage.planning.published.clock import Clock, require_within_reach
-from sweep_coverage.planning.published.region_fleets import crews_by_region
+from sweep_coverage.planning.published.region_fleets import teams_by_region
 from sweep_coverage.planning.routing.lap import Lap
 from sweep_coverage.planning.routing.missions import Loop, patrol_solution
 from sweep_coverage.planning.routing.travel import Travel, travel_of
@@ -93,9 +93,9 @@ class PatrolAlgorithm:
         if not scenario.robots:
             return self._smallest_fleet(problem, travel, case_of)
         loops = []
-        for points, crew in crews_by_region(travel):
-            teams = [_placed(team, points) for team in self.teams(case_of(points), len(crew))]
-            loops += _loops(teams, crew)
+        for points, team in teams_by_region(travel):
+            teams = [_placed(team, points) for team in self.teams(case_of(points), len(team))]
+            loops += _loops(teams, team)
         solution = patrol_solution(travel, loops)
         if scenario.max_period is not None and solution.value > scenario.max_period:
             clock.warnings.append(
@@ -169,6 +169,6 @@ def _placed(team: Team, points: Integers) -> Team:
     return Team(points[list(team.order)].tolist(), team.robots)
 
 
-def _loops(teams: Sequence[Team], crew: Sequence[int]) -> list[Loop]:
-    unused = iter(crew)
+def _loops(teams: Sequence[Team], team: Sequence[int]) -> list[Loop]:
+    unused = iter(team)
     return [Loop(team.order, list(islice(unused, team.robots))) for team in teams]

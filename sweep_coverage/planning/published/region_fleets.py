@@ -10,21 +10,21 @@ from sweep_coverage.planning.published.christofides import spanning_tree
 from sweep_coverage.planning.routing.travel import ANY_REGION, Travel
 
 
-def crews_by_region(travel: Travel) -> list[tuple[Integers, list[int]]]:
+def teams_by_region(travel: Travel) -> list[tuple[Integers, list[int]]]:
     """Return each part's points and robots. Robots with no start go where the load is highest."""
     parts, regions = travel.points_by_region(), travel.robot_regions
     if travel.is_open:
         return [(points, list(range(len(regions)))) for points in parts.values()]
-    crews = {region: np.flatnonzero(regions == region).tolist() for region in parts}
+    teams = {region: np.flatnonzero(regions == region).tolist() for region in parts}
     loads = {region: _load(travel, points) for region, points in parts.items()}
     for robot in np.flatnonzero(regions == ANY_REGION).tolist():
-        busiest = max(parts, key=lambda at: loads[at] / len(crews[at]) if crews[at] else np.inf)
-        crews[busiest].append(robot)
+        busiest = max(parts, key=lambda at: loads[at] / len(teams[at]) if teams[at] else np.inf)
+        teams[busiest].append(robot)
     for region, points in parts.items():
-        if not crews[region]:
+        if not teams[region]:
             name = travel.scenario.points[points[0]].name
             raise NoPlanError(f"no robot is left for the part of the site with point {name!r}")
-    return [(points, sorted(crews[region])) for region, points in parts.items()]
+    return [(points, sorted(teams[region])) for region, points in parts.items()]
 
 
 def _load(travel: Travel, points: Integers) -> float:

@@ -12,7 +12,7 @@ from sweep_coverage.model.geometry import Floats, Integers
 from sweep_coverage.planning.problem import Problem, Solution
 from sweep_coverage.planning.published.clock import Clock, require_within_reach
 from sweep_coverage.planning.published.departures import with_departure_offsets
-from sweep_coverage.planning.published.region_fleets import crews_by_region
+from sweep_coverage.planning.published.region_fleets import teams_by_region
 from sweep_coverage.planning.routing.missions import route_length, sweep_solution
 from sweep_coverage.planning.routing.travel import Travel, travel_of
 
@@ -56,8 +56,8 @@ class SweepAlgorithm:
             travel.times(motion)
         clock = Clock.of(problem, self.name)
         orders: list[list[int]] = [[] for _ in travel.robots]
-        for points, crew in crews_by_region(travel):
-            for robot, order in self._best_orders(problem, travel, points, crew, clock).items():
+        for points, team in teams_by_region(travel):
+            for robot, order in self._best_orders(problem, travel, points, team, clock).items():
                 orders[robot] = order
         solution = self._solution(travel, orders)
         excess = _past_max_travel(travel, solution)
@@ -75,11 +75,11 @@ class SweepAlgorithm:
         require_within_reach(problem, self.name, seconds, len(motions))
 
     def _best_orders(
-        self, problem: Problem, travel: Travel, points: Integers, crew: list[int], clock: Clock
+        self, problem: Problem, travel: Travel, points: Integers, team: list[int], clock: Clock
     ) -> dict[int, list[int]]:
-        places = points if self.free_starts else np.concatenate([points, travel.starts[crew]])
-        start_of = {robot: len(points) + rank for rank, robot in enumerate(crew)}
-        motions = {travel.robots[robot].motion for robot in crew}
+        places = points if self.free_starts else np.concatenate([points, travel.starts[team]])
+        start_of = {robot: len(points) + rank for rank, robot in enumerate(team)}
+        motions = {travel.robots[robot].motion for robot in team}
         matrices = {motion: travel.times(motion)[np.ix_(places, places)] for motion in motions}
 
         def orders_for(robots: list[int]) -> dict[int, list[int]]:
@@ -100,13 +100,13 @@ class SweepAlgorithm:
             solution = self._solution(travel, by_robot)
             return bool(_past_max_travel(travel, solution)), solution.value
 
-        options = [orders_for(crew)]
+        options = [orders_for(team)]
         top_speed = max(motion.speed for motion in motions)
-        slow = [robot for robot in crew if travel.robots[robot].speed < top_speed]
+        slow = [robot for robot in team if travel.robots[robot].speed < top_speed]
         with clock.improving():
             for slowest in sorted(slow, key=lambda robot: (travel.robots[robot].speed, -robot)):
-                crew = [robot for robot in crew if robot != slowest]
-                options.append(orders_for(crew))
+                team = [robot for robot in team if robot != slowest]
+                options.append(orders_for(team))
         return min(options, key=rank) if slow else options[0]
 
     def _solution(self, travel: Travel, orders: list[list[int]]) -> Solution:

@@ -45,7 +45,7 @@ Offer = cython.struct(price=cython.double, detour=cython.double, after=cython.in
 @cython.final
 @cython.cclass
 class Annealer:
-    """A route for each driver, and the best such routes seen."""
+    """A route for each vehicle, and the best such routes seen."""
 
     kept: list
     costs: cython.pointer(Costs)
@@ -66,7 +66,7 @@ class Annealer:
     gap_count: cython.int
     price_change: cython.double
     loyalty: cython.double
-    crews: cython.double
+    robot_count: cython.double
     best_total: cython.double
     prices = cython.declare(Prices, visibility="public")
     value = cython.declare(cython.double, visibility="readonly")
@@ -74,15 +74,15 @@ class Annealer:
     best_value = cython.declare(cython.double, visibility="readonly")
     best_overrun = cython.declare(cython.double, visibility="readonly")
 
-    def __init__(self, drivers: Any, neighbours: Any, seed: int) -> None:
-        ground = drivers[0].ground
-        self.point_count, self.route_count = ground.point_count, len(drivers)
-        self.neighbours, self.regions, self.random = neighbours, ground.regions, seed
+    def __init__(self, vehicles: Any, neighbours: Any, seed: int) -> None:
+        locations = vehicles[0].locations
+        self.point_count, self.route_count = locations.point_count, len(vehicles)
+        self.neighbours, self.regions, self.random = neighbours, locations.regions, seed
         size = self.point_count + self.route_count
         costs = np.zeros((self.route_count, cython.sizeof(Costs)), dtype=np.uint8)
         routes = np.zeros((self.route_count, cython.sizeof(Route)), dtype=np.uint8)
         nodes = np.zeros((size, cython.sizeof(Node)), dtype=np.uint8)
-        self.kept = [tuple(drivers), costs, routes, nodes]
+        self.kept = [tuple(vehicles), costs, routes, nodes]
         self.costs = cython.cast(cython.pointer(Costs), address(costs))
         self.routes = cython.cast(cython.pointer(Route), address(routes))
         self.nodes = cython.cast(cython.pointer(Node), address(nodes))
@@ -92,9 +92,9 @@ class Annealer:
         for index in range(self.point_count):
             self.nodes[index] = Node(index, index, -1, index, index, -1, 0.0)
         for index in range(self.route_count):
-            read_costs(self.costs + index, drivers[index])
-        self.crews = sum([driver.crew for driver in drivers])
-        self.prices = Prices(0.0, 0.0, 1.0, 1.0, self.crews, 0.0)
+            read_costs(self.costs + index, vehicles[index])
+        self.robot_count = sum([vehicle.team_size for vehicle in vehicles])
+        self.prices = Prices(0.0, 0.0, 1.0, 1.0, self.robot_count, 0.0)
         self.best_value = self.best_overrun = self.best_total = np.inf
 
     def prefer(self, homes: cython.int[::1], loyalty: cython.double) -> None:
@@ -187,19 +187,19 @@ class Annealer:
         """Set the target so that the mean rate is one, which keeps prices in seconds of work."""
         route: cython.int
         for _ in range(self.route_count + 1):
-            excess: cython.double = -self.crews * self.prices.softness
-            late_crews: cython.double = 0.0
+            excess: cython.double = -self.robot_count * self.prices.softness
+            late_robots: cython.double = 0.0
             longest: cython.double = 0.0
             for route in range(self.route_count):
                 value: cython.double = route_value(self.costs + route, self.routes[route].effort)
                 longest = max(longest, value)
                 if value > self.prices.target:
-                    excess += (value - self.prices.target) * self.costs[route].crew
-                    late_crews += self.costs[route].crew
-            if late_crews == 0:
+                    excess += (value - self.prices.target) * self.costs[route].team_size
+                    late_robots += self.costs[route].team_size
+            if late_robots == 0:
                 self.prices.target = longest - self.prices.softness
             elif abs(excess) > 1e-3 * self.prices.softness:
-                self.prices.target += excess / late_crews
+                self.prices.target += excess / late_robots
             else:
                 break
         self.reprice()

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from sweep_coverage.planning.routing.anneal_kernel import Annealer
 from sweep_coverage.planning.routing.budget import Budget
-from sweep_coverage.planning.routing.driver import Order
 from sweep_coverage.planning.routing.exchange_kernel import Exchanger
-from sweep_coverage.planning.routing.routes import Routes, best_of
+from sweep_coverage.planning.routing.routes import RouteSet, best_of
 from sweep_coverage.planning.routing.search_context import Worker
+from sweep_coverage.planning.routing.vehicle import Order
 
 THRIFT = 0.05
 """What any route's time costs, where that of the longest routes costs one on average."""
@@ -21,10 +21,10 @@ LOYALTY = 0.3
 FEWEST_STEPS_BETWEEN_EXCHANGES = 100
 
 
-def annealer_for(worker: Worker, routes: Routes, homes: Order | None = None) -> Annealer:
+def annealer_for(worker: Worker, routes: RouteSet, homes: Order | None = None) -> Annealer:
     """Return an annealer that holds the routes, with any points that they lack put in."""
-    annealer = Annealer(routes.drivers, worker.shop.neighbours, worker.seed())
-    pace = 1 / max(driver.motion.speed for driver in routes.drivers)
+    annealer = Annealer(routes.vehicles, worker.context.neighbours, worker.seed())
+    pace = 1 / max(vehicle.motion.speed for vehicle in routes.vehicles)
     annealer.prices |= {
         "target": routes.longest,
         "thrift": THRIFT * pace,
@@ -36,39 +36,41 @@ def annealer_for(worker: Worker, routes: Routes, homes: Order | None = None) -> 
     return annealer
 
 
-def completed(worker: Worker, routes: Routes) -> Routes:
+def completed(worker: Worker, routes: RouteSet) -> RouteSet:
     """Return the routes with the points that they lack put where they cost least."""
-    return Routes(routes.drivers, annealer_for(worker, routes).orders(best=False))
+    return RouteSet(routes.vehicles, annealer_for(worker, routes).orders(best=False))
 
 
 def anneal(
     worker: Worker,
-    routes: Routes,
+    routes: RouteSet,
     budget: Budget,
     heat: float,
     homes: Order | None = None,
     *,
     keep_start: bool = True,
-) -> Routes:
+) -> RouteSet:
     """Return the best routes seen while cooling from ``heat``, which is in typical legs.
 
     Without ``keep_start`` the routes given do not count as seen, so that runs can be compared.
     """
     if budget.is_spent:
         return routes
-    shop, leg = worker.shop, routes.typical_leg
+    context, leg = worker.context, routes.typical_leg
     annealer = annealer_for(worker, routes, homes)
-    exchanger, due = Exchanger(routes.drivers, shop.neighbours, worker.seed()), 0
+    exchanger, due = Exchanger(routes.vehicles, context.neighbours, worker.seed()), 0
     least_price = overrun_price = annealer.prices["overrun"]
     melted = False
     for used, steps in budget.slices():
         temperature = leg * heat * (COLD / heat) ** used
         annealer.run(steps, temperature, SOFTNESS * temperature)
-        if not keep_start and not melted and not shop.is_enough(annealer.best_value):
+        if not keep_start and not melted and not context.is_enough(annealer.best_value):
             annealer.forget_best()
         melted = True
         due += steps
-        if homes is None and due >= max(FEWEST_STEPS_BETWEEN_EXCHANGES, shop.ground.point_count):
+        if homes is None and due >= max(
+            FEWEST_STEPS_BETWEEN_EXCHANGES, context.locations.point_count
+        ):
             due = 0
             if orders := exchanger.run(annealer.orders(best=False), annealer.prices, temperature):
                 annealer.load(orders)
@@ -78,8 +80,8 @@ def anneal(
             )
             annealer.prices |= {"overrun": overrun_price}
         if annealer.best_overrun == 0:
-            shop.report(annealer.best_value)
-            if shop.is_enough(annealer.best_value):
+            context.report(annealer.best_value)
+            if context.is_enough(annealer.best_value):
                 break
-    found = Routes(routes.drivers, annealer.orders(best=True))
+    found = RouteSet(routes.vehicles, annealer.orders(best=True))
     return best_of(routes, found) if keep_start else found

@@ -18,7 +18,7 @@ cdef struct Node:
 
 
 cdef inline int place_before(const Costs* costs, const Node* nodes, int points, int node) noexcept nogil:
-    # Where the robot last was before it came to the node's spot.
+    # Where the robot last was before it came to the node's position.
     cdef int at = node
     while at < points:
         at = nodes[at].previous

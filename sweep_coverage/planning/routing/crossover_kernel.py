@@ -42,10 +42,10 @@ def unroll(links: cython.int[:, :], order: cython.int[::1]) -> cython.void:
 
 @cython.final
 @cython.cclass
-class Breeder:
+class EdgeAssembly:
     """Working memory for crossing tours over the given places. The gap of an open route is -1."""
 
-    driver: object
+    vehicle: object
     costs: Costs
     random: uint64_t
     count: cython.int
@@ -72,10 +72,10 @@ class Breeder:
     edit_count: cython.int
     gain: cython.double
 
-    def __init__(self, driver: Any, places: Any, neighbours: Any, seed: int) -> None:
+    def __init__(self, vehicle: Any, places: Any, neighbours: Any, seed: int) -> None:
         count = self.count = len(places)
-        self.driver, self.places, self.neighbours, self.random = driver, places, neighbours, seed
-        read_costs(cython.address(self.costs), driver)
+        self.vehicle, self.places, self.neighbours, self.random = vehicle, places, neighbours, seed
+        read_costs(cython.address(self.costs), vehicle)
         self.unused, self.seen = (
             np.zeros((count, 2, 2), np.int32),
             np.full((count, 2), -1, np.int32),

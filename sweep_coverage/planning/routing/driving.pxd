@@ -10,13 +10,13 @@ cdef enum:
     BEHIND = -2  # where a robot would have come from to stand at its starting yaw
 
 
-cdef struct Costs:  # a driver.Driver, which must outlive it
+cdef struct Costs:  # a vehicle.Vehicle, which must outlive it
     const double* positions
     const double* lengths
     const double* times
     const double* headings
     const double* dwell
-    const int* spots
+    const int* position_ids
     Py_ssize_t places
     double speed
     double pace  # seconds a metre
@@ -26,8 +26,8 @@ cdef struct Costs:  # a driver.Driver, which must outlive it
     double ramp_seconds
     double backwards  # the heading opposite to the starting yaw
     double max_travel
-    double crew
-    double share  # one over the crew
+    double team_size
+    double share  # one over the team
     int start
     int end
     int before_start
@@ -45,31 +45,31 @@ cdef inline void* address(object array) except? NULL:
     return NULL if array is None else <void*><size_t>array.ctypes.data
 
 
-cdef inline int read_costs(Costs* costs, object driver) except -1:
-    ground, motion = driver.ground, driver.motion
-    costs.positions = <double*>address(ground.positions)
-    costs.lengths = <double*>address(ground.lengths)
-    costs.times = <double*>address(ground.times(motion))
-    costs.headings = <double*>address(ground.headings if motion.turn_rate else None)
-    costs.dwell = <double*>address(ground.dwell)
-    costs.spots = <int*>address(ground.spots)
-    costs.places = ground.place_count
+cdef inline int read_costs(Costs* costs, object vehicle) except -1:
+    locations, motion = vehicle.locations, vehicle.motion
+    costs.positions = <double*>address(locations.positions)
+    costs.lengths = <double*>address(locations.lengths)
+    costs.times = <double*>address(locations.times(motion))
+    costs.headings = <double*>address(locations.headings if motion.turn_rate else None)
+    costs.dwell = <double*>address(locations.dwell)
+    costs.position_ids = <int*>address(locations.position_ids)
+    costs.places = locations.place_count
     costs.speed = motion.speed
     costs.pace = 1.0 / motion.speed
     costs.turn_pace = 1.0 / motion.turn_rate if motion.turn_rate else 0.0
     costs.acceleration = motion.acceleration or 0.0
     costs.ramp_seconds = motion.speed / motion.acceleration if motion.acceleration else 0.0
     costs.ramp_metres = costs.ramp_seconds / costs.pace
-    costs.backwards = (driver.yaw or 0.0) % (2 * M_PI) - M_PI
-    costs.max_travel = driver.max_travel
-    costs.crew = driver.crew
-    costs.share = 1.0 / driver.crew
-    costs.start = driver.start
-    costs.end = driver.start if driver.returns else NOWHERE
-    costs.before_start = NOWHERE if driver.yaw is None else BEHIND
-    costs.region = driver.region
-    costs.ring = driver.is_ring
-    costs.laps = driver.laps
+    costs.backwards = (vehicle.yaw or 0.0) % (2 * M_PI) - M_PI
+    costs.max_travel = vehicle.max_travel
+    costs.team_size = vehicle.team_size
+    costs.share = 1.0 / vehicle.team_size
+    costs.start = vehicle.start
+    costs.end = vehicle.start if vehicle.returns else NOWHERE
+    costs.before_start = NOWHERE if vehicle.yaw is None else BEHIND
+    costs.region = vehicle.region
+    costs.ring = vehicle.is_ring
+    costs.laps = vehicle.laps
     return 0
 
 
@@ -112,7 +112,7 @@ cdef inline double leg_seconds(const Costs* costs, int origin, int goal) noexcep
 
 
 cdef inline bint coincide(const Costs* costs, int one, int other) noexcept nogil:
-    return (one | other) >= 0 and costs.spots[one] == costs.spots[other]
+    return (one | other) >= 0 and costs.position_ids[one] == costs.position_ids[other]
 
 
 cdef inline double heading(const Costs* costs, int origin, int goal) noexcept nogil:
@@ -183,6 +183,6 @@ cdef inline double route_price(
 ) noexcept nogil:
     cdef double late = max(0.0, route_value(costs, effort) - prices.target)
     cdef double rate = min(late * prices.stiffness, prices.steepest)
-    cdef double price = rate * (late - 0.5 * rate * prices.softness) * costs.crew
+    cdef double price = rate * (late - 0.5 * rate * prices.softness) * costs.team_size
     price += effort.seconds * costs.speed * prices.thrift
     return price + max(0.0, effort.metres - costs.max_travel) * prices.overrun

@@ -17,12 +17,12 @@ from cython.cimports.sweep_coverage.planning.routing.driving import (
 @cython.final
 @cython.cclass
 class Subsets:
-    """One driver's quickest route over each subset, whose bits stand for the points.
+    """One vehicle's quickest route over each subset, whose bits stand for the points.
 
-    Its seconds are infinite where the driver cannot get there, or not within ``max_travel``.
+    Its seconds are infinite where the vehicle cannot get there, or not within ``max_travel``.
     """
 
-    driver: object
+    vehicle: object
     costs: Costs
     regions: cython.int[::1]
     count: cython.int
@@ -31,11 +31,11 @@ class Subsets:
     orders: cython.int[:, ::1]
     seconds = cython.declare(object, visibility="readonly")
 
-    def __init__(self, driver: Any) -> None:
-        """A driver whose region is negative may work in any one region."""
-        self.driver, self.regions = driver, driver.ground.regions
-        self.count = driver.ground.point_count
-        read_costs(cython.address(self.costs), driver)
+    def __init__(self, vehicle: Any) -> None:
+        """A vehicle whose region is negative may work in any one region."""
+        self.vehicle, self.regions = vehicle, vehicle.locations.regions
+        self.count = vehicle.locations.point_count
+        read_costs(cython.address(self.costs), vehicle)
         self.seconds = np.append(0.0, np.full((1 << self.count) - 1, np.inf))
         self.quickest = self.seconds
         self.orders = np.full((1 << self.count, self.count), -1, dtype=np.int32)

@@ -58,18 +58,18 @@ class Exchanger:
     prices: Prices
     random: uint64_t
 
-    def __init__(self, drivers: Any, neighbours: Any, seed: int) -> None:
-        count = drivers[0].ground.point_count
-        costs = np.zeros((len(drivers), cython.sizeof(Costs)), dtype=np.uint8)
-        routes = np.zeros((len(drivers), cython.sizeof(Route)), dtype=np.uint8)
-        self.kept, self.neighbours, self.random = [tuple(drivers), costs, routes], neighbours, seed
+    def __init__(self, vehicles: Any, neighbours: Any, seed: int) -> None:
+        count = vehicles[0].locations.point_count
+        costs = np.zeros((len(vehicles), cython.sizeof(Costs)), dtype=np.uint8)
+        routes = np.zeros((len(vehicles), cython.sizeof(Route)), dtype=np.uint8)
+        self.kept, self.neighbours, self.random = [tuple(vehicles), costs, routes], neighbours, seed
         self.costs = cython.cast(cython.pointer(Costs), address(costs))
         self.routes = cython.cast(cython.pointer(Route), address(routes))
         self.route_of, self.index_of, self.results = np.zeros((3, count + 1), dtype=np.int32)
         self.elapsed, self.drafts = np.zeros(count), np.zeros((2, count), dtype=np.int32)
         route: cython.int
-        for route in range(len(drivers)):
-            read_costs(self.costs + route, drivers[route])
+        for route in range(len(vehicles)):
+            read_costs(self.costs + route, vehicles[route])
 
     def run(self, orders: Any, prices: Any, temperature: cython.double) -> list[Any] | None:
         """Return the routes after one pass, or None if they are as they were."""
@@ -261,7 +261,7 @@ class Exchanger:
     @cython.nogil
     @cython.exceptval(check=False)
     def try_swap(self, route: cython.int, other: cython.int, allowed: cython.double) -> cython.void:
-        """Let two drivers swap routes, unless it makes no difference who drives which."""
+        """Let two vehicles swap routes, unless it makes no difference who drives which."""
         if self.routes[route].changed or self.routes[other].changed:
             return
         if route == other or self.costs[route].region != self.costs[other].region:

@@ -9,10 +9,10 @@ import numpy as np
 from cython.cimports.sweep_coverage.planning.routing.driving import Costs, leg_metres, read_costs
 
 
-def greedy_tour(driver: Any, points: cython.int[::1], edges: cython.int[:, ::1]) -> Any:
+def greedy_tour(vehicle: Any, points: cython.int[::1], edges: cython.int[:, ::1]) -> Any:
     """Return a cycle through the points, given edges between them from shortest to longest."""
     costs = cython.declare(Costs)
-    read_costs(cython.address(costs), driver)
+    read_costs(cython.address(costs), vehicle)
     links: cython.int[:, ::1] = np.full((costs.places, 2), -1, dtype=np.int32)
     far_end: cython.int[::1] = np.arange(costs.places, dtype=np.int32)
     loose: cython.int[::1] = np.empty(len(points), dtype=np.int32)

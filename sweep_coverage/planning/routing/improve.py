@@ -9,8 +9,8 @@ from functools import partial
 from sweep_coverage.planning.routing.annealing import anneal
 from sweep_coverage.planning.routing.budget import Budget
 from sweep_coverage.planning.routing.genetic import perfect
-from sweep_coverage.planning.routing.routes import Routes, best_of
-from sweep_coverage.planning.routing.search_context import Worker, Workshop
+from sweep_coverage.planning.routing.routes import RouteSet, best_of
+from sweep_coverage.planning.routing.search_context import SearchContext, Worker
 from sweep_coverage.planning.routing.tours import shorten_all, shorten_each
 from sweep_coverage.planning.routing.travel import NO_START
 
@@ -30,47 +30,47 @@ GROWTH = 1.25
 AGREEMENTS = 7
 
 
-def improve(shop: Workshop, routes: Routes, budget: Budget) -> Routes:
-    """Return routes for the same drivers that are at least as good."""
-    count, driver = shop.ground.point_count, routes.drivers[0]
-    shop.report(routes.value)
-    if budget.is_spent or shop.is_enough(routes.value):
+def improve(context: SearchContext, routes: RouteSet, budget: Budget) -> RouteSet:
+    """Return routes for the same vehicles that are at least as good."""
+    count, vehicle = context.locations.point_count, routes.vehicles[0]
+    context.report(routes.value)
+    if budget.is_spent or context.is_enough(routes.value):
         return routes
-    if len(routes.drivers) == 1:
-        is_plain = driver.motion.turn_rate is None and (
-            driver.max_travel == math.inf or shop.ground.times(driver.motion) is None
+    if len(routes.vehicles) == 1:
+        is_plain = vehicle.motion.turn_rate is None and (
+            vehicle.max_travel == math.inf or context.locations.times(vehicle.motion) is None
         )
-        order = perfect(shop, driver, routes.orders[0], budget.part(1.0 if is_plain else 0.15))
-        routes = best_of(routes, Routes([driver], [order]))
+        order = perfect(context, vehicle, routes.orders[0], budget.part(1.0 if is_plain else 0.15))
+        routes = best_of(routes, RouteSet([vehicle], [order]))
         if is_plain:
             return routes
     depth = budget.likely_steps / count
     if depth < STEPS_A_POINT_TO_ANNEAL:
-        routes = _shortened(shop, routes, budget.part(0.6))
-    has_starts = any(driver.start != NO_START for driver in routes.drivers)
+        routes = _shortened(context, routes, budget.part(0.6))
+    has_starts = any(vehicle.start != NO_START for vehicle in routes.vehicles)
     heat = HOTTEST if has_starts else HOTTEST_WITHOUT_STARTS
     heat = max(LEVELLING_HEAT, heat * min(1.0, depth / STEPS_A_POINT_TO_MELT) ** 3)
     explore = partial(_explore, routes=routes, heat=heat, budget=budget.part(0.8))
-    routes = best_of(*shop.together(explore))
+    routes = best_of(*context.together(explore))
     steps = max(SHORTEST_RUN, 2 * count**2)
-    routes = _cooled(shop, routes, budget.part(0.5, steps), max(LEVELLING_HEAT, heat * REHEAT))
-    routes = _shortened(shop, routes, budget.part(0.6, 20 * count))
-    return _cooled(shop, routes, budget.part(1.0, steps / 2), LEVELLING_HEAT)
+    routes = _cooled(context, routes, budget.part(0.5, steps), max(LEVELLING_HEAT, heat * REHEAT))
+    routes = _shortened(context, routes, budget.part(0.6, 20 * count))
+    return _cooled(context, routes, budget.part(1.0, steps / 2), LEVELLING_HEAT)
 
 
-def _cooled(shop: Workshop, routes: Routes, budget: Budget, heat: float) -> Routes:
-    return best_of(*shop.together(partial(anneal, routes=routes, budget=budget, heat=heat)))
+def _cooled(context: SearchContext, routes: RouteSet, budget: Budget, heat: float) -> RouteSet:
+    return best_of(*context.together(partial(anneal, routes=routes, budget=budget, heat=heat)))
 
 
-def _shortened(shop: Workshop, routes: Routes, budget: Budget) -> Routes:
-    routes = best_of(routes, shorten_all(shop, routes, budget))
-    shop.report(routes.value)
+def _shortened(context: SearchContext, routes: RouteSet, budget: Budget) -> RouteSet:
+    routes = best_of(routes, shorten_all(context, routes, budget))
+    context.report(routes.value)
     return routes
 
 
-def _explore(worker: Worker, routes: Routes, heat: float, budget: Budget) -> Routes:
+def _explore(worker: Worker, routes: RouteSet, heat: float, budget: Budget) -> RouteSet:
     """Anneal afresh, for longer each time, until enough runs agree on the best value."""
-    count = worker.shop.ground.point_count
+    count = worker.context.locations.point_count
     steps, left = max(SHORTEST_RUN, FIRST_RUN_A_PAIR * count**2), budget.steps
     best, agreements = routes, 0
     while left > 0 and agreements < AGREEMENTS and not budget.is_spent:
@@ -80,7 +80,7 @@ def _explore(worker: Worker, routes: Routes, heat: float, budget: Budget) -> Rou
         if routes.rank[:2] <= best.rank[:2]:
             agreements = agreements + 1 if routes.rank[:2] == best.rank[:2] else 1
         best = best_of(best, routes)
-        if worker.shop.is_enough(best.value):
+        if worker.context.is_enough(best.value):
             break
         steps, left = steps * GROWTH, left - steps
     return best

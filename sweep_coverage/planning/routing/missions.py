@@ -39,9 +39,9 @@ def sweep_waypoints(travel: Travel, robot: int, order: Sequence[int]) -> list[Wa
 
 def sweep_time(travel: Travel, robot: int, route: Sequence[Waypoint]) -> float:
     """Return the seconds that a robot takes over its ``sweep_waypoints``."""
-    driver = travel.robots[robot]
-    yaw = None if travel.scenario.free_starts or driver.start is None else driver.start.yaw
-    return timetable(route, driver.motion, loop=False, yaw=yaw).duration
+    vehicle = travel.robots[robot]
+    yaw = None if travel.scenario.free_starts or vehicle.start is None else vehicle.start.yaw
+    return timetable(route, vehicle.motion, loop=False, yaw=yaw).duration
 
 
 def route_length(route: Sequence[Waypoint]) -> float:
@@ -62,22 +62,22 @@ def sweep_solution(
     shorten their approaches, which leaves the delay as it is.
     """
     busy = [robot for robot, order in enumerate(orders) if len(order)]
-    drivers = busy
+    vehicles = busy
     if travel.scenario.free_starts and reassign:
-        drivers = nearest_robots(travel, [(robot, orders[robot][:1]) for robot in busy])
+        vehicles = nearest_robots(travel, [(robot, orders[robot][:1]) for robot in busy])
     missions, delay = [], 0.0
-    for driver, planned in sorted(zip(drivers, busy, strict=True)):
-        robot = travel.robots[driver]
-        route = sweep_waypoints(travel, driver, orders[planned])
+    for vehicle, planned in sorted(zip(vehicles, busy, strict=True)):
+        robot = travel.robots[vehicle]
+        route = sweep_waypoints(travel, vehicle, orders[planned])
         depart = 0.0 if departs is None else float(departs[planned])
-        delay = max(delay, depart + sweep_time(travel, driver, route))
+        delay = max(delay, depart + sweep_time(travel, vehicle, route))
         free = travel.scenario.free_starts
         missions.append(
             Mission(
                 robot.name,
                 robot.speed,
                 tuple(route),
-                approach=_approach(travel, driver, route[0].position) if free else (),
+                approach=_approach(travel, vehicle, route[0].position) if free else (),
                 depart=depart,
                 turn_rate=robot.turn_rate,
                 acceleration=robot.acceleration,
@@ -100,19 +100,19 @@ def patrol_solution(travel: Travel, loops: Sequence[Loop], *, reassign: bool = T
     """
     loops = [loop for loop in loops if len(loop.order)]
     laps = [_lap(travel, loop) for loop in loops]
-    crews = [
+    teams = [
         list(loop.robots if lap.moves else loop.robots[:1])
         for loop, lap in zip(loops, laps, strict=True)
     ]
     if reassign:
-        seats = [(robot, loops[at].order) for at, crew in enumerate(crews) for robot in crew]
-        nearest = iter(nearest_robots(travel, seats))
-        crews = [[next(nearest) for _ in crew] for crew in crews]
+        slots = [(robot, loops[at].order) for at, team in enumerate(teams) for robot in team]
+        nearest = iter(nearest_robots(travel, slots))
+        teams = [[next(nearest) for _ in team] for team in teams]
     missions, period = {}, 0.0
-    for loop, lap, crew in zip(loops, laps, crews, strict=True):
-        period = max(period, lap.period(len(crew)))
-        phases = phases_near_starts(travel, loop.order, lap, crew)
-        for robot, phase in zip(crew, phases, strict=True):
+    for loop, lap, team in zip(loops, laps, teams, strict=True):
+        period = max(period, lap.period(len(team)))
+        phases = phases_near_starts(travel, loop.order, lap, team)
+        for robot, phase in zip(team, phases, strict=True):
             missions[robot] = Mission(
                 travel.robots[robot].name,
                 lap.motion.speed,

@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay, KDTree, QhullError
 
 from sweep_coverage.model.geometry import Integers
-from sweep_coverage.planning.routing.driver import Ground, Order
+from sweep_coverage.planning.routing.vehicle import Locations, Order
 
 WIDTH = 20
 CLOSEST = 6
@@ -15,55 +15,55 @@ MOST_POINTS_TRIANGULATED = 20_000
 WIDTH_BEYOND = 10
 
 
-def neighbour_lists(ground: Ground) -> Order:
+def neighbour_lists(locations: Locations) -> Order:
     """Return a row of points in the same region for each place, padded with -1.
 
     The closest points come first. Next come those that a triangulation joins it to, which bridge
     the gaps between clusters, and then the next closest.
     """
-    count = ground.point_count
+    count = locations.point_count
     if count > MOST_POINTS_TRIANGULATED:
-        return _nearest(ground, ground.distinct, WIDTH_BEYOND)
-    nearest = _nearest(ground, np.arange(count, dtype=np.int32), WIDTH)
+        return _nearest(locations, locations.distinct, WIDTH_BEYOND)
+    nearest = _nearest(locations, np.arange(count, dtype=np.int32), WIDTH)
     places, ranks = np.nonzero(nearest >= 0)
-    bridges = _bridges(ground)
+    bridges = _bridges(locations)
     origins = np.concatenate([places, bridges[0], bridges[1]])
     goals = np.concatenate([nearest[places, ranks], bridges[1], bridges[0]])
     tiers = np.concatenate([np.where(ranks < CLOSEST, 0, 2), np.ones(bridges.size, dtype=int)])
-    metres = ground.travel.lengths_between(origins, goals)
+    metres = locations.travel.lengths_between(origins, goals)
     ranked = np.lexsort((metres, tiers, origins))
     ranked = ranked[np.isfinite(metres[ranked])]
     ranked = ranked[np.sort(np.unique((origins * count + goals)[ranked], return_index=True)[1])]
     origins, goals = origins[ranked], goals[ranked]
     columns = np.arange(len(origins)) - np.searchsorted(origins, origins)
-    rows = np.full((ground.place_count, WIDTH), -1, dtype=np.int32)
+    rows = np.full((locations.place_count, WIDTH), -1, dtype=np.int32)
     fits = columns < WIDTH
     rows[origins[fits], columns[fits]] = goals[fits]
     return rows
 
 
-def _nearest(ground: Ground, among: Order, width: int) -> Order:
+def _nearest(locations: Locations, among: Order, width: int) -> Order:
     wanted = min(width + 1, len(among))
-    if ground.lengths is None:
-        tree = KDTree(ground.positions[among], balanced_tree=False)
-        metres, found = tree.query(ground.positions, list(range(1, wanted + 1)), workers=2)
+    if locations.lengths is None:
+        tree = KDTree(locations.positions[among], balanced_tree=False)
+        metres, found = tree.query(locations.positions, list(range(1, wanted + 1)), workers=2)
     else:
-        found = np.argpartition(ground.lengths[:, among], wanted - 1, axis=1)[:, :wanted]
-        metres = np.take_along_axis(ground.lengths, among[found], axis=1)
+        found = np.argpartition(locations.lengths[:, among], wanted - 1, axis=1)[:, :wanted]
+        metres = np.take_along_axis(locations.lengths, among[found], axis=1)
     points = among[found]
-    metres[points == np.arange(ground.place_count)[:, None]] = np.inf
+    metres[points == np.arange(locations.place_count)[:, None]] = np.inf
     points[np.isinf(metres)] = -1
     ranks = np.argsort(metres, axis=1, kind="stable")[:, :width]
     return np.ascontiguousarray(np.take_along_axis(points, ranks, axis=1), dtype=np.int32)
 
 
-def _bridges(ground: Ground) -> Integers:
-    """Return two rows: the ends of edges that together connect each region's distinct spots."""
-    points = ground.distinct[np.argsort(ground.spots[ground.distinct])]
-    if ground.lengths is not None:
-        lengths = np.nan_to_num(ground.lengths[np.ix_(points, points)], posinf=0.0)
+def _bridges(locations: Locations) -> Integers:
+    """Return two rows: the ends of edges that together connect each region's distinct positions."""
+    points = locations.distinct[np.argsort(locations.position_ids[locations.distinct])]
+    if locations.lengths is not None:
+        lengths = np.nan_to_num(locations.lengths[np.ix_(points, points)], posinf=0.0)
         return np.asarray(points[np.array(minimum_spanning_tree(lengths).nonzero())])
-    positions = ground.positions[points] - ground.positions[0]
+    positions = locations.positions[points] - locations.positions[0]
     try:
         corners = Delaunay(positions, qhull_options="QJ Qbb").simplices
     except (QhullError, ValueError):

@@ -1,4 +1,4 @@
-"""An order of visit for each driver, and how good they are together."""
+"""An order of visit for each vehicle, and how good they are together."""
 
 from __future__ import annotations
 
@@ -10,21 +10,21 @@ from functools import cached_property
 import numpy as np
 
 from sweep_coverage.model.geometry import Floats
-from sweep_coverage.planning.routing.driver import Driver, Order
 from sweep_coverage.planning.routing.split_kernel import measure
+from sweep_coverage.planning.routing.vehicle import Order, Vehicle
 
 
 @dataclass(frozen=True, eq=False)
-class Routes:
+class RouteSet:
     """The search's form of a plan."""
 
-    drivers: Sequence[Driver]
+    vehicles: Sequence[Vehicle]
     orders: Sequence[Order]
 
     @cached_property
     def efforts(self) -> Floats:
-        """A row for each route: its seconds, divided among its crew, and its metres."""
-        return np.array([measure(*route) for route in zip(self.drivers, self.orders, strict=True)])
+        """A row for each route: its seconds, divided among its team, and its metres."""
+        return np.array([measure(*route) for route in zip(self.vehicles, self.orders, strict=True)])
 
     @property
     def longest(self) -> float:
@@ -33,7 +33,7 @@ class Routes:
     @cached_property
     def overrun(self) -> float:
         """The metres driven beyond ``max_travel``."""
-        limits = np.array([driver.max_travel for driver in self.drivers]) * (1 + 5e-10) + 5e-10
+        limits = np.array([vehicle.max_travel for vehicle in self.vehicles]) * (1 + 5e-10) + 5e-10
         return float(np.maximum(self.efforts[:, 1] - limits, 0.0).sum())
 
     @property
@@ -48,12 +48,14 @@ class Routes:
 
     @property
     def typical_leg(self) -> float:
-        """The mean metres from one point to the next, in seconds of the fastest driver.
+        """The mean metres from one point to the next, in seconds of the fastest vehicle.
 
         The longest twentieth are left out, so that gaps between clusters do not count.
         """
-        travel = self.drivers[0].ground.travel
-        fastest = max((driver.motion for driver in self.drivers), key=lambda motion: motion.speed)
+        travel = self.vehicles[0].locations.travel
+        fastest = max(
+            (vehicle.motion for vehicle in self.vehicles), key=lambda motion: motion.speed
+        )
         origins = np.concatenate([order[:-1] for order in self.orders])
         goals = np.concatenate([order[1:] for order in self.orders])
         legs = np.sort(travel.times_between(origins, goals, fastest))
@@ -63,6 +65,6 @@ class Routes:
         return float(legs[: math.ceil(0.95 * len(legs))].mean())
 
 
-def best_of(*options: Routes) -> Routes:
+def best_of(*options: RouteSet) -> RouteSet:
     """Return the best routes, and the first of those that tie."""
     return min(options, key=lambda routes: routes.rank)

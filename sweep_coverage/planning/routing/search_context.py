@@ -1,4 +1,4 @@
-"""What the stages of one search share: the ground, two workers, the bound and the best value."""
+"""What the stages of one search share: the locations, two workers, the bound and the best value."""
 
 from __future__ import annotations
 
@@ -15,11 +15,11 @@ import numpy as np
 
 from sweep_coverage.planning.problem import Problem
 from sweep_coverage.planning.routing.budget import Budget
-from sweep_coverage.planning.routing.driver import Ground, Order
 from sweep_coverage.planning.routing.neighbours import neighbour_lists
-from sweep_coverage.planning.routing.routes import Routes
+from sweep_coverage.planning.routing.routes import RouteSet
 from sweep_coverage.planning.routing.tour_kernel import Tour
 from sweep_coverage.planning.routing.travel import travel_of
+from sweep_coverage.planning.routing.vehicle import Locations, Order
 
 Result = TypeVar("Result")
 
@@ -38,25 +38,25 @@ RESERVE_SECONDS_A_POINT_ON_A_MAP = 4e-4
 class Worker:
     """One thread's random numbers and working memory."""
 
-    def __init__(self, shop: Workshop, number: int) -> None:
-        self.shop = shop
+    def __init__(self, context: SearchContext, number: int) -> None:
+        self.context = context
         self.number = number
-        self.random = np.random.default_rng([shop.problem.seed, number])
+        self.random = np.random.default_rng([context.problem.seed, number])
 
     def seed(self) -> int:
         return int(self.random.integers(2**63))
 
     @cached_property
     def tour(self) -> Tour:
-        return Tour(self.shop.neighbours, self.seed())
+        return Tour(self.context.neighbours, self.seed())
 
 
-class Workshop:
+class SearchContext:
     """One run of the search."""
 
-    def __init__(self, problem: Problem, ground: Ground | None = None) -> None:
+    def __init__(self, problem: Problem, locations: Locations | None = None) -> None:
         began, self.problem = time.monotonic(), problem
-        self.ground = ground or Ground(travel_of(problem))
+        self.locations = locations or Locations(travel_of(problem))
         self.workers = [Worker(self, number) for number in range(WORKERS)]
         self.bound: float | None = None
         self.goal = 0.0
@@ -65,7 +65,9 @@ class Workshop:
         self._lock = threading.Lock()
         self._failed = False
         each = RESERVE_SECONDS_A_POINT if problem.site.is_open else RESERVE_SECONDS_A_POINT_ON_A_MAP
-        reserve = min(RESERVE_SECONDS + each * self.ground.point_count, problem.seconds_left() / 2)
+        reserve = min(
+            RESERVE_SECONDS + each * self.locations.point_count, problem.seconds_left() / 2
+        )
         deadline = problem.deadline - reserve
         if not problem.site.is_open:
             self._time_legs()
@@ -80,7 +82,7 @@ class Workshop:
 
     @cached_property
     def neighbours(self) -> Order:
-        return neighbour_lists(self.ground)
+        return neighbour_lists(self.locations)
 
     def is_enough(self, value: float) -> bool:
         return value < math.inf and value <= self.goal * (1 + CLOSE_ENOUGH) + 1e-12
@@ -93,9 +95,9 @@ class Workshop:
                 if self.bound is not None or self.goal == 0:
                     self.problem.progress(value, self.bound)
 
-    def report_part(self, routes: Routes) -> None:
+    def report_part(self, routes: RouteSet) -> None:
         """Report routes, if they take in every point."""
-        if sum(map(len, routes.orders)) == self.ground.point_count:
+        if sum(map(len, routes.orders)) == self.locations.point_count:
             self.report(routes.value)
 
     def aim(self, goal: float) -> None:
@@ -149,7 +151,7 @@ class Workshop:
     def _time_legs(self) -> None:
         scenario = self.problem.scenario
         robots = scenario.robots or (scenario.default_robot,)
-        self.ground.times(max(robots, key=lambda robot: robot.speed).motion)
+        self.locations.times(max(robots, key=lambda robot: robot.speed).motion)
 
     def _halted(self) -> bool:
         # Which thread first meets the goal is a matter of timing, so a repeatable search waits.

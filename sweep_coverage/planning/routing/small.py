@@ -11,12 +11,12 @@ import numpy as np
 from sweep_coverage.model.geometry import Floats, Integers
 
 MOST_ORDERS = 400_000
-"""The most orders of all the points that are worth timing, over all kinds of driver."""
+"""The most orders of all the points that are worth timing, over all kinds of vehicle."""
 MOST_POINTS = 10
 
 
 def is_small(points: int, kinds: int, *, rings: bool) -> bool:
-    """Return whether every order can be timed, for each kind of driver, in a moment."""
+    """Return whether every order can be timed, for each kind of vehicle, in a moment."""
     return points <= MOST_POINTS and kinds * math.factorial(points - rings) <= MOST_ORDERS
 
 

@@ -22,22 +22,22 @@ from cython.cimports.sweep_coverage.planning.routing.driving import (
 HALVINGS = cython.declare(cython.int, 22)
 
 
-def measure(driver: Any, order: cython.int[::1]) -> tuple[float, float]:
-    """Return a route's seconds, divided among its crew, and its metres."""
+def measure(vehicle: Any, order: cython.int[::1]) -> tuple[float, float]:
+    """Return a route's seconds, divided among its team, and its metres."""
     costs = cython.declare(Costs)
     if len(order) == 0:
         return 0.0, 0.0
-    read_costs(cython.address(costs), driver)
+    read_costs(cython.address(costs), vehicle)
     effort: Effort = route_effort(cython.address(costs), cython.address(order[0]), len(order))
     return route_value(cython.address(costs), effort), effort.metres
 
 
-def sharpest_corner(driver: Any, ring: cython.int[::1]) -> int:
+def sharpest_corner(vehicle: Any, ring: cython.int[::1]) -> int:
     """Return the index in a ring at which the robot turns most."""
     costs = cython.declare(Costs)
-    read_costs(cython.address(costs), driver)
-    spots = driver.ground.spots[ring]
-    corners = np.flatnonzero(spots != np.roll(spots, 1))
+    read_costs(cython.address(costs), vehicle)
+    position_ids = vehicle.locations.position_ids[ring]
+    corners = np.flatnonzero(position_ids != np.roll(position_ids, 1))
     places = np.asarray(ring)[corners].tolist()
     turns = []
     for index in range(len(places) if costs.turn_pace > 0 else 0):
@@ -46,18 +46,18 @@ def sharpest_corner(driver: Any, ring: cython.int[::1]) -> int:
     return int(corners[np.argmax(turns)]) if turns else 0
 
 
-def split_tour(drivers: Any, tour: cython.int[::1], ceiling: cython.double) -> tuple[float, Any]:
-    """Give each driver in turn as much of the tour as it can do in the least time that suffices.
+def split_tour(vehicles: Any, tour: cython.int[::1], ceiling: cython.double) -> tuple[float, Any]:
+    """Give each vehicle in turn as much of the tour as it can do in the least time that suffices.
 
     Return that time and where each share ends. If the ceiling does not suffice, the time is
     infinite and the shares stop short of the tour's end.
     """
-    memory = np.zeros((len(drivers), cython.sizeof(Costs)), dtype=np.uint8)
+    memory = np.zeros((len(vehicles), cython.sizeof(Costs)), dtype=np.uint8)
     costs: cython.pointer(Costs) = cython.cast(cython.pointer(Costs), address(memory))
-    ends: cython.int[::1] = np.zeros(len(drivers), dtype=np.int32)
+    ends: cython.int[::1] = np.zeros(len(vehicles), dtype=np.int32)
     index: cython.int
-    for index in range(len(drivers)):
-        read_costs(costs + index, drivers[index])
+    for index in range(len(vehicles)):
+        read_costs(costs + index, vehicles[index])
     floor: cython.double = 0.0
     with cython.nogil:
         ceiling = share_out(costs, tour, ceiling, ends)
@@ -79,9 +79,9 @@ def share_out(
     """Return the longest share's seconds, or 1e300 if points are left over."""
     taken: cython.int = 0
     longest: cython.double = 0.0
-    driver: cython.int
-    for driver in range(ends.shape[0]):
-        costs: cython.pointer(Costs) = fleet + driver
+    vehicle: cython.int
+    for vehicle in range(ends.shape[0]):
+        costs: cython.pointer(Costs) = fleet + vehicle
         origin: cython.int = costs.before_start
         at: cython.int = costs.start
         end: cython.int = tour[taken] if costs.ring and taken < tour.shape[0] else costs.end
@@ -98,5 +98,5 @@ def share_out(
             if seconds > limit or effort.metres + leg_metres(costs, at, end) > costs.max_travel:
                 break
             taken, longest = taken + 1, max(longest, seconds)
-        ends[driver] = taken
+        ends[vehicle] = taken
     return longest if taken == tour.shape[0] else 1e300

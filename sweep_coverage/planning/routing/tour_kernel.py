@@ -39,7 +39,7 @@ def reflected(index: cython.int, prefix: cython.int) -> cython.int:
 class Tour:
     """A cycle through some of the places. An open route is a cycle through a gap."""
 
-    driver: object
+    vehicle: object
     costs: Costs
     random: uint64_t
     neighbours: cython.int[:, ::1]
@@ -76,21 +76,21 @@ class Tour:
         self.queued = np.zeros(size, dtype=np.int8)
         self.journal = np.empty((JOURNAL_SIZE, 2), dtype=np.int32)
 
-    def load(self, driver: Any, points: Any) -> None:
-        """Take up a driver's route, with every place due to be looked at."""
-        ends = [self.gap] * (not driver.returns) + [driver.start] * (driver.start >= 0)
-        self.tied_first, self.tied_last = (driver.start, self.gap) if len(ends) == 2 else (-1, -1)
-        self.take_up(driver, np.concatenate([np.array(ends, dtype=np.int32), points]))
+    def load(self, vehicle: Any, points: Any) -> None:
+        """Take up a vehicle's route, with every place due to be looked at."""
+        ends = [self.gap] * (not vehicle.returns) + [vehicle.start] * (vehicle.start >= 0)
+        self.tied_first, self.tied_last = (vehicle.start, self.gap) if len(ends) == 2 else (-1, -1)
+        self.take_up(vehicle, np.concatenate([np.array(ends, dtype=np.int32), points]))
         self.ends = ends
 
-    def load_stretch(self, driver: Any, points: Any) -> None:
+    def load_stretch(self, vehicle: Any, points: Any) -> None:
         """Take up part of a route, whose first and last points stay where they are."""
         self.tied_first, self.tied_last, self.ends = points[0], points[len(points) - 1], []
-        self.take_up(driver, points)
+        self.take_up(vehicle, points)
 
-    def take_up(self, driver: Any, cycle: Any) -> None:
-        self.driver = driver
-        read_costs(cython.address(self.costs), driver)
+    def take_up(self, vehicle: Any, cycle: Any) -> None:
+        self.vehicle = vehicle
+        read_costs(cython.address(self.costs), vehicle)
         order, position = np.asarray(self.order), np.asarray(self.position)
         position[order[: self.count]] = -1
         np.asarray(self.queued)[order[: self.count]] = 0

@@ -10,10 +10,10 @@ import numpy as np
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.planning.routing.annealing import anneal, completed
 from sweep_coverage.planning.routing.budget import Budget
-from sweep_coverage.planning.routing.driver import Ground, Order
-from sweep_coverage.planning.routing.routes import Routes, best_of
-from sweep_coverage.planning.routing.search_context import Workshop
+from sweep_coverage.planning.routing.routes import RouteSet, best_of
+from sweep_coverage.planning.routing.search_context import SearchContext
 from sweep_coverage.planning.routing.tours import shorten_all
+from sweep_coverage.planning.routing.vehicle import Locations, Order
 
 STEPS_A_POINT = 100
 FEWEST_STEPS = 5000
@@ -24,49 +24,49 @@ WORTH_REPLACING = 0.05
 """The share by which a fresh plan must beat the mended one."""
 
 
-def warm_steps(ground: Ground) -> int:
+def warm_steps(locations: Locations) -> int:
     """Return the steps that a re-plan gives each of mending and starting afresh."""
-    return max(FEWEST_STEPS, STEPS_A_POINT * ground.point_count)
+    return max(FEWEST_STEPS, STEPS_A_POINT * locations.point_count)
 
 
-def carried_routes(ground: Ground, plan: Plan) -> list[tuple[list[str], Order]]:
+def carried_routes(locations: Locations, plan: Plan) -> list[tuple[list[str], Order]]:
     """Return each distinct route of a plan: its robots, and its points that are still wanted."""
-    numbers = {point.name: at for at, point in enumerate(ground.travel.scenario.points)}
-    crews: dict[tuple[str, ...], list[str]] = {}
+    numbers = {point.name: at for at, point in enumerate(locations.travel.scenario.points)}
+    teams: dict[tuple[str, ...], list[str]] = {}
     for mission in plan.missions:
         visits = tuple(at.point for at in mission.waypoints if at.point is not None)
-        crews.setdefault(visits, []).append(mission.robot)
+        teams.setdefault(visits, []).append(mission.robot)
     return [
         (robots, np.array([numbers.pop(name) for name in visits if name in numbers], np.int32))
-        for visits, robots in crews.items()
+        for visits, robots in teams.items()
     ]
 
 
-def mend(shop: Workshop, routes: Routes, budget: Budget) -> Routes:
+def mend(context: SearchContext, routes: RouteSet, budget: Budget) -> RouteSet:
     """Put in the points that the routes lack, and rebalance them if that is worth the change."""
-    homes = np.full(shop.ground.point_count, -1, dtype=np.int32)
+    homes = np.full(context.locations.point_count, -1, dtype=np.int32)
     for route, order in enumerate(routes.orders):
         homes[order] = route
-    least_change = completed(shop.workers[0], routes)
-    shop.report(least_change.value)
-    if shop.is_enough(least_change.value):
+    least_change = completed(context.workers[0], routes)
+    context.report(least_change.value)
+    if context.is_enough(least_change.value):
         return least_change
-    tidy = best_of(least_change, shorten_all(shop, least_change, budget.part(0.1, len(homes))))
+    tidy = best_of(least_change, shorten_all(context, least_change, budget.part(0.1, len(homes))))
     cool = partial(anneal, routes=tidy, budget=budget, heat=HEAT, homes=homes)
-    mended = best_of(*shop.together(cool))
+    mended = best_of(*context.together(cool))
     return unless_beaten(least_change, mended, WORTH_MENDING)
 
 
-def unless_beaten(kept: Routes, other: Routes, margin: float) -> Routes:
+def unless_beaten(kept: RouteSet, other: RouteSet, margin: float) -> RouteSet:
     """Return the first routes, unless the others are better by a share of the value."""
     if kept.overrun or other.overrun:
         return best_of(kept, other)
     return other if other.value < kept.value * (1 - margin) else kept
 
 
-def facing_as_before(routes: Routes, earlier: Sequence[Order]) -> Routes:
+def facing_as_before(routes: RouteSet, earlier: Sequence[Order]) -> RouteSet:
     """Reverse each ring that mostly runs against the earlier routes."""
-    following = np.full(routes.drivers[0].ground.point_count, -1)
+    following = np.full(routes.vehicles[0].locations.point_count, -1)
     for order in earlier:
         following[order] = np.roll(order, -1)
 
@@ -74,7 +74,7 @@ def facing_as_before(routes: Routes, earlier: Sequence[Order]) -> Routes:
         return int((following[order] == np.roll(order, -1)).sum())
 
     orders = [
-        order[::-1].copy() if driver.is_ring and kept(order[::-1]) > kept(order) else order
-        for driver, order in zip(routes.drivers, routes.orders, strict=True)
+        order[::-1].copy() if vehicle.is_ring and kept(order[::-1]) > kept(order) else order
+        for vehicle, order in zip(routes.vehicles, routes.orders, strict=True)
     ]
-    return Routes(routes.drivers, orders)
+    return RouteSet(routes.vehicles, orders)

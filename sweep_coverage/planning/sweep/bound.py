@@ -9,8 +9,8 @@ from sweep_coverage.model.geometry import Integers
 from sweep_coverage.planning.bounds import few_points, prizes
 from sweep_coverage.planning.bounds.ascent import MET, SAFETY, share_of_time
 from sweep_coverage.planning.bounds.fleet import paces, separate_parts
-from sweep_coverage.planning.bounds.loops import Loops
-from sweep_coverage.planning.bounds.open_routes import Routes
+from sweep_coverage.planning.bounds.loops import LoopBound
+from sweep_coverage.planning.bounds.open_routes import OpenRouteBound
 from sweep_coverage.planning.bounds.spread import farthest_point, outer_points, shared_pair
 from sweep_coverage.planning.problem import Problem
 from sweep_coverage.planning.routing.travel import Travel, travel_of
@@ -43,10 +43,12 @@ def _part_bound(
             break
         limited = share_of_time(problem, 1 / (len(attempts) + short_routes - done))
         if travel.scenario.free_starts and travel.scenario.return_to_start:
-            loops = Loops(travel, subset, pace, patrol=False)
+            loops = LoopBound(travel, subset, pace, patrol=False)
             best = max(best, loops.least_period(limited, value))
         else:
-            best = max(best, Routes(travel, subset, robots, pace).least_delay(limited, value))
+            best = max(
+                best, OpenRouteBound(travel, subset, robots, pace).least_delay(limited, value)
+            )
     if short_routes and best < value * (1 - MET):
         best = prizes.raise_bound(problem, travel, points, robots, fleets[-1], best)
     return best

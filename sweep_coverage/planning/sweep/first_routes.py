@@ -11,12 +11,12 @@ from scipy.optimize import linear_sum_assignment
 
 from sweep_coverage.planning.routing.annealing import completed
 from sweep_coverage.planning.routing.budget import Budget
-from sweep_coverage.planning.routing.driver import NO_POINTS, Driver, Order, sweep_driver
 from sweep_coverage.planning.routing.regions import Region
-from sweep_coverage.planning.routing.routes import Routes, best_of
-from sweep_coverage.planning.routing.search_context import Workshop
+from sweep_coverage.planning.routing.routes import RouteSet, best_of
+from sweep_coverage.planning.routing.search_context import SearchContext
 from sweep_coverage.planning.routing.split_kernel import split_tour
 from sweep_coverage.planning.routing.travel import NO_START
+from sweep_coverage.planning.routing.vehicle import NO_POINTS, Order, Vehicle, sweep_vehicle
 
 MOST_CUTS = 24
 MOST_ROBOTS_MATCHED = 1000
@@ -26,70 +26,78 @@ SHORTEST_WAY = 0.98
 """On a map, no way through other points is shorter than this share of the leg."""
 
 
-def first_routes(shop: Workshop, regions: Sequence[Region], budget: Budget) -> Routes:
+def first_routes(context: SearchContext, regions: Sequence[Region], budget: Budget) -> RouteSet:
     """Return the best of several cuts. Points beyond ``max_travel`` go where they cost least.
 
     A robot that could reach no point before the others finish is left out, and the cuts are made
     again, so that the search goes just as it would without that robot.
     """
-    crews = [[sweep_driver(shop.ground, robot, at.number) for robot in at.robots] for at in regions]
-    routes = _cut(shop, regions, crews, budget)
-    useful = [
-        [driver for driver in crew if _first_arrival(driver, region.tour) <= routes.value]
-        for region, crew in zip(regions, crews, strict=True)
+    fleets = [
+        [sweep_vehicle(context.locations, robot, at.number) for robot in at.robots]
+        for at in regions
     ]
-    return routes if useful == crews or not all(useful) else _cut(shop, regions, useful, budget)
+    routes = _cut(context, regions, fleets, budget)
+    useful = [
+        [vehicle for vehicle in fleet if _first_arrival(vehicle, region.tour) <= routes.value]
+        for region, fleet in zip(regions, fleets, strict=True)
+    ]
+    return routes if useful == fleets or not all(useful) else _cut(context, regions, useful, budget)
 
 
-def _first_arrival(driver: Driver, points: Order) -> float:
-    if driver.start == NO_START:
+def _first_arrival(vehicle: Vehicle, points: Order) -> float:
+    if vehicle.start == NO_START:
         return 0.0
-    seconds = driver.ground.travel.lengths_between(driver.start, points).min() / driver.motion.speed
-    return float(seconds) * (1 + driver.returns) * SHORTEST_WAY
+    seconds = (
+        vehicle.locations.travel.lengths_between(vehicle.start, points).min() / vehicle.motion.speed
+    )
+    return float(seconds) * (1 + vehicle.returns) * SHORTEST_WAY
 
 
 def _cut(
-    shop: Workshop, regions: Sequence[Region], crews: Sequence[list[Driver]], budget: Budget
-) -> Routes:
-    random = np.random.default_rng(shop.problem.seed)
+    context: SearchContext,
+    regions: Sequence[Region],
+    fleets: Sequence[list[Vehicle]],
+    budget: Budget,
+) -> RouteSet:
+    random = np.random.default_rng(context.problem.seed)
     orders: list[Order] = []
-    for region, crew in zip(regions, crews, strict=True):
-        options = [_best_cut(random, crew, region.tour, budget)]
-        if _can_match(crew) and not budget.is_spent:
-            options.append(_matched(crew, region.tour))
+    for region, fleet in zip(regions, fleets, strict=True):
+        options = [_best_cut(random, fleet, region.tour, budget)]
+        if _can_match(fleet) and not budget.is_spent:
+            options.append(_matched(fleet, region.tour))
         is_whole = sum(map(len, options[0])) == len(region.tour)
         orders += (
-            best_of(*(Routes(crew, option) for option in options)).orders
+            best_of(*(RouteSet(fleet, option) for option in options)).orders
             if is_whole
             else options[0]
         )
-    routes = Routes([driver for crew in crews for driver in crew], orders)
-    is_whole = sum(len(order) for order in orders) == shop.ground.point_count
-    return routes if is_whole else completed(shop.workers[0], routes)
+    routes = RouteSet([vehicle for fleet in fleets for vehicle in fleet], orders)
+    is_whole = sum(len(order) for order in orders) == context.locations.point_count
+    return routes if is_whole else completed(context.workers[0], routes)
 
 
-def _can_match(drivers: Sequence[Driver]) -> bool:
-    starts = [driver.start for driver in drivers]
-    spots = set(drivers[0].ground.spots[starts].tolist())
-    return NO_START not in starts and len(spots) > 1 and len(drivers) <= MOST_ROBOTS_MATCHED
+def _can_match(vehicles: Sequence[Vehicle]) -> bool:
+    starts = [vehicle.start for vehicle in vehicles]
+    position_ids = set(vehicles[0].locations.position_ids[starts].tolist())
+    return NO_START not in starts and len(position_ids) > 1 and len(vehicles) <= MOST_ROBOTS_MATCHED
 
 
-def _matched(drivers: Sequence[Driver], tour: Order) -> list[Order]:
+def _matched(vehicles: Sequence[Vehicle], tour: Order) -> list[Order]:
     """Cut the tour as if starts were free, and give each stretch to a robot that starts near it."""
-    travel = drivers[0].ground.travel
+    travel = vehicles[0].locations.travel
     free = [
-        replace(driver, start=NO_START, yaw=None, returns=False, max_travel=math.inf)
-        for driver in drivers
+        replace(vehicle, start=NO_START, yaw=None, returns=False, max_travel=math.inf)
+        for vehicle in vehicles
     ]
     stretches = np.split(tour, split_tour(free, tour, math.inf)[1][:-1])
-    metres = Routes(free, stretches).efforts[:, 1]
-    starts = np.array([[driver.start] for driver in drivers])
+    metres = RouteSet(free, stretches).efforts[:, 1]
+    starts = np.array([[vehicle.start] for vehicle in vehicles])
     to_first, to_last = (
         travel.lengths_between(starts, [(part if len(part) else tour)[end] for part in stretches])
         for end in (0, -1)
     )
-    ways = to_first + to_last if drivers[0].returns else np.minimum(to_first, to_last)
-    seconds = (metres + ways) / np.array([[driver.motion.speed] for driver in drivers])
+    ways = to_first + to_last if vehicles[0].returns else np.minimum(to_first, to_last)
+    seconds = (metres + ways) / np.array([[vehicle.motion.speed] for vehicle in vehicles])
     seconds[:, [not len(stretch) for stretch in stretches]] = 0
     chosen = linear_sum_assignment((seconds / (seconds.max() or 1)) ** 4)[1]
     return [
@@ -99,24 +107,31 @@ def _matched(drivers: Sequence[Driver], tour: Order) -> list[Order]:
 
 
 def _best_cut(
-    random: np.random.Generator, drivers: Sequence[Driver], ring: Order, budget: Budget
+    random: np.random.Generator, vehicles: Sequence[Vehicle], ring: Order, budget: Budget
 ) -> list[Order]:
     """Robots take their stretches in the order in which the tour passes their starts."""
-    travel, count = drivers[0].ground.travel, len(ring)
-    spots = {driver.ground.spots[driver.start]: driver.start for driver in drivers}
-    nearest = {spot: travel.lengths_between(start, ring).argmin() for spot, start in spots.items()}
-    joins = np.array([nearest[driver.ground.spots[driver.start]] for driver in drivers])
-    placed = np.array([driver.start != NO_START for driver in drivers])
+    travel, count = vehicles[0].locations.travel, len(ring)
+    position_ids = {
+        vehicle.locations.position_ids[vehicle.start]: vehicle.start for vehicle in vehicles
+    }
+    nearest = {
+        position_id: travel.lengths_between(start, ring).argmin()
+        for position_id, start in position_ids.items()
+    }
+    joins = np.array(
+        [nearest[vehicle.locations.position_ids[vehicle.start]] for vehicle in vehicles]
+    )
+    placed = np.array([vehicle.start != NO_START for vehicle in vehicles])
     longest_leg = travel.lengths_between(np.roll(ring, 1), ring).argmax()
     openings = [*joins[placed][:1], longest_leg, *random.integers(count, size=MOST_CUTS)]
-    best, least = [NO_POINTS] * len(drivers), (math.inf, math.inf)
+    best, least = [NO_POINTS] * len(vehicles), (math.inf, math.inf)
     for attempt, opening in enumerate(openings[: min(MOST_CUTS, 2 + POINTS_CUT // count)]):
         along = np.where(placed, joins - opening, random.integers(count, size=len(joins))) % count
         tour = np.roll(ring, -opening)
         if attempt % 2:
             tour, along = tour[::-1].copy(), -along % count
-        turns = np.lexsort((random.random(len(drivers)), along))
-        seconds, ends = split_tour([drivers[turn] for turn in turns], tour, least[1])
+        turns = np.lexsort((random.random(len(vehicles)), along))
+        seconds, ends = split_tour([vehicles[turn] for turn in turns], tour, least[1])
         if (count - ends[-1], seconds) < least:
             least, shares = (count - ends[-1], seconds), np.split(tour, ends)
             best = [shares[turn] for turn in np.argsort(turns)]

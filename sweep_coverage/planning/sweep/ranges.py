@@ -12,17 +12,17 @@ from sweep_coverage.model.geometry import Floats
 from sweep_coverage.model.motion import Motion
 from sweep_coverage.planning.routing.budget import Budget
 from sweep_coverage.planning.routing.improve import improve
-from sweep_coverage.planning.routing.routes import Routes, best_of
-from sweep_coverage.planning.routing.search_context import CLOSE_ENOUGH, Workshop
+from sweep_coverage.planning.routing.routes import RouteSet, best_of
+from sweep_coverage.planning.routing.search_context import CLOSE_ENOUGH, SearchContext
 from sweep_coverage.planning.routing.travel import NO_START, Travel
 from sweep_coverage.planning.sweep.first_routes import SHORTEST_WAY
 
 SLACK = 1e-6
 
 
-def refuse_impossible(shop: Workshop) -> None:
+def refuse_impossible(context: SearchContext) -> None:
     """Raise NoPlanError if some point is beyond every robot, or all of them beyond the fleet."""
-    travel = shop.ground.travel
+    travel = context.locations.travel
     if any(robot.max_travel is None for robot in travel.robots):
         return
     limits = np.array([robot.max_travel for robot in travel.robots], dtype=float)
@@ -34,7 +34,7 @@ def refuse_impossible(shop: Workshop) -> None:
             f"no sweep exists: going {trip}, point {point.name!r} is at least "
             f"{shortfalls.max():.4g} m beyond every robot's max_travel"
         )
-    needed = _least_driving(shop, len(limits))
+    needed = _least_driving(context, len(limits))
     if needed > limits.sum() + SLACK:
         raise NoPlanError(
             f"no sweep exists: the points take at least {needed:.6g} m of driving, and the robots' "
@@ -42,33 +42,33 @@ def refuse_impossible(shop: Workshop) -> None:
         )
 
 
-def within_range(shop: Workshop, routes: Routes, budget: Budget) -> Routes:
+def within_range(context: SearchContext, routes: RouteSet, budget: Budget) -> RouteSet:
     """Search for routes that keep within ``max_travel``, however long they take.
 
     That is a sweep of one second, by robots whose speed is their range and which never pause.
     """
-    ground = copy.copy(shop.ground)
-    ground.dwell = np.zeros_like(ground.dwell)
-    aside = Workshop(replace(shop.problem, progress=lambda value, bound: None), ground)
-    aside.neighbours = shop.neighbours
+    locations = copy.copy(context.locations)
+    locations.dwell = np.zeros_like(locations.dwell)
+    aside = SearchContext(replace(context.problem, progress=lambda value, bound: None), locations)
+    aside.neighbours = context.neighbours
     aside.aim(1 / (1 + CLOSE_ENOUGH))
     ample = 2 * routes.efforts[:, 1].sum()
-    speeds = np.clip([driver.max_travel for driver in routes.drivers], ample * 1e-9, ample * 10)
+    speeds = np.clip([vehicle.max_travel for vehicle in routes.vehicles], ample * 1e-9, ample * 10)
     racers = [
-        replace(driver, ground=ground, motion=Motion(speed), max_travel=np.inf)
-        for driver, speed in zip(routes.drivers, speeds.tolist(), strict=True)
+        replace(vehicle, locations=locations, motion=Motion(speed), max_travel=np.inf)
+        for vehicle, speed in zip(routes.vehicles, speeds.tolist(), strict=True)
     ]
     raced = improve(
-        aside, Routes(racers, routes.orders), replace(budget, halted=aside.budget.halted)
+        aside, RouteSet(racers, routes.orders), replace(budget, halted=aside.budget.halted)
     )
-    return best_of(routes, Routes(routes.drivers, raced.orders))
+    return best_of(routes, RouteSet(routes.vehicles, raced.orders))
 
 
-def out_of_range(travel: Travel, routes: Routes) -> NoPlanError:
+def out_of_range(travel: Travel, routes: RouteSet) -> NoPlanError:
     """Return the error for a search that ended with these routes, which drive too far."""
-    limits = np.array([driver.max_travel for driver in routes.drivers])
+    limits = np.array([vehicle.max_travel for vehicle in routes.vehicles])
     worst = int((routes.efforts[:, 1] - limits).argmax())
-    name = travel.robots[routes.drivers[worst].robots[0]].name
+    name = travel.robots[routes.vehicles[worst].robots[0]].name
     return NoPlanError(
         "no sweep within max_travel was found, though it is not proven that none exists. In the "
         f"closest, robot {name!r} drives {routes.efforts[worst, 1]:.6g} m where it may drive "
@@ -87,15 +87,18 @@ def _shortfalls(travel: Travel, limits: Floats) -> Floats:
     return lacking
 
 
-def _least_driving(shop: Workshop, robots: int) -> float:
+def _least_driving(context: SearchContext, robots: int) -> float:
     """Return a bound on the metres of all routes together.
 
     All but one point of each route is left for another point, at least as far off as the nearest.
     """
-    travel = shop.ground.travel
+    travel = context.locations.travel
     points = np.arange(travel.point_count)
-    nearest = shop.neighbours[points, 0]
-    is_alone = np.bincount(shop.ground.spots[points])[shop.ground.spots[points]] == 1
+    nearest = context.neighbours[points, 0]
+    is_alone = (
+        np.bincount(context.locations.position_ids[points])[context.locations.position_ids[points]]
+        == 1
+    )
     metres = np.sort(
         np.where(is_alone & (nearest >= 0), travel.lengths_between(points, nearest), 0)
     )

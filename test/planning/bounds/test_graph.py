@@ -19,7 +19,7 @@ def test_an_exact_tree_is_least_over_all_pairs(seed, largest_matrix, monkeypatch
     places = places.round() if seed % 3 == 0 else places
     motion = Motion(2.0, acceleration=0.5 if seed % 2 else None)
     travel = travel_of(problem_of(Scenario("patrol", points_at(places), ())))
-    points = graph.Graph(travel, np.arange(count), motion)
+    points = graph.TimeGraph(travel, np.arange(count), motion)
     penalties = random.normal(0, 2, count)
 
     tree = points.tree(penalties)

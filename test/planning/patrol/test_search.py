@@ -17,7 +17,7 @@ from sweep_coverage.planning.registry import ALGORITHMS
 @pytest.fixture(params=["enumerated", "searched"])
 def either_way(request, monkeypatch):
     if request.param == "searched":
-        monkeypatch.setattr(search, "best_patrol", lambda ground, travel: None)
+        monkeypatch.setattr(search, "best_patrol", lambda locations, travel: None)
 
 
 def circle(count, radius, east=0.0):
@@ -67,7 +67,7 @@ def test_robots_share_one_loop_round_a_circle():
     assert result.value == pytest.approx(around(60, 10) / 3)
 
 
-def test_distant_clusters_get_crews_by_their_size():
+def test_distant_clusters_get_teams_by_their_size():
     result = plan(Scenario("patrol", THREE_CIRCLES, fleet_of(*[1] * 6)), iterations=2000)
     assert result.value == pytest.approx(around(20, 10))
 
@@ -77,7 +77,7 @@ def test_the_fastest_robot_takes_the_longest_loop():
     assert result.value == pytest.approx(around(20, 10))
 
 
-def test_a_slow_robot_does_not_hold_up_a_crew():
+def test_a_slow_robot_does_not_hold_up_a_team():
     scenario = Scenario("patrol", points_at(circle(60, 10)), fleet_of(0.01, 1, 1))
     assert plan(scenario, iterations=2000).value <= around(60, 10) / 2 + 1e-9
 
@@ -136,7 +136,9 @@ def test_fleet_sizing_agrees_with_brute_force(seed):
 def test_fleet_sizing_goes_on_after_each_success_when_the_clock_rules(monkeypatch):
     first_fleet = sizing._first_fleet
     monkeypatch.setattr(
-        sizing, "_first_fleet", lambda shop, tours, period: first_fleet(shop, tours, period * 0.4)
+        sizing,
+        "_first_fleet",
+        lambda context, tours, period: first_fleet(context, tours, period * 0.4),
     )
     scenario = Scenario("patrol", points_at(circle(30, 10)), (), max_period=around(30, 10) / 1.99)
     assert plan(scenario, time_limit=1e4).figures["fleet_size"] == 2

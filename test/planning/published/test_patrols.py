@@ -150,19 +150,19 @@ def test_gd_sweep_merges_as_if_it_toured_every_pair(seed):
         times = case.times[np.ix_(sorted(points), sorted(points))]
         return lap_time(times, case.dwell[sorted(points)], christofides(times, Clock()))
 
-    crews = {frozenset([point]): 1 for point in range(13)}
-    while len(crews) > 4:
-        one, other = min(combinations(crews, 2), key=lambda pair: lap(pair[0] | pair[1]))
-        crews[one | other] = min(crews.pop(one), crews.pop(other))
+    team_sizes = {frozenset([point]): 1 for point in range(13)}
+    while len(team_sizes) > 4:
+        one, other = min(combinations(team_sizes, 2), key=lambda pair: lap(pair[0] | pair[1]))
+        team_sizes[one | other] = min(team_sizes.pop(one), team_sizes.pop(other))
     while helpful := [
         (period, one, other)
-        for one, other in combinations(crews, 2)
-        if (period := lap(one | other) / (crews[one] + crews[other]))
-        < max(lap(one) / crews[one], lap(other) / crews[other])
+        for one, other in combinations(team_sizes, 2)
+        if (period := lap(one | other) / (team_sizes[one] + team_sizes[other]))
+        < max(lap(one) / team_sizes[one], lap(other) / team_sizes[other])
     ]:
         _, one, other = min(helpful)
-        crews[one | other] = crews.pop(one) + crews.pop(other)
-    assert {frozenset(team.order): team.robots for team in gd_sweep.teams(case, 4)} == crews
+        team_sizes[one | other] = team_sizes.pop(one) + team_sizes.pop(other)
+    assert {frozenset(team.order): team.robots for team in gd_sweep.teams(case, 4)} == team_sizes
 
 
 def test_csweep_goes_there_and_back():

@@ -19,7 +19,7 @@ from sweep_coverage.planning.sweep import search
 @pytest.fixture(params=["enumerated", "searched"])
 def either_way(request, monkeypatch):
     if request.param == "searched":
-        monkeypatch.setattr(search, "best_sweep", lambda shop: None)
+        monkeypatch.setattr(search, "best_sweep", lambda context: None)
 
 
 def visits(result):

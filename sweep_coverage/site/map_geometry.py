@@ -23,7 +23,7 @@ HORIZON = 1e7
 
 
 @dataclass(frozen=True)
-class Ground:
+class MapGeometry:
     """A map and a keep-out mask, either of which may be absent, at one clearance."""
 
     map: OccupancyMap | None
@@ -47,7 +47,7 @@ class Ground:
     @cached_property
     def sight_barriers(self) -> Barriers:
         """The map's walls alone, with no clearance."""
-        return Barriers(Ground(self.map, None, 0.0).outline.edges, TOLERANCE)
+        return Barriers(MapGeometry(self.map, None, 0.0).outline.edges, TOLERANCE)
 
     @cached_property
     def roadmap(self) -> Roadmap:
@@ -78,4 +78,4 @@ class Ground:
         return [(grid, walled_in) for grid, walled_in in grids if grid is not None]
 
 
-ground_of = lru_cache(maxsize=4)(Ground)
+map_geometry_of = lru_cache(maxsize=4)(MapGeometry)

@@ -9,11 +9,17 @@ from functools import cache
 from itertools import permutations
 
 from sweep_coverage.model.motion import Motion
-from sweep_coverage.planning.routing.driver import NO_POINTS, Driver, Ground, Order, loop_driver
 from sweep_coverage.planning.routing.regions import Region
-from sweep_coverage.planning.routing.routes import Routes
+from sweep_coverage.planning.routing.routes import RouteSet
 from sweep_coverage.planning.routing.split_kernel import measure
 from sweep_coverage.planning.routing.travel import Travel, slowest_motion
+from sweep_coverage.planning.routing.vehicle import (
+    NO_POINTS,
+    Locations,
+    Order,
+    Vehicle,
+    loop_vehicle,
+)
 
 ATTEMPTS = 24
 LOOPS_COMPARED = 6
@@ -21,30 +27,34 @@ MOST_LOOPS_PERMUTED = 4
 MOST_SPARE_LOOPS = 8
 
 
-def crewed(
-    ground: Ground, travel: Travel, regions: Sequence[Region], loops: Sequence[Order]
-) -> Routes | None:
-    """Return the loops with crews, or None if a region has more loops than robots.
+def with_teams(
+    locations: Locations, travel: Travel, regions: Sequence[Region], loops: Sequence[Order]
+) -> RouteSet | None:
+    """Return the loops with teams, or None if a region has more loops than robots.
 
-    A robot that would only slow a crew gets an empty loop, which the search may give points to.
+    A robot that would only slow a team gets an empty loop, which the search may give points to.
     """
-    drivers, orders = [], []
+    vehicles, orders = [], []
     for region in regions:
-        local = [loop for loop in loops if len(loop) and ground.regions[loop[0]] == region.number]
+        local = [
+            loop for loop in loops if len(loop) and locations.regions[loop[0]] == region.number
+        ]
         if len(local) > len(region.robots):
             return None
-        crews = _Crews(ground, travel, region, local).best()
-        busy = {robot for crew in crews for robot in crew}
+        teams = _TeamSplit(locations, travel, region, local).best()
+        busy = {robot for team in teams for robot in team}
         spare = [[robot] for robot in region.robots if robot not in busy][:MOST_SPARE_LOOPS]
-        drivers += [loop_driver(ground, travel, crew, region.number) for crew in crews + spare]
+        vehicles += [loop_vehicle(locations, travel, team, region.number) for team in teams + spare]
         orders += local + [NO_POINTS] * len(spare)
-    return Routes(drivers, orders)
+    return RouteSet(vehicles, orders)
 
 
-class _Crews:
-    """Crews are runs of the robots sorted by speed, since each keeps to its slowest member."""
+class _TeamSplit:
+    """Teams are runs of the robots sorted by speed, since each keeps to its slowest member."""
 
-    def __init__(self, ground: Ground, travel: Travel, region: Region, loops: list[Order]) -> None:
+    def __init__(
+        self, locations: Locations, travel: Travel, region: Region, loops: list[Order]
+    ) -> None:
         self.robots, self.count = region.robots, len(loops)
         bodies = [travel.robots[robot] for robot in region.robots]
         motions = [body.motion for body in bodies]
@@ -54,7 +64,7 @@ class _Crews:
         @cache
         def lap_at(loop: int, motion: Motion) -> tuple[float, float]:
             return measure(
-                Driver(ground, motion, region.number, returns=True, laps=True), loops[loop]
+                Vehicle(locations, motion, region.number, returns=True, laps=True), loops[loop]
             )
 
         motion_of = cache(lambda first, end: slowest_motion(bodies[first:end]))

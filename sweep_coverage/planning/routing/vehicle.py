@@ -1,4 +1,4 @@
-"""What a route costs whoever drives it, in the form that the kernels read."""
+"""What a route costs the robot or team that drives it, in the form that the kernels read."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ NO_POINTS: Order = np.zeros(0, dtype=np.int32)
 MOST_PLACES_WITH_STORED_HEADINGS = 1500
 
 
-class Ground:
+class Locations:
     """A problem's places as contiguous arrays. In the open plane, none grows as the square."""
 
     def __init__(self, travel: Travel) -> None:
@@ -34,11 +34,11 @@ class Ground:
         self.lengths = None if travel.is_open else np.ascontiguousarray(travel.lengths, dtype=float)
         cells = np.round((self.positions - self.positions[:1]) / SAME_PLACE)
         keys = cells[:, 0] + 1j * cells[:, 1]
-        _, firsts, spots = np.unique(keys, return_index=True, return_inverse=True)
-        self.spots: Order = spots.astype(np.int32)
+        _, firsts, position_ids = np.unique(keys, return_index=True, return_inverse=True)
+        self.position_ids: Order = position_ids.astype(np.int32)
         """Equal for places that coincide."""
         self.distinct: Order = np.sort(firsts[firsts < self.point_count]).astype(np.int32)
-        """The first point in each spot."""
+        """The first point in each position."""
         # The kernels hold bare pointers into these, so no thread may replace another's.
         self._times: dict[Motion, Floats] = {}
         self._headings: Floats | None = None
@@ -72,10 +72,10 @@ class Ground:
 
 
 @dataclass(frozen=True)
-class Driver:
-    """One robot on a sweep, or the crew of a patrol's loop."""
+class Vehicle:
+    """One robot on a sweep, or the team of a patrol's loop."""
 
-    ground: Ground
+    locations: Locations
     motion: Motion
     region: int
     """The part of the site that it works in."""
@@ -88,7 +88,7 @@ class Driver:
     max_travel: float = math.inf
 
     @property
-    def crew(self) -> int:
+    def team_size(self) -> int:
         return len(self.robots)
 
     @property
@@ -97,13 +97,13 @@ class Driver:
         return self.returns and self.start == NO_START
 
 
-def sweep_driver(ground: Ground, robot: int, region: int) -> Driver:
-    """Return a robot as the driver of a sweep's route."""
-    travel = ground.travel
+def sweep_vehicle(locations: Locations, robot: int, region: int) -> Vehicle:
+    """Return a robot as the vehicle of a sweep's route."""
+    travel = locations.travel
     body, scenario = travel.robots[robot], travel.scenario
     pose = None if scenario.free_starts else body.start
-    return Driver(
-        ground,
+    return Vehicle(
+        locations,
         body.motion,
         region,
         start=NO_START if pose is None else int(travel.starts[robot]),
@@ -114,7 +114,7 @@ def sweep_driver(ground: Ground, robot: int, region: int) -> Driver:
     )
 
 
-def loop_driver(ground: Ground, travel: Travel, crew: Sequence[int], region: int) -> Driver:
-    """Return some of a fleet as the driver of a loop, at the limits that all can keep to."""
-    motion = slowest_motion(travel.robots[robot] for robot in crew)
-    return Driver(ground, motion, region, returns=True, laps=True, robots=tuple(crew))
+def loop_vehicle(locations: Locations, travel: Travel, team: Sequence[int], region: int) -> Vehicle:
+    """Return some of a fleet as the vehicle of a loop, at the limits that all can keep to."""
+    motion = slowest_motion(travel.robots[robot] for robot in team)
+    return Vehicle(locations, motion, region, returns=True, laps=True, robots=tuple(team))
