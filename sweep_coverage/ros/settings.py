@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from sweep_coverage.formats.names import suggestion
 from sweep_coverage.model.errors import InputError
+from sweep_coverage.ros.drivers.driver_table import DRIVERS
 
 Settings = TypeVar("Settings")
 
@@ -48,7 +49,7 @@ class SimulatorSettings:
 @dataclass(frozen=True)
 class AgentSettings:
     robot: str = _setting("", "The robot's name. Empty: the last part of the node's namespace.")
-    driver: str = _setting("velocity", "What moves the robot.", choices=("velocity", "nav2"))
+    driver: str = _setting("velocity", "What moves the robot.", choices=tuple(DRIVERS))
     rate: float = _setting(20.0, "Control steps a second.", (5.0, 100.0))
     outbox: str = _setting("", "Folder for unacknowledged events. Empty: one in ROS_HOME.")
 

@@ -9,13 +9,16 @@ from geometry_msgs.msg import PoseStamped
 from rclpy.action import ActionClient
 from std_msgs.msg import Header
 
-from sweep_coverage.fleet.robot.agent_io import ClearedRoute
+from sweep_coverage.fleet.robot.agent_io import Senses
 from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.geometry import Pose
+from sweep_coverage.model.scenario import Robot
 from sweep_coverage.ros import qos
 from sweep_coverage.ros.conversions import pose_message
+from sweep_coverage.ros.drivers.driver import Driver, DriveRequest
 from sweep_coverage.ros.drivers.nav2_goals import GoalKeeper
 from sweep_coverage.ros.nodes.node import FleetNode
+from sweep_coverage.ros.nodes.pose_sources import PoseSource
 from sweep_coverage.ros.settings import AgentSettings
 
 OUTCOMES = {GoalStatus.STATUS_SUCCEEDED: "succeeded", GoalStatus.STATUS_CANCELED: "cancelled"}
@@ -24,10 +27,13 @@ SPEED_STEP = 0.02
 NO_SPEED_LIMIT = 0.0
 
 
-class Nav2Driver:
+class Nav2Driver(Driver):
     """Connects a ``GoalKeeper`` to Nav2's action server. It never waits for the server."""
 
-    def __init__(self, node: FleetNode, settings: AgentSettings) -> None:
+    steered_by_agent = False
+    default_tolerance = 0.3
+
+    def __init__(self, node: FleetNode, settings: AgentSettings, poses: PoseSource) -> None:
         try:
             from nav2_msgs.action import NavigateToPose
             from nav2_msgs.msg import SpeedLimit
@@ -46,9 +52,12 @@ class Nav2Driver:
         self._last_sent = self._last_cancelled = 0
         self.goals = GoalKeeper(self, settings.tolerance, settings.stall_timeout)
 
-    def follow(self, now: float, pose: Pose | None, route: ClearedRoute) -> None:
-        sent = self._last_sent
-        self.goals.follow(now, pose, route.corners)
+    def sense(self, now: float, senses: Senses, body: Robot | None) -> None:
+        senses.fault, senses.driver_problem = self.goals.fault, self.goals.problem
+
+    def drive(self, request: DriveRequest) -> None:
+        sent, route = self._last_sent, request.cleared_route()
+        self.goals.follow(request.now, request.pose, route.corners)
         if route.corners and (
             sent != self._last_sent or abs(route.speed - self._speed) > SPEED_STEP
         ):
@@ -58,6 +67,9 @@ class Nav2Driver:
         """Stop the robot, and hand Nav2 back without a speed limit."""
         self.goals.halt()
         self._limit_speed(NO_SPEED_LIMIT)
+
+    def setup_warnings(self, body: Robot | None) -> list[str]:
+        return []
 
     def is_ready(self) -> bool:
         return bool(self._client.server_is_ready())

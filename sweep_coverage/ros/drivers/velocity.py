@@ -4,16 +4,27 @@ from __future__ import annotations
 
 from geometry_msgs.msg import Twist, TwistStamped
 
+from sweep_coverage.fleet.robot.agent_io import Senses
+from sweep_coverage.model.scenario import Robot
 from sweep_coverage.ros import qos
+from sweep_coverage.ros.drivers.driver import Driver, DriveRequest
+from sweep_coverage.ros.nodes.laser import Laser
 from sweep_coverage.ros.nodes.node import FleetNode
+from sweep_coverage.ros.nodes.pose_sources import PoseSource
 from sweep_coverage.ros.settings import AgentSettings
 
 TYPES = {"Twist": Twist, "TwistStamped": TwistStamped}
 
 
-class VelocityDriver:
-    def __init__(self, node: FleetNode, settings: AgentSettings) -> None:
+class VelocityDriver(Driver):
+    """Publishes the agent's velocities, and watches the way ahead with the robot's laser."""
+
+    steered_by_agent = True
+    default_tolerance = 0.0
+
+    def __init__(self, node: FleetNode, settings: AgentSettings, poses: PoseSource) -> None:
         self._node = node
+        self._settings = settings
         self._type = settings.cmd_vel_type
         self._command = TwistStamped()
         self._command.header.frame_id = settings.base_frame
@@ -21,8 +32,24 @@ class VelocityDriver:
             TYPES[self._type], settings.cmd_vel_topic, qos.NEWEST
         )
         self._warned = ""
+        self._laser = Laser(node, settings, poses)
 
-    def drive(self, linear: float, angular: float) -> None:
+    def sense(self, now: float, senses: Senses, body: Robot | None) -> None:
+        if senses.pose and body:
+            radius = self._settings.radius or body.radius
+            senses.fault = self._laser.fault(now)
+            senses.obstacle_distance = self._laser.obstacle_distance(senses.pose, radius)
+
+    def drive(self, request: DriveRequest) -> None:
+        self._publish(request.output.linear, request.output.angular)
+
+    def halt(self) -> None:
+        self._publish(0.0, 0.0)
+
+    def setup_warnings(self, body: Robot | None) -> list[str]:
+        return list(filter(None, [self._check_subscribers(), self._missing_limits(body)]))
+
+    def _publish(self, linear: float, angular: float) -> None:
         twist = self._command.twist
         twist.linear.x, twist.angular.z = float(linear), float(angular)
         if self._type == "Twist":
@@ -31,10 +58,17 @@ class VelocityDriver:
             self._command.header.stamp = self._node.get_clock().now().to_msg()
             self._publisher.publish(self._command)
 
-    def halt(self) -> None:
-        self.drive(0.0, 0.0)
+    def _missing_limits(self, body: Robot | None) -> str:
+        if body is None or self._node.is_simulated:
+            return ""
+        missing = [
+            limit
+            for limit in ("turn_rate", "acceleration")
+            if not (getattr(self._settings, limit) or getattr(body, limit))
+        ]
+        return f"no {' or '.join(missing)} is set, so commands may be abrupt" if missing else ""
 
-    def check_subscribers(self) -> str:
+    def _check_subscribers(self) -> str:
         """Return why commands may not reach the robot, or nothing. Log each new mismatch."""
         topic = self._publisher.topic_name
         other = next(name for name in TYPES if name != self._type)

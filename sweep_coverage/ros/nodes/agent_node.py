@@ -16,18 +16,17 @@ from sweep_coverage.fleet.robot.agent import Agent
 from sweep_coverage.fleet.robot.agent_io import AgentOutput, Senses
 from sweep_coverage.formats.names import safe_name
 from sweep_coverage.model.errors import InputError
+from sweep_coverage.model.scenario import Robot
 from sweep_coverage.ros import qos, topics
 from sweep_coverage.ros.display import diagnostics
-from sweep_coverage.ros.drivers.nav2 import Nav2Driver
-from sweep_coverage.ros.drivers.velocity import VelocityDriver
-from sweep_coverage.ros.nodes.laser import Laser
+from sweep_coverage.ros.drivers.driver import DriveRequest
+from sweep_coverage.ros.drivers.driver_table import driver_named
 from sweep_coverage.ros.nodes.node import FleetNode
 from sweep_coverage.ros.nodes.point_service import PointService
 from sweep_coverage.ros.nodes.pose_sources import pose_source
 from sweep_coverage.ros.nodes.spinning import run_node
 from sweep_coverage.ros.settings import AgentSettings
 
-NAV2_TOLERANCE = 0.3
 LEVELS = {
     "no_pose": diagnostics.ERROR,
     "refused": diagnostics.ERROR,
@@ -50,12 +49,7 @@ class AgentNode(FleetNode):
         self.agent = self._new_agent()
 
         self._poses = pose_source(self, settings, lambda: self.agent.start)
-        self._driver: Nav2Driver | VelocityDriver
-        if settings.driver == "nav2":
-            self._driver, self._laser = Nav2Driver(self, settings), None
-        else:
-            self._driver = VelocityDriver(self, settings)
-            self._laser = Laser(self, settings, self._poses)
+        self._driver = driver_named(settings.driver)(self, settings, self._poses)
         self._point_service = (
             PointService(self, settings.point_service) if settings.point_service else None
         )
@@ -98,7 +92,7 @@ class AgentNode(FleetNode):
             if key.endswith(("_topic", "_action", "_service")) and name
         }
         names["base_frame"] = settings.base_frame.replace("{robot}", safe_name(robot))
-        tolerance = settings.tolerance or (NAV2_TOLERANCE if settings.driver == "nav2" else 0.0)
+        tolerance = settings.tolerance or driver_named(settings.driver).default_tolerance
         return replace(settings, robot=robot, tolerance=tolerance, **names)
 
     def _in_fleet(self, topic: str) -> str:
@@ -122,7 +116,7 @@ class AgentNode(FleetNode):
             action_timeout=settings.point_timeout,
             tolerance=settings.tolerance or None,
             period=1 / settings.rate,
-            steered=settings.driver == "velocity",
+            steered=driver_named(settings.driver).steered_by_agent,
         )
 
     def _hear_mission(self, message: String) -> None:
@@ -140,10 +134,7 @@ class AgentNode(FleetNode):
         now = self.now()
         senses = self._sense(now)
         self._output = output = self.agent.step(now, senses)
-        if isinstance(self._driver, Nav2Driver):
-            self._driver.follow(now, senses.pose, self.agent.cleared_route())
-        else:
-            self._driver.drive(output.linear, output.angular)
+        self._driver.drive(DriveRequest(now, senses.pose, output, self.agent.cleared_route))
         if output.action is not None and self._point_service:
             self._point_service.call()
         for message in () if self.cut_off else output.messages:
@@ -154,36 +145,20 @@ class AgentNode(FleetNode):
         senses = Senses(*self._poses.read(now), battery=self._battery)
         if self._point_service:
             senses.action_reply = self._point_service.take_reply()
-        if isinstance(self._driver, Nav2Driver):
-            senses.fault = self._driver.goals.fault
-            senses.driver_problem = self._driver.goals.problem
-        if self._laser and senses.pose and (assignment := self.agent.assignment):
-            radius = self.settings.radius or assignment.body.radius
-            senses.fault = self._laser.fault(now)
-            senses.obstacle_distance = self._laser.obstacle_distance(senses.pose, radius)
+        self._driver.sense(now, senses, self._body)
         return senses
 
-    def _missing_limits(self) -> str:
-        assignment = self.agent.assignment
-        if assignment is None or self.is_simulated:
-            return ""
-        missing = [
-            limit
-            for limit in ("turn_rate", "acceleration")
-            if not (getattr(self.settings, limit) or getattr(assignment.body, limit))
-        ]
-        return f"no {' or '.join(missing)} is set, so commands may be abrupt" if missing else ""
+    @property
+    def _body(self) -> Robot | None:
+        return self.agent.assignment.body if self.agent.assignment else None
 
     def _diagnose(self) -> None:
         """Say in words why the robot stands, with any fault of its set-up."""
         output, faults = self._output, []
         state, reason = (output.state, output.reason) if output else ("no_mission", "no clock yet")
-        if state == "no_pose":
+        if state == "no_pose" and self._poses.problem:
             faults.append(self._poses.problem)
-        if isinstance(self._driver, VelocityDriver):
-            faults.append(self._driver.check_subscribers())
-            faults.append(self._missing_limits())
-        faults = [fault for fault in faults if fault]
+        faults += self._driver.setup_warnings(self._body)
         level = LEVELS.get(state, diagnostics.WARN if faults else diagnostics.OK)
         values = {"state": state, "battery": self._battery}
         words = "; ".join([reason, *faults])
