@@ -16,6 +16,7 @@ from std_msgs.msg import Header, String
 
 from sweep_coverage.fleet import wire
 from sweep_coverage.fleet.messages import SILENCE, STATUS_PERIOD, Assignment
+from sweep_coverage.fleet.robot.obstacle_sensing import NARROWEST
 from sweep_coverage.formats.names import safe_name
 from sweep_coverage.formats.scenario.loader import load_scenario
 from sweep_coverage.model.errors import InputError
@@ -23,7 +24,6 @@ from sweep_coverage.model.event import Event
 from sweep_coverage.model.scenario import Robot, Scenario
 from sweep_coverage.ros import qos, topics
 from sweep_coverage.ros.conversions import pose_message, time_message
-from sweep_coverage.ros.nodes.laser import NARROWEST
 from sweep_coverage.ros.nodes.node import FleetNode
 from sweep_coverage.ros.nodes.spinning import run_node
 from sweep_coverage.ros.settings import SimulatorSettings

@@ -1,23 +1,17 @@
-# ruff: noqa: E402
 import math
 
 import numpy as np
 import pytest
-from support.ros import require_ros
 
-require_ros()
-
-from sensor_msgs.msg import LaserScan
-
+from sweep_coverage.fleet.robot.obstacle_sensing import ObstacleSensor, Scan, free_run, scan_returns
 from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.geometry import Pose
-from sweep_coverage.ros.nodes.laser import free_run, scan_returns
 
 
 def scan(*ranges, **fields):
     """Return a scan whose beams are a quarter turn apart, the first straight ahead."""
     given = {"angle_increment": math.pi / 2, "range_min": 0.1, "range_max": 10.0, **fields}
-    return LaserScan(ranges=list(ranges), **given)
+    return Scan(ranges, **{"angle_min": 0.0, **given})
 
 
 def test_readings_that_mean_nothing_are_left_out():
@@ -54,3 +48,36 @@ def test_a_scan_without_angles_is_refused():
 )
 def test_only_what_the_body_would_touch_counts(place, run):
     assert free_run(np.array([place]), radius=0.5) == pytest.approx(run)
+
+
+@pytest.mark.parametrize(
+    ("pose", "run"),
+    [
+        (Pose(3, 1, math.pi / 2), 1.5),
+        (Pose(3, 2, math.pi / 2), 0.5),
+        (Pose(3.3, 1, math.pi / 2), 1.6),
+        (Pose(4, 1, math.pi / 2), None),
+        (Pose(3, 1, math.pi), 2.5),
+        (Pose(3, 1, 0), None),
+        (Pose(2, 1, math.pi), 1.5),
+    ],
+    ids=["still", "nearer", "aside", "clear of it", "turned left", "turned right", "both"],
+)
+def test_motion_since_the_scan_is_allowed_for(pose, run):
+    """Seen from (3, 1) facing north, there are obstacles at (3, 3) and (0, 1)."""
+    sensor = ObstacleSensor()
+    sensor.receive(0.0, scan(2.0, 3.0), Pose(3, 1, math.pi / 2), Pose(0, 0))
+    assert sensor.obstacle_distance(pose, radius=0.5) == pytest.approx(run)
+
+
+def test_a_scan_taken_with_no_pose_counts_from_where_the_robot_is():
+    sensor = ObstacleSensor()
+    sensor.receive(0.0, scan(2.0), None, Pose(0, 0))
+    assert sensor.obstacle_distance(Pose(7, 7, 1), radius=0.5) == pytest.approx(1.5)
+
+
+def test_only_a_laser_that_was_heard_can_fall_silent():
+    sensor = ObstacleSensor()
+    assert not sensor.is_silent(100.0)
+    sensor.receive(100.0, scan(2.0), None, Pose(0, 0))
+    assert [sensor.is_silent(now) for now in (100.9, 101.1, 50.0)] == [False, True, True]
