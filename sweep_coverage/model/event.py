@@ -74,7 +74,7 @@ class Event:
     y: float | None = None
     """Where the robot was."""
     covers: tuple[str, ...] = ()
-    """What a robot senses from its post."""
+    """What the plan expects a robot to sense from its post. No measurement uses it."""
     action: ActionReply | None = None
     plan: int | None = None
     """The number of the plan that the event concerns, from 1."""

@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 import random
 
-from sweep_coverage.model.geometry import Pose
+from sweep_coverage.model.geometry import Pose, Position
 from sweep_coverage.model.scenario import Robot
 
 YAW_NOISE_PER_METRE = 0.5
 """Radians of heading noise for each metre of position noise."""
+LAST_STRETCH = 0.02
+"""Metres from its post within which an ideal point that stops is on it."""
 
 
 class Body:
@@ -24,6 +26,8 @@ class Body:
         self.linear = 0.0
         self.angular = 0.0
         self.travelled = 0.0
+        self.post: Position | None = None
+        """Set for an ideal point only, which stops more exactly than any controller could."""
         self._noise = noise
         self._random = random.Random(f"{seed} {robot.name}")
 
@@ -39,6 +43,8 @@ class Body:
             angular = _within(angular, robot.turn_rate)
         self.linear, self.angular = linear, angular
         if not (linear or angular):
+            if self.post is not None and math.dist(self.post, self.pose.position) <= LAST_STRETCH:
+                self.pose = Pose(*self.post, self.pose.yaw)
             return
         pose, turn, distance = self.pose, angular * dt, linear * dt
         heading = pose.yaw + (turn if robot.turn_rate is None else turn / 2)

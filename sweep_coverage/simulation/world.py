@@ -10,6 +10,7 @@ from sweep_coverage.fleet.robot.agent_io import Senses
 from sweep_coverage.model.event import Event
 from sweep_coverage.model.geometry import Pose
 from sweep_coverage.model.scenario import Robot, Scenario
+from sweep_coverage.model.task import TASKS
 from sweep_coverage.simulation.battery import Battery
 from sweep_coverage.simulation.bodies import Body
 from sweep_coverage.simulation.contacts import ContactJudge
@@ -57,8 +58,11 @@ class World:
                 self._batteries[robot.name] = Battery(body, self._scenario)
 
     def place(self, assignment: Assignment) -> None:
-        """Have a robot with a free start appear where its first mission says that it begins."""
+        """Have a robot with a free start appear, and tell an ideal point where its post is."""
         self.add(assignment.body)
+        body, mission = self.bodies.get(assignment.robot), assignment.mission
+        if body is not None and not body.robot.radius and not TASKS[assignment.task].visits:
+            body.post = mission.waypoints[-1].position if mission and mission.waypoints else None
 
     def command(self, name: str, linear: float, angular: float) -> None:
         self._commands[name] = (linear, angular)

@@ -98,6 +98,27 @@ def test_posted_robots_report_the_weight_that_was_planned():
     assert {view.state for view in run.views().values()} == {"posted"}
 
 
+@pytest.mark.parametrize("limits", [{}, {"turn_rate": None, "acceleration": None}])
+def test_ideal_points_stop_on_posts_at_the_very_edge_of_their_range(limits):
+    fleet = robots(3, max_travel=6.0, radius=0.0, **limits)
+    run = Exercise(scenario_of("place", robots=fleet, sensing=Sensing(1.8)), as_json=True)
+    run.run(20)
+    for mission in run.first_plan.missions:
+        assert math.dist(run.places()[mission.robot], mission.waypoints[-1].position) < 1e-9
+    assert run.close().measured == run.first_plan.value == 6
+
+
+def test_a_robot_that_is_pushed_a_little_off_its_post_is_measured_where_it_ends_up():
+    fleet, points = robots(1, start=Pose(0.0, 0.0)), (Point("a", 3.0, 0.0),)
+    run = Exercise(scenario_of("place", robots=fleet, points=points, sensing=Sensing(1.0)))
+    run.run(10)
+    assert run.coordinator.summary().measured == 1
+    run.world.bodies["r1"].pose = Pose(1.9, 0.0)
+    run.run(12)
+    assert run.coordinator.summary().measured == 0
+    assert [event.x for event in run.events("posted")][1:] == [1.9]
+
+
 def test_a_guard_measures_travel_and_detection():
     run = Exercise(guarding())
     run.run(20)

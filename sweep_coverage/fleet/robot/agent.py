@@ -279,7 +279,8 @@ class Agent:
         if assignment is None:
             return
         begins = link.begins if link.revision == assignment.revision else None
-        if kind := self._duty.step(link.run_time(time), begins, position, arrived=arrived):
+        now, noise = link.run_time(time), self._pilot.pose_noise
+        if kind := self._duty.step(now, begins, position, arrived=arrived, noise=noise):
             senses_now = kind in ("posted", "awake") and assignment.mission
             self._report(time, kind, covers=senses_now.covers if senses_now else ())
 
@@ -291,7 +292,9 @@ class Agent:
         covers: tuple[str, ...] = (),
     ) -> None:
         assert self._pilot.position is not None
-        x, y = (round(metres, 4) for metres in self._pilot.position)
+        # An ideal post may lie on the very edge of a sensor's range, where rounding would matter.
+        digits = 9 if kind in ("posted", "awake") else 4
+        x, y = (round(metres, digits) for metres in self._pilot.position)
         self._reporter.report(
             Event(kind, self._link.run_time(time), point=point, x=x, y=y, covers=covers)
         )

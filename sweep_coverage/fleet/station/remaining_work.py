@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
-from sweep_coverage.fleet.station.ledger.ledger import POST_TOLERANCE, Ledger
+from sweep_coverage.fleet.station.ledger.ledger import Ledger
 from sweep_coverage.fleet.station.replan import RECOVERY_SECONDS
 from sweep_coverage.fleet.station.roster import Member
 from sweep_coverage.fleet.tasks import fleet_task
@@ -14,6 +14,9 @@ from sweep_coverage.model.geometry import Polygon, Pose, Position
 from sweep_coverage.model.plan import Mission, Waypoint
 from sweep_coverage.model.scenario import Robot, Scenario
 from sweep_coverage.model.task import TASKS
+
+NEAR_POST = 0.15
+"""A robot this many metres from its post is planned for as if on it, so that it may stay."""
 
 
 def robot_as_it_stands(member: Member, robot: Robot, ledger: Ledger, time: float) -> Robot:
@@ -24,7 +27,7 @@ def robot_as_it_stands(member: Member, robot: Robot, ledger: Ledger, time: float
         post = mission.waypoints[-1].position if mission else ledger.robots[robot.name].sensing_from
         home = member.robot.start.position if member.robot.start else None
         for place in filter(None, (post, home)):
-            if math.dist(place, start.position) <= POST_TOLERANCE:
+            if math.dist(place, start.position) <= NEAR_POST:
                 start = Pose(*place, start.yaw)
                 break
     robot = replace(robot, start=start)
@@ -45,7 +48,7 @@ def docks_in_use(scenario: Scenario, members: Iterable[Member]) -> list[Polygon]
     trips = (
         one.assignment.mission for one in members if one.assignment and one.purpose == "charge"
     )
-    half = scenario.clearance + POST_TOLERANCE
+    half = scenario.clearance + NEAR_POST
     return [
         ((x - half, y - half), (x + half, y - half), (x + half, y + half), (x - half, y + half))
         for x, y in (mission.waypoints[-1].position for mission in trips if mission)

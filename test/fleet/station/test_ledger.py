@@ -64,7 +64,7 @@ def test_the_ledger_does_not_grow_with_visits():
     assert sizes[0] == sizes[1]
 
 
-@pytest.mark.parametrize(("x", "weight"), [(-1.05, 2), (-1.3, 0), (3.5, 1)])
+@pytest.mark.parametrize(("x", "weight"), [(-1.0, 2), (-1.001, 0), (-1.05, 0), (3.5, 1)])
 def test_cover_is_measured_from_where_the_robot_says_that_it_stands(x, weight):
     post = (Mission("r1", 1.0, (Waypoint(-1.0, 0.0),)),)
     posted = Event("posted", 5, "r1", x=x, y=0.0, covers=("a", "b"))

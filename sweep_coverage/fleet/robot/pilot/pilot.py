@@ -101,6 +101,11 @@ class Pilot:
         """The filtered position, once there has been a pose."""
         return self._follower.position if self._follower.pose.readings else None
 
+    @property
+    def pose_noise(self) -> float:
+        """The standard deviation of the pose's readings, in metres, as far as it is known."""
+        return self._follower.pose.noise
+
     def assign(
         self, now: float, mission: Mission | None, revision: int, robot: Robot | None = None
     ) -> None:

@@ -19,11 +19,6 @@ from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.model.task import TASKS
 
-POST_TOLERANCE = 0.15
-"""A robot within this many metres of its post is credited with what the post sees.
-
-The best posts lie exactly on the edge of a target's range, which no robot can hit.
-"""
 _UNSETTLING = ("plan", "lost", "recalled", "command")
 
 
@@ -60,7 +55,6 @@ class Ledger:
         """Points that were found blocked, and have not been visited since."""
         self._kinds: Counter[str] = Counter()
         self._first_value: float | None = None
-        self._posts: dict[str, Position] = {}
         self._began: float | None = None
         self._last_work = 0.0
 
@@ -88,7 +82,6 @@ class Ledger:
         if self._first_value is None:
             self._first_value = plan.value
         self.waits.watch([point.name for point in scenario.points], time)
-        self._posts = {m.robot: m.waypoints[-1].position for m in plan.missions if m.waypoints}
 
     def record(self, event: Event) -> None:
         kind = event.kind
@@ -190,17 +183,12 @@ class Ledger:
             robot.silent = kind == "lost"
             self._sense(event.time, name, robot)
         elif kind in ("posted", "awake", "unposted", "asleep", "restarted"):
-            robot.sensing_from = self._credited(event) if kind in ("posted", "awake") else None
+            robot.sensing_from = None
+            if kind in ("posted", "awake") and event.x is not None and event.y is not None:
+                robot.sensing_from = (event.x, event.y)
             robot.awake_before = robot.awake_time(event.time)
             robot.awake_since = event.time if kind == "awake" else None
             self._sense(event.time, name, robot)
-
-    def _credited(self, event: Event) -> Position | None:
-        if event.x is None or event.y is None:
-            return None
-        post = self._posts.get(event.robot or "")
-        near = post is not None and math.dist(post, (event.x, event.y)) <= POST_TOLERANCE
-        return post if near else (event.x, event.y)
 
     def _sense(self, time: float, name: str, robot: RobotRecord) -> None:
         if self.cover is not None:
