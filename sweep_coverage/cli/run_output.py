@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from sweep_coverage.cli.output import counted
 from sweep_coverage.model.task import TASKS
+from sweep_coverage.report.headline import headline, settled_wait
 
 if TYPE_CHECKING:
     from sweep_coverage.formats.run.summary import Summary
@@ -16,7 +17,7 @@ PICTURE = "run.png"
 MOST_TRAIL_POSES = 200_000
 WORST_POINTS_SHOWN = 3
 
-_UNITS = {"longest_wait": " s", "longest_gap": " s", "travel": " m"}
+_UNITS = {"longest_gap": " s", "travel": " m"}
 
 
 def show_run(summary: Summary, folder: Path) -> None:
@@ -34,24 +35,22 @@ def print_summary(summary: Summary) -> None:
         f"{summary.task} for {summary.duration:,.0f} s: {counted(len(summary.robots), 'robot')}"
         f"{visits}, {counted(summary.plans, 'plan')}"
     )
-    if summary.planned is None:
+    if summary.first_planned is None:
         return
-    rows = {
-        f"planned {objective.name}": objective.amount(summary.planned),
-        f"measured {objective.name}": _measured(summary),
-    }
+    rows = {result.label: result.text for result in headline(summary)}
+    rows[f"planned {objective.name}"] = objective.amount(summary.first_planned)
+    if TASKS[summary.task].revisits:
+        waits = [
+            (at.longest_revisit_wait, at.name) for at in summary.points if at.longest_revisit_wait
+        ]
+        if worst := sorted(waits, reverse=True)[:WORST_POINTS_SHOWN]:
+            rows["worst points"] = ", ".join(f"{name} {wait:,.1f} s" for wait, name in worst)
+        settled = settled_wait(summary)
+        rows[settled.label] = settled.text
     for name, figure in summary.figures.items():
-        if name == "still_covered":
-            continue
-        label = "longest wait, settled or not" if name == "longest_wait" else name.replace("_", " ")
-        rows[label] = f"{figure:,.1f}{_UNITS[name]}" if name in _UNITS else f"{figure:.4g}"
-    waited = [point for point in summary.points if point.longest_settled_wait]
-    waited.sort(key=lambda point: -(point.longest_settled_wait or 0.0))
-    if waited and summary.measured is not None:
-        rows["longest settled waits"] = ", ".join(
-            f"{point.name} {point.longest_settled_wait:,.1f} s"
-            for point in waited[:WORST_POINTS_SHOWN]
-        )
+        if name not in ("still_covered", "longest_wait"):
+            text = f"{figure:,.1f}{_UNITS[name]}" if name in _UNITS else f"{figure:.4g}"
+            rows[name.replace("_", " ")] = text
     if levels := [one.lowest_battery for one in summary.robots if one.lowest_battery is not None]:
         charges = counted(sum(robot.charges for robot in summary.robots), "charge")
         rows["lowest battery"] = f"{min(levels):.0%}, with {charges}"
@@ -68,15 +67,6 @@ def print_incident(event: Event) -> None:
     print(f"  at {event.time:,.1f} s: {subjects}: {event.detail}")
 
 
-def _measured(summary: Summary) -> str:
-    if summary.measured is None:
-        return f"not measured: {TASKS[summary.task].unmeasured}"
-    text = TASKS[summary.task].objective.amount(summary.measured)
-    if summary.figures.get("still_covered"):
-        return f"{text} so far, and still covered when the run ended"
-    return f"{text} ({summary.measured / summary.planned - 1:+.1%})" if summary.planned else text
-
-
 def _save_picture(summary: Summary, folder: Path) -> None:
     from collections import defaultdict
 
@@ -90,6 +80,6 @@ def _save_picture(summary: Summary, folder: Path) -> None:
         if count >= MOST_TRAIL_POSES:
             break
         trails[sample.robot].append((sample.x, sample.y))
-    note = "" if summary.measured is None else f"measured {_measured(summary)}"
+    note = "; ".join(f"{result.label}: {result.text}" for result in headline(summary))
     arrays = {robot: np.array(trail) for robot, trail in trails.items()}
     save_picture(run.scenario, run.plan, folder / PICTURE, trails=arrays, note=note)

@@ -82,7 +82,9 @@ def _caption(axes: Axes, plan: Plan, note: str) -> None:
         f"{plan.task.capitalize()} by {plan.algorithm}: {objective.name} "
         f"{objective.amount(plan.value)}, bound {objective.amount(plan.bound)}"
     )
-    axes.set_title(f"{title}, {note}" if note else title, loc="left", fontsize=12)
+    axes.set_title(
+        f"{note[0].upper()}{note[1:]}\n{title}" if note else title, loc="left", fontsize=12
+    )
     if 0 < len(plan.missions) <= MOST_IN_LEGEND:
         axes.legend(
             [layers.robot_symbol(index) for index in range(len(plan.missions))],

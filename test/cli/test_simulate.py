@@ -36,7 +36,12 @@ def test_it_prints_planned_against_measured_and_leaves_a_whole_folder(simulate, 
     assert simulate("run", "--duration", 80) == 0
     printed = capsys.readouterr().out
     summary = json.loads((tmp_path / "run/summary.json").read_text())
-    assert f"measured revisit period       {summary['measured']:.4g} s" in printed
+    first_row = printed.split(" plans\n")[1].split()
+    assert first_row[:3] == ["longest", "wait", f"{summary['longest_revisit_wait']:.4g}"]
+    excess = summary["longest_revisit_wait"] / summary["first_planned"] - 1
+    assert excess > 0.3 > summary["measured"] / summary["planned"] - 1
+    assert f"{excess:+.1%} against the first plan" in printed
+    assert f"longest settled wait       {summary['measured']:.4g} s" in printed
     assert "r2 lost" in printed
     with (tmp_path / "run/poses.csv").open() as poses:
         rows = list(csv.DictReader(poses))

@@ -51,16 +51,17 @@ def take_snapshot(
     waits, covered = ledger.waits.waiting(time), ledger.covered()
     scenario, plan = ledger.scenario, ledger.plan
     parts = [scenario.task if mode == "running" else f"{scenario.task} ({mode})"]
-    if plan is None:
+    task = TASKS[scenario.task]
+    if plan is None or ledger.first_planned is None:
         parts.append("planning")
     else:
-        objective = TASKS[plan.task].objective
-        parts.append(f"planned {objective.name} {objective.amount(plan.value)}")
-        if TASKS[scenario.task].revisits:
-            parts.append(f"longest wait now {max(waits.values(), default=0.0):.0f} s")
+        planned = task.objective.amount(ledger.first_planned)
+        if task.revisits:
+            parts += _waits_in_words(time, ledger, planned, len(scenario.points) - len(covered))
         else:
-            verb = "visited" if TASKS[scenario.task].visits else "covered"
+            verb = "visited" if task.visits else "covered"
             parts.append(f"{len(covered)} of {len(scenario.points)} points {verb}")
+            parts.append(f"planned {task.objective.name} {planned}")
     heard = sum(robot.state != "no_link" for robot in robots)
     parts.append(f"{heard} of {len(robots)} robots heard")
     return Snapshot(
@@ -75,6 +76,16 @@ def take_snapshot(
         frozenset(blocked),
         " | ".join(parts),
     )
+
+
+def _waits_in_words(time: float, ledger: Ledger, planned: str, unvisited: int) -> list[str]:
+    longest, once = ledger.waits.longest_revisit(time), ledger.waits.time_to_cover()
+    return [
+        f"longest wait {longest[0]:,.0f} s, planned {planned}" if longest else f"planned {planned}",
+        f"{unvisited:,} not visited in {time:,.0f} s"
+        if once is None
+        else f"all visited in {once:,.0f} s",
+    ]
 
 
 def _view(time: float, member: Member, ledger: Ledger) -> RobotView:

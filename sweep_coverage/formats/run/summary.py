@@ -18,6 +18,9 @@ class PointSummary:
     mean_wait: float | None = None
     detection: float | None = None
     """The probability at the end of the run, where the task is to watch."""
+    first_visit: float | None = None
+    longest_revisit_wait: float | None = None
+    """In a patrol, the longest wait after the point's first visit."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,7 +46,11 @@ class SettledSpan:
 
 @dataclass(frozen=True, slots=True)
 class Summary:
-    """``planned`` and ``measured`` are the task's value. ``measured`` is None until it is known."""
+    """``planned`` and ``measured`` are the task's value. ``measured`` is None until it is known.
+
+    For a patrol those two cover settled waits only. What really happened is
+    ``longest_revisit_wait``, to be held against ``first_planned``.
+    """
 
     task: Task
     duration: float
@@ -57,3 +64,10 @@ class Summary:
     settled: tuple[SettledSpan, ...]
     robots: tuple[RobotSummary, ...]
     points: tuple[PointSummary, ...]
+    first_planned: float | None = None
+    """The value of the run's first plan."""
+    longest_revisit_wait: float | None = None
+    """The longest that any point of a patrol waited after its first visit, whatever the cause."""
+    longest_revisit_point: str | None = None
+    time_to_cover: float | None = None
+    """Seconds until every point had been visited once. None while any has not."""

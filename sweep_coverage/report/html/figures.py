@@ -13,6 +13,7 @@ from sweep_coverage.model.motion import Motion, timetable
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.model.task import TASKS
+from sweep_coverage.report.headline import headline, settled_wait
 from sweep_coverage.report.html.history import History
 
 CHART_STEPS = 600
@@ -20,29 +21,22 @@ MOST_LOG_ROWS = 2000
 LONGEST_DETAIL = 300
 
 
-def headline(summary: Summary, plan: Plan) -> list[tuple[str, str, str]]:
-    """Return a label, a figure and a remark for each tile at the top of the page."""
-    objective, measured, planned = TASKS[summary.task].objective, summary.measured, summary.planned
-    against = "the run ended before it could be"
-    if summary.figures.get("still_covered"):
-        against = "so far: still covered when the run ended"
-    elif measured is not None:
-        against = f"{measured / planned - 1:+.1%} against the plan" if planned else ""
+def tiles(summary: Summary, plan: Plan) -> list[tuple[str, str, str]]:
+    """Return a label, a figure and a remark for each tile at the top. ``plan`` is the first."""
+    task = TASKS[summary.task]
     incidents = ", ".join(f"{n} {kind.replace('_', ' ')}" for kind, n in summary.incidents.items())
-    return [
+    shown = [
+        *headline(summary),
         (
-            f"Measured {objective.name}",
-            "not measured" if measured is None else objective.amount(measured),
-            against,
+            f"planned {task.objective.name}",
+            task.objective.amount(plan.value),
+            f"the first plan, within {plan.gap:.1%} of the best",
         ),
-        (
-            f"Planned {objective.name}",
-            objective.amount(plan.value if planned is None else planned),
-            f"first plan: {objective.amount(plan.value)}, within {plan.gap:.1%} of the best",
-        ),
-        ("Robots", f"{len(summary.robots):,}", f"{len(summary.points):,} points"),
-        ("Incidents", f"{sum(summary.incidents.values()):,}", incidents),
+        *([settled_wait(summary)] if task.revisits else []),
+        ("robots", f"{len(summary.robots):,}", f"{len(summary.points):,} points"),
+        ("incidents", f"{sum(summary.incidents.values()):,}", incidents),
     ]
+    return [(label.capitalize(), amount, remark) for label, amount, remark in shown]
 
 
 def course(history: History, summary: Summary) -> dict[str, Any]:
@@ -52,11 +46,10 @@ def course(history: History, summary: Summary) -> dict[str, Any]:
     if TASKS[summary.task].revisits:
         measured = np.zeros(len(moments))
         for name, visits in marks.items():
-            life = history.added.get(name, 0.0), history.removed.get(name, summary.duration)
-            measured = np.maximum(measured, _longest_waits(visits, life, moments))
-        times, values = zip(*((time, plan.value) for time, plan in history.plans), strict=True)
-        planned = np.array(values)[(np.searchsorted(times, moments, "right") - 1).clip(0)]
-        return _chart("Longest wait of any point (s)", measured, planned)
+            until = history.removed.get(name, summary.duration)
+            measured = np.maximum(measured, _longest_waits(visits, until, moments))
+        planned = np.full(len(moments), history.plans[0][1].value)
+        return _chart("Longest wait between visits, against the first plan (s)", measured, planned)
     if TASKS[summary.task].visits:
         firsts = np.sort([visits[0] for visits in marks.values() if len(visits)])
         due = np.sort(list(_planned_visits(history).values()))
@@ -76,16 +69,30 @@ def point_table(history: History, summary: Summary, scenario: Scenario) -> dict[
     """Return a row for each point, the worst first. ``bar`` is the column drawn to scale."""
     points: list[PointSummary] = list(summary.points)
     if TASKS[summary.task].revisits:
-        points.sort(key=lambda each: (-(each.longest_settled_wait or 0), -(each.longest_wait or 0)))
+        points.sort(key=lambda each: (bool(each.visits), -(each.longest_revisit_wait or 0)))
         return _table(
-            ["Point", "Visits", "Mean wait (s)", "Longest wait (s)", "Longest once settled (s)"],
             [
-                (one.name, one.visits, one.mean_wait, one.longest_wait, one.longest_settled_wait)
+                "Point",
+                "Visits",
+                "First visit (s)",
+                "Mean wait (s)",
+                "Longest once settled (s)",
+                "Longest wait (s)",
+            ],
+            [
+                (
+                    one.name,
+                    one.visits,
+                    one.first_visit,
+                    one.mean_wait,
+                    one.longest_settled_wait,
+                    one.longest_revisit_wait,
+                )
                 for one in points
             ],
-            bar=4,
-            mark=summary.planned,
-            note="The line marks the planned revisit period of the last settled plan.",
+            bar=5,
+            mark=summary.first_planned,
+            note="Waits count from a point's first visit. The line marks the first plan's period.",
         )
     if TASKS[summary.task].visits:
         due = _planned_visits(history)
@@ -146,13 +153,14 @@ def log_table(history: History, *, incidents: bool) -> dict[str, Any]:
     return _table(["Time", "What", "Robot", "Point", "Detail"], rows, note=note, timed=True)
 
 
-def _longest_waits(visits: Floats, life: tuple[float, float], moments: Floats) -> Floats:
-    """Return the longest that a point had been waiting within each step of the chart."""
-    since = np.concatenate([life[:1], visits[visits >= life[0]]])
-    waits = moments - since[(np.searchsorted(since, moments, "right") - 1).clip(0)]
-    steps = np.searchsorted(moments, since[1:]).clip(max=len(moments) - 1)
-    np.maximum.at(waits, steps, np.diff(since))
-    return np.where(moments <= life[1], waits.clip(0), 0.0)
+def _longest_waits(visits: Floats, until: float, moments: Floats) -> Floats:
+    """Return the longest that a point had waited since a visit, within each step of the chart."""
+    if not len(visits):
+        return np.zeros(len(moments))
+    waits = moments - visits[(np.searchsorted(visits, moments, "right") - 1).clip(0)]
+    steps = np.searchsorted(moments, visits[1:]).clip(max=len(moments) - 1)
+    np.maximum.at(waits, steps, np.diff(visits))
+    return np.where(moments <= until, waits.clip(0), 0.0)
 
 
 def _planned_visits(history: History) -> dict[str, float]:

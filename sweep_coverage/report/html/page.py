@@ -6,7 +6,9 @@ import json
 from importlib.resources import files
 from string import Template
 
+from sweep_coverage.fleet.station.ledger.ledger import Ledger
 from sweep_coverage.formats.run.folder import Run
+from sweep_coverage.formats.run.summary import Summary
 from sweep_coverage.model.task import TASKS
 from sweep_coverage.report.html import figures
 from sweep_coverage.report.html.history import History
@@ -26,6 +28,8 @@ def report_page(run: Run) -> str:
     if summary is None or summary.duration < ledger.time:
         summary = ledger.summary(max(duration, tracks.end), tracks.travel(), {})
         notes.append("This run had not ended cleanly, so its figures come from its event log.")
+    elif summary.first_planned is None:
+        summary = _measured_again(summary, ledger)
     planned = (mission.robot for _, plan in history.plans for mission in plan.missions)
     robots = list(dict.fromkeys([*planned, *(one.name for one in summary.robots), *tracks.rows]))
     replay, left_out = scene(run.scenario, history, tracks, robots)
@@ -34,7 +38,7 @@ def report_page(run: Run) -> str:
         "duty": TASKS[summary.task].duty,
         "duration": summary.duration,
         "notes": [*notes, *left_out, *run.plan.warnings],
-        "headline": figures.headline(summary, run.plan),
+        "headline": figures.tiles(summary, run.plan),
         "names": list(history.points),
         "scene": replay,
         "course": figures.course(history, summary),
@@ -50,6 +54,13 @@ def report_page(run: Run) -> str:
         data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
         script="\n".join(map(_text, SCRIPTS)),
     )
+
+
+def _measured_again(stored: Summary, ledger: Ledger) -> Summary:
+    """Work out from the events what the first release's summaries lack, or credited to a post."""
+    travel = {robot.name: robot.travel for robot in stored.robots}
+    batteries = {robot.name: robot.lowest_battery for robot in stored.robots}
+    return ledger.summary(stored.duration, travel, batteries)
 
 
 def _text(name: str) -> str:

@@ -1,5 +1,6 @@
 import math
 import pickle
+from dataclasses import replace
 
 import pytest
 
@@ -10,6 +11,7 @@ from sweep_coverage.model.event import Event
 from sweep_coverage.model.plan import Mission, Plan, Waypoint
 from sweep_coverage.model.point import Point
 from sweep_coverage.model.scenario import Robot, Scenario, Sensing
+from sweep_coverage.report.headline import headline
 
 POINTS = (Point("a", 0.0, 0.0, weight=2.0), Point("b", 4.0, 0.0))
 
@@ -53,6 +55,39 @@ def test_a_loss_ends_the_settled_span():
     ]
     summary = ledger_of("patrol", *events).summary(100, {}, {})
     assert (summary.measured, summary.incidents) == (9, {"lost": 1})
+
+
+def test_the_longest_wait_counts_from_the_first_visit_and_through_every_upset():
+    events = [*visits("a", 60, 70), *visits("b", 65, 75), Event("lost", 76, "r2")]
+    ledger = ledger_of("patrol", *events)
+    ledger.adopt(77.0, 2, Plan("patrol", "search", 20.0, 20.0, POINTS, ()), ledger.scenario)
+    for event in [*visits("a", *range(105, 400, 20)), *visits("b", *range(100, 400, 20))]:
+        ledger.record(event)
+    summary = ledger.summary(400, {}, {})
+    assert (summary.longest_revisit_wait, summary.longest_revisit_point) == (35, "a")
+    assert (summary.first_planned, summary.planned, summary.time_to_cover) == (10, 20, 65)
+    assert [(at.first_visit, at.longest_revisit_wait) for at in summary.points] == [
+        (60, 35),
+        (65, 25),
+    ]
+    assert summary.figures["longest_wait"] == 65
+
+
+def test_a_wait_that_is_still_open_counts_and_an_unvisited_point_leaves_no_time_to_cover():
+    summary = ledger_of("patrol", *visits("a", 50, 60)).summary(90, {}, {})
+    assert (summary.longest_revisit_wait, summary.time_to_cover) == (30, None)
+    assert "1 never visited" in headline(summary)[0].text
+    assert headline(summary)[1].text == "not reached (1 of 2 not visited in 90 s)"
+
+
+def test_taking_a_point_out_does_not_hide_its_wait_and_a_new_one_waits_from_when_it_came():
+    ledger = ledger_of("patrol", *visits("a", *range(5, 100, 5)), *visits("b", 10))
+    changed = replace(ledger.scenario, points=(POINTS[0], Point("c", 1.0, 1.0)))
+    ledger.adopt(100.0, 2, replace(ledger.plan, points=changed.points), changed)
+    ledger.record(*visits("c", 107))
+    summary = ledger.summary(110, {}, {})
+    assert (summary.longest_revisit_wait, summary.longest_revisit_point) == (90, "b")
+    assert summary.time_to_cover == 7
 
 
 def test_the_ledger_does_not_grow_with_visits():

@@ -51,7 +51,7 @@ def test_every_task_is_carried_out_as_planned(domain, tmp_path, capsys, name):
     summary = read_run(tmp_path / "run").summary
     assert summary.measured == pytest.approx(summary.planned, rel=0.15)
     assert not summary.incidents
-    assert "measured" in capsys.readouterr().out
+    assert "against the first plan" in capsys.readouterr().out
 
 
 def test_every_kind_of_fault_is_staged_and_survived(domain, tmp_path):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -44,6 +43,7 @@ class Ledger:
         self.scenario = scenario
         self.plan: Plan | None = None
         self.plan_number = 0
+        self.first_planned: float | None = None
         self.time = 0.0
         """Of the latest event."""
         self.waits = Waits()
@@ -54,7 +54,6 @@ class Ledger:
         self.skipped: set[str] = set()
         """Points that were found blocked, and have not been visited since."""
         self._kinds: Counter[str] = Counter()
-        self._first_value: float | None = None
         self._began: float | None = None
         self._last_work = 0.0
 
@@ -79,8 +78,8 @@ class Ledger:
         if self.cover is not None and scenario is not self.scenario:
             self.cover = CoverTracker(scenario, time, self.cover)
         self.scenario, self.plan, self.plan_number = scenario, plan, number
-        if self._first_value is None:
-            self._first_value = plan.value
+        if self.first_planned is None:
+            self.first_planned = plan.value
         self.waits.watch([point.name for point in scenario.points], time)
 
     def record(self, event: Event) -> None:
@@ -118,6 +117,7 @@ class Ledger:
         task = self.scenario.task
         seen = self._observe(time, sum(travel.values()))
         result = fleet_task(task).measure(seen)
+        longest = self.waits.longest_revisit(time) if TASKS[task].revisits else None
         names = dict.fromkeys([*(robot.name for robot in self.scenario.robots), *travel])
         return Summary(
             task=task,
@@ -143,6 +143,10 @@ class Ledger:
                 for name in names
             ),
             points=tuple(seen.points),
+            first_planned=self.first_planned,
+            longest_revisit_wait=longest[0] if longest else None,
+            longest_revisit_point=longest[1] if longest else None,
+            time_to_cover=self.waits.time_to_cover(),
         )
 
     def _observe(self, time: float, travel: float) -> Observations:
@@ -154,7 +158,7 @@ class Ledger:
             covered_time, longest_gap = self.cover.lifetime(time)
         return Observations(
             self.scenario,
-            self._first_value,
+            self.first_planned,
             self.plan.value if self.plan else None,
             points,
             self.covered(),

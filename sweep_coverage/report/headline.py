@@ -1,0 +1,72 @@
+"""The figures that a run is judged by, worded once for the terminal, the picture and the report."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+from sweep_coverage.model.task import TASKS
+
+if TYPE_CHECKING:
+    from sweep_coverage.formats.run.summary import Summary
+
+
+class Result(NamedTuple):
+    label: str
+    amount: str
+    remark: str = ""
+
+    @property
+    def text(self) -> str:
+        return f"{self.amount} ({self.remark})" if self.remark else self.amount
+
+
+def headline(summary: Summary) -> list[Result]:
+    """Return what really happened, against the first plan. The first one matters most."""
+    task = TASKS[summary.task]
+    if task.revisits:
+        return [_longest_wait(summary), _time_to_cover(summary)]
+    label = f"measured {task.objective.name}"
+    if summary.measured is None:
+        return [Result(label, "not measured", task.unmeasured)]
+    remark = _against(summary.measured, summary.first_planned, "the first plan")
+    if summary.figures.get("still_covered"):
+        remark = "so far: still covered when the run ended"
+    return [Result(label, task.objective.amount(summary.measured), remark)]
+
+
+def settled_wait(summary: Summary) -> Result:
+    """Return a patrol's longest wait while one plan was in force and its robots were spread out."""
+    task, label = TASKS[summary.task], "longest settled wait"
+    if summary.measured is None:
+        return Result(label, "not measured", task.unmeasured)
+    remark = _against(summary.measured, summary.planned, "the last settled plan")
+    return Result(label, task.objective.amount(summary.measured), remark)
+
+
+def _longest_wait(summary: Summary) -> Result:
+    label, wait = "longest wait", summary.longest_revisit_wait
+    if wait is None:
+        return Result(label, "not measured", "no point was visited")
+    remarks = [
+        _against(wait, summary.first_planned, "the first plan"),
+        f"at {summary.longest_revisit_point}",
+    ]
+    if never := sum(not point.visits for point in summary.points):
+        remarks.append(f"with {never:,} never visited")
+    elif all(point.visits < 2 for point in summary.points):
+        remarks.append("but no point was visited twice")
+    amount = TASKS[summary.task].objective.amount(wait)
+    return Result(label, amount, ", ".join(filter(None, remarks)))
+
+
+def _time_to_cover(summary: Summary) -> Result:
+    label = "time to cover every point"
+    if summary.time_to_cover is not None:
+        return Result(label, TASKS[summary.task].objective.amount(summary.time_to_cover))
+    never = sum(not point.visits for point in summary.points)
+    remark = f"{never:,} of {len(summary.points):,} not visited in {summary.duration:,.0f} s"
+    return Result(label, "not reached", remark)
+
+
+def _against(measured: float, planned: float | None, plan: str) -> str:
+    return f"{measured / planned - 1:+.1%} against {plan}" if planned else ""
