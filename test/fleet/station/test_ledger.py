@@ -134,3 +134,65 @@ def test_the_journal_takes_each_number_once_and_no_visit_from_afar():
     stored = [(event.seq, event.kind) for event in journal.flush(9.0)]
     assert stored == [(1, "visit"), (2, "skipped"), (3, "visit")]
     assert journal.acknowledged(status) == 3
+
+
+@pytest.mark.parametrize("kind", ["plan", "recalled", "command"])
+def test_every_change_of_work_ends_the_settled_span(kind):
+    (span,) = ledger_of("patrol", Event("settled", 0), Event(kind, 20)).summary(99, {}, {}).settled
+    assert span.end == 20
+
+
+def test_an_outage_of_the_planner_is_not_settled_time():
+    events = [Event("settled", 0), *visits("a", 15), Event("resumed", 80)]
+    assert ledger_of("patrol", *events).summary(99, {}, {}).settled[0].end == 15
+
+
+def test_a_point_that_the_plan_leaves_out_counts_in_the_longest_wait_and_not_the_settled_one():
+    ledger = ledger_of("patrol", *visits("b", 1))
+    ledger.adopt(2.0, 2, replace(ledger.plan, points=POINTS[:1]), ledger.scenario)
+    for event in [Event("settled", 2), *visits("a", 10, 20, 30, 40)]:
+        ledger.record(event)
+    summary = ledger.summary(41, {}, {})
+    assert (summary.measured, summary.longest_revisit_wait) == (10, 40)
+
+
+def test_a_sweep_is_timed_from_its_first_beginning_until_the_last_robot_is_back():
+    events = [Event("began", 2), *visits("a", 5), Event("began", 6), *visits("b", 9)]
+    ledger = ledger_of("sweep", *events)
+    ledger.scenario = replace(ledger.scenario, return_to_start=True)
+    assert ledger.summary(10, {}, {}).measured is None
+    ledger.record(Event("finished", 14, "r1"))
+    assert ledger.summary(20, {}, {}).measured == 12
+
+
+def test_a_skipped_point_is_listed_until_it_is_visited():
+    ledger = ledger_of("patrol", *(Event("skipped", 1, "r1", name) for name in "ab"))
+    ledger.record(*visits("a", 2))
+    assert ledger.skipped == {"b"}
+
+
+def test_a_robot_whose_agent_restarts_senses_nothing_until_it_says_so():
+    events = [Event("posted", 1, "r1", x=0.0, y=0.0), Event("restarted", 2, "r1")]
+    assert ledger_of("place", *events, sensing=Sensing(1.0)).covered() == set()
+
+
+def test_a_lifetime_needs_every_point_and_outlasts_a_reload():
+    shifts = [Event("awake", 0, "r1", x=0.0, y=0.0), Event("awake", 10, "r2", x=4.0, y=0.0)]
+    ledger = ledger_of("schedule", *shifts, sensing=Sensing(1.0))
+    ledger.adopt(30.0, 2, ledger.plan, replace(ledger.scenario))
+    assert ledger.summary(50, {}, {}).measured == 40
+
+
+@pytest.mark.parametrize(("claimed", "kept"), [(1e9, 9.0), (-5.0, 0.0), (4.0, 4.0)])
+def test_the_journal_keeps_a_robots_times_within_the_run(claimed, kept):
+    journal = Journal(ledger_of("patrol"), None)
+    status = Status("r1", "boot", 1, "driving", "", stream="s")
+    journal.accept(9.0, Event("visit", claimed, "r1", "a", 1, "s", x=0.0, y=0.0), status)
+    assert [event.time for event in journal.flush(9.0)] == [kept]
+
+
+def test_the_journal_takes_from_a_robot_no_event_that_is_the_planners_to_make():
+    journal = Journal(ledger_of("patrol"), None)
+    status = Status("r1", "boot", 1, "driving", "", stream="s")
+    assert not journal.accept(9.0, Event("settled", 1.0, "r1", None, 1, "s"), status)
+    assert not journal.ledger.waits.is_settled
