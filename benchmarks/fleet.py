@@ -14,6 +14,7 @@ from pathlib import Path
 from benchmarks.common import parser, points_on_map, print_table, public_map
 from sweep_coverage.fleet.station.replan import RECOVERY_SECONDS, Outcome, ReplanRequest
 from sweep_coverage.formats.run.folder import RunFolder
+from sweep_coverage.formats.run.summary import Summary
 from sweep_coverage.model.geometry import Pose
 from sweep_coverage.model.scenario import Charger, Fault, Robot, Scenario, Simulation
 from sweep_coverage.planning.planner import plan
@@ -63,13 +64,12 @@ def waits(data: Path | None, quick: bool) -> Rows:
         simulator = Simulator(scenario, plan(scenario, iterations=ITERATIONS), solve=SOLVE)
         simulator.run(600 if quick else 3600)
         summary = simulator.close()
-        assert summary.planned
-        assert summary.measured
         yield [
             seed,
-            f"{summary.planned:.1f}",
-            f"{summary.measured:.1f}",
-            f"{summary.measured / summary.planned:.3f}",
+            f"{summary.first_planned:.1f}",
+            _over(summary.longest_revisit_wait, summary.first_planned),
+            _over(summary.measured, summary.first_planned),
+            f"{summary.time_to_cover:.0f}",
             summary.incidents or "none",
         ]
 
@@ -106,7 +106,8 @@ def _lose_one(scenario: Scenario, quick: bool) -> list[object]:
     return [
         f"{noticed - dies_at:.2f}",
         f"{missions:.2f}",
-        f"{summary.measured / fresh.value:.3f}" if summary.measured else "not settled",
+        _over(_longest_reachable_wait(simulator, summary), summary.first_planned),
+        _over(summary.measured, fresh.value),
         summary.incidents.get("blocked", 0),
         summary.incidents.get("contact", 0),
     ]
@@ -133,12 +134,23 @@ def batteries(data: Path | None, quick: bool) -> Rows:
                 summary.visits,
                 sum(robot.charges for robot in summary.robots),
                 f"{min(robot.lowest_battery or 0 for robot in summary.robots):.0%}",
+                _over(summary.longest_revisit_wait, summary.first_planned),
                 f"{max(span.longest_wait / span.planned for span in spans):.2f}",
                 summary.incidents or "none",
                 f"{_resident_megabytes():.1f}",
                 sys.getallocatedblocks(),
             ]
         simulator.close()
+
+
+def _over(wait: float | None, planned: float | None) -> str:
+    return f"{wait / planned:.2f}" if wait and planned else "not measured"
+
+
+def _longest_reachable_wait(simulator: Simulator, summary: Summary) -> float:
+    """Points that the dead robot cuts off wait for good, and are counted beside this."""
+    cut_off = simulator.coordinator.snapshot().blocked
+    return max(at.longest_revisit_wait or 0 for at in summary.points if at.name not in cut_off)
 
 
 def _resident_megabytes() -> float:
@@ -148,13 +160,17 @@ def _resident_megabytes() -> float:
 
 TABLES = {
     speed: ["map", "times real time", "by processor time"],
-    waits: ["seed", "planned (s)", "longest settled wait (s)", "ratio", "incidents"],
+    waits: [
+        "seed", "planned (s)", "longest wait / plan", "settled wait / plan", "time to cover (s)",
+        "incidents",
+    ],
     loss: [
-        "map", "noticed (s)", "new missions (s more)", "settled wait / fresh plan",
-        "points cut off", "contacts",
+        "map", "noticed (s)", "new missions (s more)", "longest wait / first plan",
+        "settled wait / fresh plan", "points cut off", "contacts",
     ],
     batteries: [
-        "hours", "visits", "charges", "lowest battery", "worst settled wait / plan", "incidents",
+        "hours", "visits", "charges", "lowest battery", "longest wait / first plan",
+        "worst settled wait / its plan", "incidents",
         "resident MB", "Python objects",
     ],
 }  # fmt: skip

@@ -36,7 +36,9 @@ DEADLOCK = 120
 @dataclass(frozen=True)
 class Result:
     wait: float
-    """The longest settled wait over the plan's."""
+    """The longest wait after a point's first visit, over the plan's period."""
+    settled_wait: float
+    time_to_cover: float
     contacts: int
     least_gap: float
     standstill: int
@@ -77,7 +79,9 @@ def measure(scenario: Scenario, seed: int, duration: int = DURATION) -> Result:
             standstill = max(standstill, second - since)
     summary = simulator.close()
     return Result(
+        (summary.longest_revisit_wait or math.inf) / chosen.value,
         (summary.measured or math.inf) / chosen.value,
+        (summary.time_to_cover or math.inf) / chosen.value,
         summary.incidents.get("contact", 0),
         simulator.world.judge.least_gap,
         standstill,
@@ -93,6 +97,8 @@ def summarise(results: list[Result]) -> list[object]:
         sum(result.standstill >= DEADLOCK for result in results),
         f"{statistics.median(waits):.2f}",
         f"{max(waits):.2f}",
+        f"{max(result.settled_wait for result in results):.2f}",
+        f"{max(result.time_to_cover for result in results):.2f}",
         f"{min(result.least_gap for result in results):.2f}",
         max(result.standstill for result in results),
         f"{DURATION * len(results) / sum(result.cpu_seconds for result in results):.0f}",
@@ -125,7 +131,8 @@ def main() -> None:
                 yield [name, condition, *summarise(results)]
 
     header = ["map", "conditions", "runs", "contacts", "deadlocks", "median wait / plan"]
-    header += ["worst wait / plan", "least gap (m)", "longest standstill (s)", "x real time"]
+    header += ["worst wait / plan", "worst settled wait / plan", "worst time to cover / plan"]
+    header += ["least gap (m)", "longest standstill (s)", "x real time"]
     print_table(header, rows())
 
 

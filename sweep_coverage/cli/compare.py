@@ -7,6 +7,7 @@ import sys
 import threading
 import time
 from dataclasses import dataclass, replace
+from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from sweep_coverage.cli.options import add_planning_options, add_scenario
@@ -74,15 +75,22 @@ def _print_table(scenario: Scenario, trials: list[Trial]) -> None:
     objective, sizing = TASKS[scenario.task].objective, not scenario.robots
     tightest = min if objective.maximise else max
     plans = [at.result for at in trials if not isinstance(at.result, CoverageError)]
+    scopes: set[str] = set()
 
     def cells(plan: Plan, seconds: float) -> list[str]:
         rivals = (at for at in plans if not sizing or len(at.missions) == len(plan.missions))
-        bound = tightest(rival.bound for rival in rivals)
+        # A bound over one algorithm's candidate posts says nothing of another's.
+        proof = tightest(
+            (at for at in rivals if at is plan or not at.bound_scope), key=attrgetter("bound")
+        )
+        bound = proof.bound
+        if proof.bound_scope:
+            scopes.add(proof.bound_scope)
         return [
             *([str(len(plan.missions))] if sizing else []),
             objective.amount(plan.value),
             objective.amount(bound),
-            f"{replace(plan, bound=bound).gap:.2%}",
+            f"{'*' * bool(proof.bound_scope)}{replace(plan, bound=bound).gap:.2%}",
             f"{seconds:.2f} s",
         ]
 
@@ -102,6 +110,8 @@ def _print_table(scenario: Scenario, trials: list[Trial]) -> None:
     for name, row in rows.items():
         text = row if isinstance(row, str) else "  ".join(map(str.rjust, row, widths))
         print(f"  {name:<{max(map(len, rows))}}  {text}")
+    for scope in sorted(scopes):
+        print(f"* This bound and gap hold among {scope} only.")
     if fewest := max(plan.figures.get("fleet_bound", 0) for plan in plans):
         print(f"No fleet of fewer than {counted(int(fewest), 'robot')} meets max_period.")
     for plan in plans:

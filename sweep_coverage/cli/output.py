@@ -8,6 +8,7 @@ import threading
 from typing import TYPE_CHECKING
 
 from sweep_coverage.model.task import TASKS
+from sweep_coverage.report.headline import bound_remark
 
 if TYPE_CHECKING:
     from sweep_coverage.model.plan import Plan
@@ -84,8 +85,8 @@ def print_plan(plan: Plan) -> None:
     )
     rows = {
         objective.name: objective.amount(plan.value),
-        "bound": objective.amount(plan.bound),
-        "gap": f"{plan.gap:.2%}",
+        "bound": objective.amount(plan.bound) + bound_remark(plan),
+        "gap": f"{plan.gap:.2%}{bound_remark(plan)}",
         **{name.replace("_", " "): f"{figure:.6g}" for name, figure in plan.figures.items()},
     }
     for name, text in rows.items():

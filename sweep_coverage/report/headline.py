@@ -8,6 +8,7 @@ from sweep_coverage.model.task import TASKS
 
 if TYPE_CHECKING:
     from sweep_coverage.formats.run.summary import Summary
+    from sweep_coverage.model.plan import Plan
 
 
 class Result(NamedTuple):
@@ -32,6 +33,11 @@ def headline(summary: Summary) -> list[Result]:
     if summary.figures.get("still_covered"):
         remark = "so far: still covered when the run ended"
     return [Result(label, task.objective.amount(summary.measured), remark)]
+
+
+def bound_remark(plan: Plan) -> str:
+    """Return the words to put after a bound or a gap that does not hold for every plan."""
+    return f" (among {plan.bound_scope} only)" if plan.bound_scope else ""
 
 
 def settled_wait(summary: Summary) -> Result:

@@ -20,6 +20,7 @@ from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.model.task import TASKS
 from sweep_coverage.report import layers, palette
+from sweep_coverage.report.headline import bound_remark
 from sweep_coverage.report.shapes import extent
 
 FORMATS = ("png", "svg", "pdf")
@@ -80,7 +81,7 @@ def _caption(axes: Axes, plan: Plan, note: str) -> None:
     objective = TASKS[plan.task].objective
     title = (
         f"{plan.task.capitalize()} by {plan.algorithm}: {objective.name} "
-        f"{objective.amount(plan.value)}, bound {objective.amount(plan.bound)}"
+        f"{objective.amount(plan.value)}, bound {objective.amount(plan.bound)}{bound_remark(plan)}"
     )
     axes.set_title(
         f"{note[0].upper()}{note[1:]}\n{title}" if note else title, loc="left", fontsize=12

@@ -90,9 +90,12 @@ def test_four_robots_patrol_for_ten_minutes_without_contact_and_near_the_plan(la
     record = read_run(run.folder)
     planned, settled = record.plan.value, record.summary.settled[0].start
     wait, (between, to_wall) = run.longest_wait(since=began + settled), run.least_gaps()
-    print(f"planned {planned:.1f} s; settled after {settled:.0f} s; longest wait {wait:.1f} s")
+    longest = run.longest_revisit_wait()
+    print(f"planned {planned:.1f} s; longest wait {longest:.1f} s")
+    print(f"settled after {settled:.0f} s; longest settled wait {wait:.1f} s")
     print(f"least gaps: {between:.3f} m between robots, {to_wall:.3f} m to a wall")
     assert min(between, to_wall) > TOUCH
+    assert record.summary.longest_revisit_wait == pytest.approx(longest, abs=2.0)
     assert settled < 300
     assert wait == pytest.approx(planned, rel=0.2)
     assert record.summary.measured == pytest.approx(wait, abs=2.0)
@@ -118,7 +121,7 @@ def test_placed_robots_drive_to_posts_from_which_they_watch_what_was_planned(lau
     assert_clean_end(run)
 
     ends = [trail[-1][1:] for trail in run.trails.values()]
-    watched = sum(any(math.dist(p.position, end) <= 5.03 for end in ends) for p in points)
+    watched = sum(any(math.dist(p.position, end) <= 5.0 for end in ends) for p in points)
     between, to_wall = run.least_gaps()
     print(f"planned {plan.value:g}; watched {watched}; at most {max(misses()):.3f} m from a post")
     print(f"least gaps: {between:.3f} m between robots, {to_wall:.3f} m to a wall")

@@ -118,6 +118,10 @@ class GazeboRun:
             times += trail[near & np.diff(near, prepend=False), 0].tolist()
         return sorted(times)
 
+    def longest_revisit_wait(self):
+        """Return the longest that any point waited after its first visit."""
+        return max(np.diff([*self.arrivals(at), self.time]).max() for at in self.scenario.points)
+
     def longest_wait(self, since):
         """Return the longest that any point waited since a time, counting unfinished waits."""
         return max(

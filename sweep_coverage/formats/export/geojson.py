@@ -37,6 +37,7 @@ def to_geojson(plan: Plan) -> str:
         "algorithm": plan.algorithm,
         "value": plan.value,
         "bound": plan.bound,
+        **({"bound_scope": plan.bound_scope} if plan.bound_scope else {}),
     }
     rows = ",\n".join(json.dumps(feature, ensure_ascii=False) for feature in features)
     return f'{json.dumps(head)[:-1]}, "features": [\n{rows}\n]}}\n'

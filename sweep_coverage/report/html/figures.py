@@ -13,7 +13,7 @@ from sweep_coverage.model.motion import Motion, timetable
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.model.task import TASKS
-from sweep_coverage.report.headline import headline, settled_wait
+from sweep_coverage.report.headline import bound_remark, headline, settled_wait
 from sweep_coverage.report.html.history import History
 
 CHART_STEPS = 600
@@ -30,7 +30,7 @@ def tiles(summary: Summary, plan: Plan) -> list[tuple[str, str, str]]:
         (
             f"planned {task.objective.name}",
             task.objective.amount(plan.value),
-            f"the first plan, within {plan.gap:.1%} of the best",
+            f"the first plan, within {plan.gap:.1%} of the best{bound_remark(plan)}",
         ),
         *([settled_wait(summary)] if task.revisits else []),
         ("robots", f"{len(summary.robots):,}", f"{len(summary.points):,} points"),
