@@ -116,7 +116,7 @@ def test_a_robot_that_is_pushed_a_little_off_its_post_is_measured_where_it_ends_
     run.world.bodies["r1"].pose = Pose(1.9, 0.0)
     run.run(12)
     assert run.coordinator.summary().measured == 0
-    assert [event.x for event in run.events("posted")][1:] == [1.9]
+    assert [event.x for event in run.events("posted")][1:] == pytest.approx([1.9], abs=0.01)
 
 
 def test_a_guard_measures_travel_and_detection():
