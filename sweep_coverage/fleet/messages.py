@@ -81,6 +81,8 @@ class Assignment:
     body: Robot
     """The robot as the planner knows it. ``start`` is where it stood when the run began."""
     mission: Mission | None = None
+    patience: Annotated[float, Within(0, 1e12)] = 5.0
+    """Seconds to wait at an obstacle before asking for another way."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,7 +8,7 @@ from numbers import Real
 from pathlib import Path
 from typing import Literal
 
-from sweep_coverage.model.geometry import Datum, Polygon, Pose
+from sweep_coverage.model.geometry import Datum, Polygon, Pose, Position
 from sweep_coverage.model.motion import Motion
 from sweep_coverage.model.occupancy import OccupancyMap
 from sweep_coverage.model.point import GuardedPath, Point
@@ -35,6 +35,8 @@ class Robot:
     """Seconds of work on a full battery."""
     charge_time: float | None = None
     """Seconds on a charger from empty to full."""
+    pose_error: float | None = None
+    """Metres by which its reported position may be wrong. Traffic keeps that much more room."""
 
     @property
     def motion(self) -> Motion:
@@ -92,12 +94,35 @@ class Fault:
 
     ``lost``: the robot stands where it is, silent. ``link``: it runs on, cut off from the network.
     ``restart``: its agent starts afresh. ``blocked``: an obstacle stands on ``point``.
+    ``stalled``: it reports, and its wheels do nothing. ``pose_jump``: the pose that it reports is
+    wrong by ``offset``, or else by a random amount.
     """
 
     at: float
-    kind: Literal["lost", "link", "restart", "blocked"]
+    kind: Literal["lost", "link", "restart", "blocked", "stalled", "pose_jump"]
     robot: str | None = None
     point: str | None = None
+    duration: float | None = None
+    offset: Position | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Obstacle:
+    """A round thing in simulation that the map does not show, for a time or for good."""
+
+    x: float
+    y: float
+    radius: float = 0.3
+    at: float = 0.0
+    duration: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Door:
+    """A door in simulation that is shut across ``line``, for a time or for good."""
+
+    line: tuple[Position, Position]
+    at: float = 0.0
     duration: float | None = None
 
 
@@ -113,6 +138,25 @@ class Simulation:
     """Share of messages lost, from 0 to 1."""
     drain_factor: float = 1.0
     """True battery drain over the estimate that ``endurance`` gives."""
+    pose_drift: float = 0.0
+    """Standard deviation of an error in each coordinate that wanders as the robot drives."""
+    command_lag: float = 0.0
+    """Seconds from a velocity command to its effect."""
+    laser: bool = False
+    """Whether each robot has a laser scanner."""
+    people: int = 0
+    obstacles: tuple[Obstacle, ...] = ()
+    doors: tuple[Door, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class ObstacleHandling:
+    """How a fleet treats things in its way that the map does not show."""
+
+    patience: float = 5.0
+    """Seconds for which a robot waits for one to go, before it asks for another way."""
+    memory: float = 600.0
+    """Seconds for which one is remembered after a laser last saw it."""
 
 
 @dataclass(frozen=True)
@@ -143,6 +187,9 @@ class Scenario:
     datum: Datum | None = None
     source: Path | None = None
     """The file that it was read from."""
+    preferred_margin: float | None = None
+    """Metres kept from walls where there is room. ``margin`` stays the least."""
+    obstacles: ObstacleHandling = field(default_factory=ObstacleHandling)
 
     @property
     def radius(self) -> float:

@@ -71,9 +71,16 @@ class Dispatch:
         self, time: float, member: Member, purpose: Purpose, mission: Mission | None
     ) -> None:
         self.revision += 1
-        task = self.journal.ledger.scenario.task
+        scenario = self.journal.ledger.scenario
         member.assignment = self._unsent[member.name] = Assignment(
-            member.name, self.run, self.revision, task, purpose, member.robot, mission
+            member.name,
+            self.run,
+            self.revision,
+            scenario.task,
+            purpose,
+            member.robot,
+            mission,
+            scenario.obstacles.patience,
         )
         self.traffic.assign(time, member.name, mission, self.revision)
         self.call(member)

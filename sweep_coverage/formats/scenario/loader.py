@@ -20,7 +20,17 @@ from sweep_coverage.formats.schema import check_version, known_keys, validate
 from sweep_coverage.formats.yaml_document import read_yaml
 from sweep_coverage.model.geometry import Datum, Pose
 from sweep_coverage.model.occupancy import OccupancyMap
-from sweep_coverage.model.scenario import Charger, Fault, Robot, Scenario, Sensing, Simulation
+from sweep_coverage.model.scenario import (
+    Charger,
+    Door,
+    Fault,
+    Obstacle,
+    ObstacleHandling,
+    Robot,
+    Scenario,
+    Sensing,
+    Simulation,
+)
 from sweep_coverage.model.task import TASKS, Task
 
 _log = logging.getLogger(__name__)
@@ -75,6 +85,8 @@ def load_scenario(path: str | Path, *, datum: Datum | None = None) -> Scenario:
         simulation=_simulation(data.get("simulation", {})),
         datum=places.datum,
         source=Path(path).absolute(),
+        preferred_margin=data.get("preferred_margin"),
+        obstacles=ObstacleHandling(**data.get("obstacles", {})),
     )
     check_rules(document, scenario)
     places.warn_of_unused()
@@ -165,8 +177,19 @@ def _map(document: Document, key: str) -> OccupancyMap | None:
 
 
 def _simulation(entry: dict[str, Any]) -> Simulation:
-    faults = tuple(
-        Fault(**fault | {key: plain_name(fault[key]) for key in fault.keys() & {"robot", "point"}})
-        for fault in entry.get("faults", ())
+    doors = (
+        Door(**door | {"line": tuple(map(tuple, door["line"]))}) for door in entry.get("doors", ())
     )
-    return replace(Simulation(**entry), faults=faults)
+    return replace(
+        Simulation(**entry),
+        people=int(entry.get("people", 0)),
+        faults=tuple(map(_fault, entry.get("faults", ()))),
+        obstacles=tuple(Obstacle(**obstacle) for obstacle in entry.get("obstacles", ())),
+        doors=tuple(doors),
+    )
+
+
+def _fault(entry: dict[str, Any]) -> Fault:
+    names = {key: plain_name(entry[key]) for key in entry.keys() & {"robot", "point"}}
+    offset = tuple(entry["offset"]) if "offset" in entry else None
+    return Fault(**entry | names | {"offset": offset})

@@ -87,6 +87,9 @@ def _check_faults(document: Document, scenario: Scenario) -> None:
                 f"{shown(getattr(fault, other))} has no part in a fault of kind {fault.kind!r}"
             )
             raise document.error([*keys, other], problem)
+        if fault.offset is not None and fault.kind != "pose_jump":
+            problem = f"an offset has no part in a fault of kind {fault.kind!r}"
+            raise document.error([*keys, "offset"], problem)
         # A fleet that is yet to be sized will be named r1, r2 and so on.
         to_come = not names[subject] and name[:1] == "r" and name[1:].isdigit()
         if name not in names[subject] and not to_come:

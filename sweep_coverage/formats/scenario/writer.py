@@ -60,8 +60,8 @@ def yaml_value(value: Any) -> str:
 
 def _settings(scenario: Scenario) -> dict[str, Any]:
     simulation = _changed(scenario.simulation)
-    if "faults" in simulation:
-        simulation["faults"] = [_changed(fault) for fault in simulation["faults"]]
+    for key in simulation.keys() & {"faults", "obstacles", "doors"}:
+        simulation[key] = [_changed(entry) for entry in simulation[key]]
     sweep = {
         "start": "free" if scenario.free_starts else "fixed",
         "return": scenario.return_to_start,
@@ -69,6 +69,8 @@ def _settings(scenario: Scenario) -> dict[str, Any]:
     return {
         "datum": scenario.datum and _changed(scenario.datum),
         "margin": scenario.margin,
+        "preferred_margin": scenario.preferred_margin,
+        "obstacles": _changed(scenario.obstacles),
         "sweep": sweep if "sweep" in TASKS[scenario.task].sections else None,
         "patrol": None if scenario.max_period is None else {"max_period": scenario.max_period},
         "schedule": {"overlap": scenario.overlap} if scenario.overlap else None,

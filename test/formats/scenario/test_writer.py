@@ -38,3 +38,23 @@ def test_a_robot_that_lacks_a_default_limit_still_lacks_it(tmp_path):
 @given(st.text() | st.sampled_from(["no", "007", "~"]) | st.floats(-1e30, 1e30) | st.booleans())
 def test_values_read_back_in_other_yaml_readers(value):
     assert yaml.safe_load(f"[{yaml_value(value)}]") == [value]
+
+
+def test_every_key_for_a_real_floor_is_read_and_written_back(tmp_path):
+    (tmp_path / "site.yaml").write_text("""
+task: patrol
+points: [[0, 0], [5, 0]]
+robots: [{name: r1, x: 0, y: 1, radius: 0.2, pose_error: 0.1}]
+preferred_margin: 0.4
+obstacles: {patience: 2, memory: 90}
+simulation:
+  {pose_drift: 0.05, command_lag: 0.2, laser: true, people: 3,
+   obstacles: [{x: 2, y: 0, radius: 0.4, at: 60}], doors: [{line: [[3, -1], [3, 1]], duration: 9}],
+   faults: [{at: 1, robot: r1, kind: stalled}, {at: 2, robot: r1, kind: pose_jump, offset: [0, 1]}]}
+""")
+    scenario = load_scenario(tmp_path / "site.yaml")
+    assert (scenario.obstacles.memory, scenario.robots[0].pose_error) == (90, 0.1)
+    assert scenario.simulation.doors[0].line == ((3, -1), (3, 1))
+    assert scenario.simulation.faults[1].offset == (0, 1)
+    save_scenario(scenario, tmp_path / "again.yaml")
+    assert replace(load_scenario(tmp_path / "again.yaml"), source=scenario.source) == scenario
