@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar, Protocol
+from pkgutil import resolve_name
+from typing import ClassVar, Protocol, cast
 
 from sweep_coverage.fleet.robot.agent_io import AgentOutput, ClearedRoute, Senses
 from sweep_coverage.model.geometry import Pose
 from sweep_coverage.model.scenario import Robot
+from sweep_coverage.ros.drivers.driver_table import DRIVERS
 from sweep_coverage.ros.nodes.node import FleetNode
 from sweep_coverage.ros.nodes.pose_sources import PoseSource
 from sweep_coverage.ros.settings import AgentSettings
@@ -51,3 +53,8 @@ class Driver(Protocol):
 
     def setup_warnings(self, body: Robot | None) -> list[str]:
         """Return what looks wrong with the robot's set-up, for the diagnostics once a second."""
+
+
+def driver_named(name: str) -> type[Driver]:
+    """Return the class of a driver in ``DRIVERS``."""
+    return cast("type[Driver]", resolve_name(DRIVERS[name]))

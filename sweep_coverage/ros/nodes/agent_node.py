@@ -19,8 +19,7 @@ from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.scenario import Robot
 from sweep_coverage.ros import qos, topics
 from sweep_coverage.ros.display import diagnostics
-from sweep_coverage.ros.drivers.driver import DriveRequest
-from sweep_coverage.ros.drivers.driver_table import driver_named
+from sweep_coverage.ros.drivers.driver import DriveRequest, driver_named
 from sweep_coverage.ros.nodes.node import FleetNode
 from sweep_coverage.ros.nodes.point_service import PointService
 from sweep_coverage.ros.nodes.pose_sources import pose_source
