@@ -1,0 +1,64 @@
+"""Simulate a plan from start to end, for the ``simulate`` verb and function alike."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from functools import partial
+
+from sweep_coverage.fleet.station.replan import ReplanRequest
+from sweep_coverage.fleet.tasks import fleet_task
+from sweep_coverage.formats.run.folder import RunFolder
+from sweep_coverage.formats.run.summary import Summary
+from sweep_coverage.model.event import Event
+from sweep_coverage.model.motion import Motion, timetable
+from sweep_coverage.model.plan import Plan
+from sweep_coverage.model.scenario import Scenario
+from sweep_coverage.simulation.simulator import Simulator
+
+SPARE_SECONDS = 120.0
+PROGRESS_EVERY = 5.0
+"""Simulated seconds between two reports of progress, and two looks at ``stop``."""
+
+
+def simulate_plan(
+    scenario: Scenario,
+    plan: Plan,
+    folder: RunFolder | None,
+    *,
+    duration: float | None,
+    seed: int,
+    time_limit: float | None,
+    iterations: int | None,
+    stop: threading.Event | None = None,
+    progress: Callable[[float, float, list[Event]], None] | None = None,
+) -> Summary:
+    """Run until the duration is up, the task is done or ``stop`` is set.
+
+    ``progress`` is told the simulated time, the duration, and the events since it was last told.
+    """
+    solve = partial(ReplanRequest.solve, time_limit=time_limit, seed=seed, iterations=iterations)
+    duration = duration or default_duration(scenario, plan)
+    simulator = Simulator(scenario, plan, folder, seed=seed, solve=solve)
+    try:
+        while simulator.time < duration - 1e-6 and not simulator.coordinator.finished:
+            events = simulator.run(min(duration, simulator.time + PROGRESS_EVERY))
+            if progress:
+                progress(simulator.time, duration, events)
+            if stop and stop.is_set():
+                break
+    finally:
+        summary = simulator.close()
+    return summary
+
+
+def default_duration(scenario: Scenario, plan: Plan) -> float:
+    """Return the seconds that it takes to measure a plan, after the last fault is over."""
+    last_fault = max((f.at + (f.duration or 0) for f in scenario.simulation.faults), default=0)
+    drives = (
+        timetable(route, Motion(each.speed, each.turn_rate, each.acceleration), loop=False).duration
+        for each in plan.missions
+        for route in (each.approach, () if each.loop else each.waypoints)
+    )
+    measuring = fleet_task(plan.task).time_to_measure(plan)
+    return last_fault + round(SPARE_SECONDS + 3 * max(drives, default=0.0) + measuring)
