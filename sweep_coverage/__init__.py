@@ -6,39 +6,84 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from sweep_coverage.api import check_plan, plan, simulate
+    from sweep_coverage.formats.maps.map_file import load_map
     from sweep_coverage.formats.plan_file import load_plan, save_plan
+    from sweep_coverage.formats.run.summary import Summary
     from sweep_coverage.formats.scenario.loader import load_scenario
-    from sweep_coverage.model.errors import InputError, NoPlanError
+    from sweep_coverage.model.errors import (
+        CoverageError,
+        InputError,
+        InvalidPlanError,
+        NoPlanError,
+        UnsupportedError,
+    )
+    from sweep_coverage.model.geometry import Datum, Pose
+    from sweep_coverage.model.occupancy import OccupancyMap
     from sweep_coverage.model.plan import Mission, Plan, Waypoint
-    from sweep_coverage.model.scenario import Scenario
-    from sweep_coverage.planning.planner import plan
+    from sweep_coverage.model.point import GuardedPath, Point
+    from sweep_coverage.model.scenario import Charger, Fault, Robot, Scenario, Sensing, Simulation
 
 __version__ = "0.1.0"
 __all__ = [
+    "Charger",
+    "CoverageError",
+    "Datum",
+    "Fault",
+    "GuardedPath",
     "InputError",
+    "InvalidPlanError",
     "Mission",
     "NoPlanError",
+    "OccupancyMap",
     "Plan",
+    "Point",
+    "Pose",
+    "Robot",
     "Scenario",
+    "Sensing",
+    "Simulation",
+    "Summary",
+    "UnsupportedError",
     "Waypoint",
+    "check_plan",
+    "load_map",
     "load_plan",
     "load_scenario",
     "plan",
     "save_plan",
+    "simulate",
 ]
 
 # Loaded on first use, so that `sweep-coverage --help` does not wait for numpy and scipy.
 _HOMES = {
+    "Charger": "model.scenario",
+    "CoverageError": "model.errors",
+    "Datum": "model.geometry",
+    "Fault": "model.scenario",
+    "GuardedPath": "model.point",
     "InputError": "model.errors",
+    "InvalidPlanError": "model.errors",
     "Mission": "model.plan",
     "NoPlanError": "model.errors",
+    "OccupancyMap": "model.occupancy",
     "Plan": "model.plan",
+    "Point": "model.point",
+    "Pose": "model.geometry",
+    "Robot": "model.scenario",
     "Scenario": "model.scenario",
+    "Sensing": "model.scenario",
+    "Simulation": "model.scenario",
+    "Summary": "formats.run.summary",
+    "UnsupportedError": "model.errors",
     "Waypoint": "model.plan",
+    "check_plan": "api",
+    "load_map": "formats.maps.map_file",
     "load_plan": "formats.plan_file",
     "load_scenario": "formats.scenario.loader",
-    "plan": "planning.planner",
+    "plan": "api",
     "save_plan": "formats.plan_file",
+    "simulate": "api",
 }
 
 

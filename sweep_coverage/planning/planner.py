@@ -42,7 +42,7 @@ def plan(
     Raises InputError for bad input, and NoPlanError where no plan exists.
     """
     name = algorithm_name(scenario.task, algorithm)
-    _check_limits(time_limit, seed, iterations)
+    check_limits(time_limit, seed, iterations)
     _check_complete(scenario)
     if warm_start is not None and warm_start.task != scenario.task:
         raise InputError(f"the warm start is a {warm_start.task} plan, not a {scenario.task} plan")
@@ -97,7 +97,8 @@ def algorithm_name(task: Task, algorithm: str | None) -> str:
     raise InputError(f"{task} has no algorithm {algorithm!r}; {hint}it has {', '.join(names)}")
 
 
-def _check_limits(time_limit: float | None, seed: int, iterations: int | None) -> None:
+def check_limits(time_limit: float | None, seed: int, iterations: int | None) -> None:
+    """Refuse a time limit, seed or number of iterations that cannot be used."""
     if time_limit is not None and not (isinstance(time_limit, Real) and 0 < time_limit < math.inf):
         raise InputError(f"time_limit must be a number of seconds above 0, not {time_limit!r}")
     if not (isinstance(seed, Integral) and 0 <= seed < 2**32):

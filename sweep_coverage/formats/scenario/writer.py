@@ -29,9 +29,14 @@ def save_scenario(scenario: Scenario, path: str | Path) -> None:
         if grid is not None:
             data[key] = f"{path.stem}.{key}.yaml"
             save_map(grid, path.with_name(data[key]))
-    data |= _settings(scenario) | _places(scenario)
-    entries = (yaml_entry(key, value) for key, value in data.items() if value not in (None, [], {}))
-    write_atomically(path, "".join(entries))
+    data |= scenario_content(scenario)
+    write_atomically(path, "".join(yaml_entry(key, value) for key, value in data.items()))
+
+
+def scenario_content(scenario: Scenario) -> dict[str, Any]:
+    """Return the keys of a scenario's file, except its version, task and maps."""
+    data = _settings(scenario) | _places(scenario)
+    return {key: value for key, value in data.items() if value not in (None, [], {})}
 
 
 def yaml_entry(key: str, value: Any) -> str:
