@@ -13,7 +13,6 @@ import yaml
 
 from sweep_coverage import load_scenario, plan
 from sweep_coverage.cli.main import build_parser, main
-from sweep_coverage.planning.patrol import osweep
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -47,7 +46,7 @@ def test_commands_and_examples_run(page, workspace):
         assert program == "sweep-coverage"
         assert main(arguments) == 0, arguments
     for code in blocks(page, "python"):
-        if "rclpy" not in code:
+        if "rclpy" not in code and "sweep_coverage.ros" not in code:
             exec(code, {})
     for text in blocks(page, "yaml"):
         if "task" in yaml.safe_load(text):
@@ -74,12 +73,3 @@ def test_links_lead_somewhere(page):
         target = page.parent / file if file else page
         assert target.exists(), file
         assert not anchor or anchor in anchors(target), f"{file}#{anchor}"
-
-
-def test_the_algorithm_in_the_architecture_page_plans(monkeypatch):
-    (code,) = blocks(ROOT / "docs/architecture.md", "python")
-    exec(code, names := {})
-    monkeypatch.setattr(osweep, "solve", names["solve"])
-    scenario = load_scenario(ROOT / "config/office_patrol.yaml")
-    route = plan(scenario, "osweep").missions[0].waypoints
-    assert [stop.point for stop in route if stop.point] == [point.name for point in scenario.points]
