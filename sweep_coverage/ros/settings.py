@@ -68,6 +68,9 @@ class AgentSettings:
         "odometry", "Where the pose comes from.", choices=("odometry", "topic", "tf")
     )
     pose_timeout: float = _setting(1.0, "Seconds with no new pose before it stops.", (0.05, 60.0))
+    pose_error: float = _setting(
+        0.0, "Metres by which its pose may be wrong. 0: the scenario's.", (0.0, 5.0)
+    )
     odom_topic: str = _setting("odom", "Odometry, for the odometry source.")
     start: tuple[float, ...] = _setting(
         (), "x, y, yaw on the map at which odometry reads zero. Empty: the scenario's start."
@@ -90,6 +93,7 @@ class AgentSettings:
     scan_mount: tuple[float, ...] = _setting(
         (), "x, y, yaw of the laser on the robot. Empty: from TF with the tf source, else zeros."
     )
+    require_laser: bool = _setting(False, "Whether it stands still until its laser works.")
     battery_topic: str = _setting("battery_state", "BatteryState. Empty: none.")
 
     nav2_action: str = _setting("navigate_to_pose", "NavigateToPose action of the nav2 driver.")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import secrets
+from dataclasses import replace
 from pathlib import Path
 
 from sweep_coverage.fleet import wire
@@ -20,6 +21,7 @@ from sweep_coverage.fleet.messages import (
 )
 from sweep_coverage.fleet.robot.agent_io import AgentOutput, ClearedRoute, Senses
 from sweep_coverage.fleet.robot.duty import Duty
+from sweep_coverage.fleet.robot.laser_health import LaserHealth
 from sweep_coverage.fleet.robot.mission_checks import AllowedArea, cause_to_refuse
 from sweep_coverage.fleet.robot.pilot.pilot import Pilot
 from sweep_coverage.fleet.robot.planner_link import PlannerLink
@@ -64,7 +66,8 @@ class Agent:
 
     ``tolerance`` is the metres that the robot may stray from its track, and ``period`` the seconds
     between steps. ``steered`` is False where another driver follows ``cleared_route``. ``session``
-    must differ at each start, and is random unless given.
+    must differ at each start, and is random unless given. ``laser`` names where its scans come
+    from, if it is meant to have any. ``pose_error`` takes the place of the scenario's.
     """
 
     def __init__(
@@ -81,6 +84,9 @@ class Agent:
         period: float = 0.1,
         steered: bool = True,
         session: int | None = None,
+        laser: str = "",
+        requires_laser: bool = False,
+        pose_error: float | None = None,
     ) -> None:
         self.name = name
         self.assignment: Assignment | None = None
@@ -94,6 +100,8 @@ class Agent:
         self._reporter = Reporter(
             name, self._link.boot, outbox, action_timeout if has_action else None
         )
+        self._laser = LaserHealth(laser, required=requires_laser)
+        self._pose_error = pose_error
         self._duty = Duty()
         self._clock = SteadyTime()
         self._complaints = Complaints(name)
@@ -108,6 +116,11 @@ class Agent:
     def start(self) -> Pose | None:
         """Where the robot stood when the run began."""
         return self.assignment.body.start if self.assignment else None
+
+    @property
+    def warning(self) -> str:
+        """What is wrong with the robot, although it carries on."""
+        return self._laser.warning(self._clock.seconds)
 
     def cleared_route(self) -> ClearedRoute:
         if self._standing:
@@ -150,8 +163,10 @@ class Agent:
             pose = None
         link_is_up = self._link.is_up(time)
         halt = self._cause_to_stand(link_is_up)
-        if halt is None and senses.fault:
-            halt = ("blocked", f"blocked: {senses.fault}")
+        if (scan := senses.scan) is not None and self._laser.accepts(time, scan):
+            self._pilot.sensor.receive(scan, scan.taken_from or pose)
+        if (fault := senses.fault or self._laser.fault(time)) and halt is None:
+            halt = ("blocked", f"blocked: {fault}")
         self._standing = halt is not None or pose is None
         obstacle = 0.0 if senses.driver_problem else senses.obstacle_distance
         command = self._pilot.step(time, pose, hold=halt is not None, obstacle=obstacle)
@@ -212,6 +227,9 @@ class Agent:
         self._reporter.join(offered.run)
         self._duty.assign(offered)
         body = within_limits(offered.body, self._limits)
+        if self._pose_error is not None:
+            body = replace(body, pose_error=self._pose_error)
+        self._pilot.patience = offered.patience
         self._pilot.assign(time, offered.mission, offered.revision, body)
 
     def _may_drive(self, time: float, grant: Grant) -> bool:

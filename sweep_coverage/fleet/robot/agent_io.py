@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from sweep_coverage.fleet.messages import RobotState, Status
+from sweep_coverage.fleet.robot.scan import Scan
 from sweep_coverage.model.event import ActionReply, Event
 from sweep_coverage.model.geometry import Pose, Position
 
@@ -26,7 +27,9 @@ class Senses:
     driver_problem: str = ""
     """Why a driver that steers by itself is making no headway. It counts as an obstacle."""
     fault: str = ""
-    """What is wrong with the robot's own set-up, such as a silent laser. It stands meanwhile."""
+    """What is wrong with the robot's own set-up, such as a lost transform. It stands meanwhile."""
+    scan: Scan | None = None
+    """The laser's latest scan, given once."""
 
 
 @dataclass(slots=True)

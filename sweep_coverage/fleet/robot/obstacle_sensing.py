@@ -7,42 +7,26 @@ stretch is not on the map, and the agent needs no map to tell the two apart.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from sweep_coverage.model.errors import InputError
+from sweep_coverage.fleet.robot.scan import Scan
 from sweep_coverage.model.geometry import Floats, Pose
 
-SCAN_TIMEOUT = 1.0
 NARROWEST = 0.05
 """Half the width of the strip that is watched ahead of a robot with no radius."""
 
 
-@dataclass(frozen=True, slots=True)
-class Scan:
-    """One turn of a laser, with the fields and meanings of ``sensor_msgs/LaserScan``."""
-
-    ranges: Sequence[float] | Floats
-    angle_min: float
-    angle_increment: float
-    range_min: float
-    range_max: float
-
-
-def scan_returns(scan: Scan, mount: Pose, upside_down: bool = False) -> Floats:
+def scan_returns(scan: Scan) -> Floats:
     """Return the (n, 2) places that the scan hit, in the robot's frame."""
-    if not (math.isfinite(scan.angle_min) and math.isfinite(scan.angle_increment)):
-        raise InputError(f"scan angles {scan.angle_min} and {scan.angle_increment} are not finite")
     ranges = np.array(scan.ranges, dtype=float)
     ranges[np.isneginf(ranges)] = scan.range_min  # REP 117: too close to measure
     valid = np.isfinite(ranges) & (ranges > 0) & (ranges >= scan.range_min)
     valid &= ranges < scan.range_max
     angles = scan.angle_min + scan.angle_increment * np.flatnonzero(valid)
-    angles = mount.yaw + (-angles if upside_down else angles)
+    angles = scan.mount.yaw + (-angles if scan.upside_down else angles)
     directions = np.column_stack([np.cos(angles), np.sin(angles)])
-    return np.asarray(directions * ranges[valid, None] + mount.position)
+    return np.asarray(directions * ranges[valid, None] + scan.mount.position)
 
 
 def free_run(returns: Floats, radius: float) -> float:
@@ -58,23 +42,15 @@ def free_run(returns: Floats, radius: float) -> float:
 
 
 class ObstacleSensor:
-    """The latest scan. A robot may have no laser, but one that falls silent stops it."""
+    """What the latest scan shows of the way ahead."""
 
     def __init__(self) -> None:
         self._returns: Floats = np.empty((0, 2))
         self._seen_from: Pose | None = None
-        self._arrival: float | None = None
 
-    def receive(
-        self, now: float, scan: Scan, pose: Pose | None, mount: Pose, upside_down: bool = False
-    ) -> None:
-        """Keep a scan taken with the robot at ``pose`` and the laser at ``mount`` on the robot."""
-        self._returns = scan_returns(scan, mount, upside_down)
-        self._arrival, self._seen_from = now, pose
-
-    def is_silent(self, now: float) -> bool:
-        """Say whether scans have come before, and have ceased."""
-        return self._arrival is not None and abs(now - self._arrival) > SCAN_TIMEOUT
+    def receive(self, scan: Scan, pose: Pose | None) -> None:
+        """Keep a scan that was taken with the robot at ``pose``."""
+        self._returns, self._seen_from = scan_returns(scan), pose
 
     def obstacle_distance(self, pose: Pose, radius: float) -> float | None:
         """Return the metres to an obstacle straight ahead, allowing for motion since the scan."""

@@ -191,5 +191,5 @@ def _simulation(entry: dict[str, Any]) -> Simulation:
 
 def _fault(entry: dict[str, Any]) -> Fault:
     names = {key: plain_name(entry[key]) for key in entry.keys() & {"robot", "point"}}
-    offset = tuple(entry["offset"]) if "offset" in entry else None
-    return Fault(**entry | names | {"offset": offset})
+    fault = Fault(**entry | names)
+    return replace(fault, offset=fault.offset and (fault.offset[0], fault.offset[1]))

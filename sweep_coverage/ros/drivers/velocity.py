@@ -35,10 +35,7 @@ class VelocityDriver(Driver):
         self._laser = Laser(node, settings, poses)
 
     def sense(self, now: float, senses: Senses, body: Robot | None) -> None:
-        if senses.pose and body:
-            radius = self._settings.radius or body.radius
-            senses.fault = self._laser.fault(now)
-            senses.obstacle_distance = self._laser.obstacle_distance(senses.pose, radius)
+        self._laser.sense(senses)
 
     def drive(self, request: DriveRequest) -> None:
         self._publish(request.output.linear, request.output.angular)

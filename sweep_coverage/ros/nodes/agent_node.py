@@ -100,6 +100,9 @@ class AgentNode(FleetNode):
     def _new_agent(self) -> Agent:
         settings, area = self.settings, self.settings.allowed_area
         ros_home = Path(os.environ.get("ROS_HOME") or "~/.ros")
+        steered = driver_named(settings.driver).steered_by_agent
+        if settings.require_laser and not (steered and settings.scan_topic):
+            raise InputError("parameter require_laser: needs the velocity driver and a scan_topic")
         return Agent(
             settings.robot,
             limits=Limits(
@@ -115,7 +118,10 @@ class AgentNode(FleetNode):
             action_timeout=settings.point_timeout,
             tolerance=settings.tolerance or None,
             period=1 / settings.rate,
-            steered=driver_named(settings.driver).steered_by_agent,
+            steered=steered,
+            laser=settings.scan_topic if steered else "",
+            requires_laser=settings.require_laser,
+            pose_error=settings.pose_error or None,
         )
 
     def _hear_mission(self, message: String) -> None:
@@ -158,6 +164,7 @@ class AgentNode(FleetNode):
         if state == "no_pose" and self._poses.problem:
             faults.append(self._poses.problem)
         faults += self._driver.setup_warnings(self._body)
+        faults += filter(None, [self.agent.warning])
         level = LEVELS.get(state, diagnostics.WARN if faults else diagnostics.OK)
         values = {"state": state, "battery": self._battery}
         words = "; ".join([reason, *faults])

@@ -1,10 +1,11 @@
-"""Feeds a robot's LaserScan topic to its obstacle sensing."""
+"""Feeds a robot's LaserScan topic to its agent."""
 
 from __future__ import annotations
 
 from sensor_msgs.msg import LaserScan
 
-from sweep_coverage.fleet.robot.obstacle_sensing import ObstacleSensor, Scan
+from sweep_coverage.fleet.robot.agent_io import Senses
+from sweep_coverage.fleet.robot.scan import Scan
 from sweep_coverage.model.geometry import Pose
 from sweep_coverage.ros import qos
 from sweep_coverage.ros.nodes.node import FleetNode
@@ -19,20 +20,14 @@ class Laser:
         self._node = node
         self._settings = settings
         self._poses = poses
-        self._sensor = ObstacleSensor()
+        self._latest: Scan | None = None
         self._unplaced = ""
         if settings.scan_topic:
             node.listen(LaserScan, settings.scan_topic, self._hear, qos.SENSOR)
 
-    def fault(self, now: float) -> str:
-        """Return why the robot cannot trust its laser, or nothing."""
-        if self._sensor.is_silent(now):
-            return f"nothing new on {self._settings.scan_topic}"
-        return self._unplaced
-
-    def obstacle_distance(self, pose: Pose, radius: float) -> float | None:
-        """Return the metres to an obstacle straight ahead, allowing for motion since the scan."""
-        return self._sensor.obstacle_distance(pose, radius)
+    def sense(self, senses: Senses) -> None:
+        """Hand over the scan that has come since the last step, or say why it cannot be used."""
+        senses.scan, senses.fault, self._latest = self._latest, self._unplaced, None
 
     def _hear(self, scan: LaserScan) -> None:
         given = self._settings.scan_mount
@@ -40,9 +35,7 @@ class Laser:
         if mount is None:
             self._unplaced = f"no transform to the laser's frame {scan.header.frame_id[:80]!r}"
             return
-        now = self._node.now()
-        plain = Scan(
-            scan.ranges, scan.angle_min, scan.angle_increment, scan.range_min, scan.range_max
-        )
-        self._sensor.receive(now, plain, self._poses.read(now)[0], *mount)
+        angles, limits = (scan.angle_min, scan.angle_increment), (scan.range_min, scan.range_max)
+        pose, _ = self._poses.read(self._node.now())
+        self._latest = Scan(scan.ranges, *angles, *limits, *mount, pose)
         self._unplaced = ""

@@ -10,6 +10,7 @@ import math
 from collections import deque
 from typing import Literal, NamedTuple, TypeAlias
 
+from sweep_coverage.fleet.robot.obstacle_sensing import ObstacleSensor
 from sweep_coverage.fleet.robot.pilot.follower import Follower
 from sweep_coverage.fleet.robot.pilot.track import Track
 from sweep_coverage.fleet.traffic.itinerary import AT_START, Itinerary, motion_of
@@ -17,7 +18,7 @@ from sweep_coverage.fleet.traffic.protocol import TOLERANCE, Grant, Step, Traffi
 from sweep_coverage.model.geometry import Pose, Position
 from sweep_coverage.model.motion import Motion
 from sweep_coverage.model.plan import Mission, Waypoint
-from sweep_coverage.model.scenario import Robot
+from sweep_coverage.model.scenario import ObstacleHandling, Robot
 
 PilotState: TypeAlias = Literal[
     "no_pose",
@@ -32,8 +33,6 @@ PilotState: TypeAlias = Literal[
     "arrived",
 ]
 
-PATIENCE = 5.0
-"""Seconds to wait for an obstacle to go before asking for a way round."""
 NEWS_LIFETIME = 3.0
 """Seconds for which a grant's pace and reason stay true."""
 SETTLING = 0.3
@@ -68,6 +67,9 @@ class Pilot:
     ) -> None:
         self.robot = robot
         self.pace = 1.0
+        self.patience = ObstacleHandling().patience
+        """Seconds to wait for an obstacle to go before asking for a way round."""
+        self.sensor = ObstacleSensor()
         self.waiting_for: str | None = None
         self.urgent = False
         """Whether traffic control is waiting for the next report."""
@@ -211,6 +213,8 @@ class Pilot:
         else:
             follower.take_reading(pose)
             self._keep_in_touch(now)
+            if obstacle is None:
+                obstacle = self.sensor.obstacle_distance(pose, self.robot.radius)
             if not self._must_stop:
                 state = self._drive(now, self.pace, obstacle)
                 is_steering = state == "driving"
@@ -324,7 +328,7 @@ class Pilot:
     def _wait_at_obstacle(self, now: float, obstacle: float) -> None:
         if self._blocked_since is None:
             self._blocked_since = now
-        elif now - self._blocked_since >= PATIENCE:
+        elif now - self._blocked_since >= self.patience:
             (x, y), heading = self._follower.position, self._follower.track.heading
             reach = self.robot.radius + max(obstacle, 0.0)
             self._give_up_track()
