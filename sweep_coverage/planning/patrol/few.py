@@ -11,10 +11,10 @@ import numpy as np
 from sweep_coverage.model.geometry import Floats
 from sweep_coverage.model.motion import Motion
 from sweep_coverage.planning.routing.exact_kernel import Subsets
+from sweep_coverage.planning.routing.route_vehicle import Locations, RouteVehicle, loop_vehicle
 from sweep_coverage.planning.routing.routes import RouteSet
 from sweep_coverage.planning.routing.small import MOST_POINTS, Sharing, is_small
 from sweep_coverage.planning.routing.travel import ANY_REGION, Travel
-from sweep_coverage.planning.routing.vehicle import Locations, Vehicle, loop_vehicle
 
 MOST_WORK = 15_000_000
 WORK_A_STEP = 3000
@@ -84,7 +84,7 @@ def _best_by_fleet(
 
 def _vehicle(
     locations: Locations, travel: Travel, kinds: list[list[int]], fleet: RobotCounts
-) -> Vehicle | None:
+) -> RouteVehicle | None:
     """Return the fleet as one team, unless its robots start in different regions."""
     robots = [robot for kind, size in zip(kinds, fleet, strict=True) for robot in kind[:size]]
     regions = set(travel.robot_regions[robots].tolist()) - {ANY_REGION}

@@ -11,10 +11,10 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
 from sweep_coverage.planning.routing.regions import Region
+from sweep_coverage.planning.routing.route_vehicle import Order, RouteVehicle, loop_vehicle
 from sweep_coverage.planning.routing.search_context import SearchContext
 from sweep_coverage.planning.routing.split_kernel import measure, split_tour
 from sweep_coverage.planning.routing.travel import Travel
-from sweep_coverage.planning.routing.vehicle import Order, Vehicle, loop_vehicle
 
 MOST_CLUSTERS = 400
 MOST_POINTS_MEASURED = 3_000_000
@@ -28,7 +28,7 @@ Division = tuple[float, tuple[int, ...]]
 class Clusters:
     """Single-linkage clusters, nested, each with its points in the order of the region's tour."""
 
-    def __init__(self, context: SearchContext, ring: Vehicle, tour: Order, most: int) -> None:
+    def __init__(self, context: SearchContext, ring: RouteVehicle, tour: Order, most: int) -> None:
         most = max(1, min(most, MOST_CLUSTERS, MOST_POINTS_MEASURED // len(tour), len(tour)))
         origins, goals = _spanning_edges(context, tour)
         kept = len(origins) - (most - 1)

@@ -12,11 +12,11 @@ from sweep_coverage.planning.patrol.teams import with_teams
 from sweep_coverage.planning.routing.annealing import anneal
 from sweep_coverage.planning.routing.budget import Budget
 from sweep_coverage.planning.routing.regions import Region
+from sweep_coverage.planning.routing.route_vehicle import Order
 from sweep_coverage.planning.routing.routes import RouteSet, best_of
 from sweep_coverage.planning.routing.search_context import SearchContext, Worker
 from sweep_coverage.planning.routing.tours import shorten_each
 from sweep_coverage.planning.routing.travel import Travel
-from sweep_coverage.planning.routing.vehicle import Order
 
 STEPS_A_POINT = 15
 FEWEST_STEPS = 300

@@ -12,9 +12,9 @@ from sweep_coverage.planning.patrol.groupings import MOST_CLUSTERS, Clusters
 from sweep_coverage.planning.patrol.regrouping import PatrolFleet
 from sweep_coverage.planning.routing.budget import Budget
 from sweep_coverage.planning.routing.regions import Region
+from sweep_coverage.planning.routing.route_vehicle import Order, loop_vehicle
 from sweep_coverage.planning.routing.routes import RouteSet, best_of
 from sweep_coverage.planning.routing.search_context import CLOSE_ENOUGH, SearchContext
-from sweep_coverage.planning.routing.vehicle import Order, loop_vehicle
 
 ROUNDING = 1 + 1e-9
 

@@ -10,16 +10,16 @@ from itertools import permutations
 
 from sweep_coverage.model.motion import Motion
 from sweep_coverage.planning.routing.regions import Region
-from sweep_coverage.planning.routing.routes import RouteSet
-from sweep_coverage.planning.routing.split_kernel import measure
-from sweep_coverage.planning.routing.travel import Travel, slowest_motion
-from sweep_coverage.planning.routing.vehicle import (
+from sweep_coverage.planning.routing.route_vehicle import (
     NO_POINTS,
     Locations,
     Order,
-    Vehicle,
+    RouteVehicle,
     loop_vehicle,
 )
+from sweep_coverage.planning.routing.routes import RouteSet
+from sweep_coverage.planning.routing.split_kernel import measure
+from sweep_coverage.planning.routing.travel import Travel, slowest_motion
 
 ATTEMPTS = 24
 LOOPS_COMPARED = 6
@@ -64,7 +64,7 @@ class _TeamSplit:
         @cache
         def lap_at(loop: int, motion: Motion) -> tuple[float, float]:
             return measure(
-                Vehicle(locations, motion, region.number, returns=True, laps=True), loops[loop]
+                RouteVehicle(locations, motion, region.number, returns=True, laps=True), loops[loop]
             )
 
         motion_of = cache(lambda first, end: slowest_motion(bodies[first:end]))

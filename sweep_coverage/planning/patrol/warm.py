@@ -14,8 +14,8 @@ from sweep_coverage.planning.patrol.fleet_search import shortest_period
 from sweep_coverage.planning.patrol.regrouping import PatrolFleet
 from sweep_coverage.planning.routing import warm
 from sweep_coverage.planning.routing.annealing import completed
+from sweep_coverage.planning.routing.route_vehicle import Order
 from sweep_coverage.planning.routing.routes import RouteSet
-from sweep_coverage.planning.routing.vehicle import Order
 
 
 def replanned(fleet: PatrolFleet, guesses: Sequence[RouteSet], earlier: Plan) -> RouteSet:

@@ -5,9 +5,9 @@ from __future__ import annotations
 from sweep_coverage.planning.routing.anneal_kernel import Annealer
 from sweep_coverage.planning.routing.budget import Budget
 from sweep_coverage.planning.routing.exchange_kernel import Exchanger
+from sweep_coverage.planning.routing.route_vehicle import Order
 from sweep_coverage.planning.routing.routes import RouteSet, best_of
 from sweep_coverage.planning.routing.search_context import Worker
-from sweep_coverage.planning.routing.vehicle import Order
 
 THRIFT = 0.05
 """What any route's time costs, where that of the longest routes costs one on average."""

@@ -10,7 +10,7 @@ cdef enum:
     BEHIND = -2  # where a robot would have come from to stand at its starting yaw
 
 
-cdef struct Costs:  # a vehicle.Vehicle, which must outlive it
+cdef struct Costs:  # a RouteVehicle, which must outlive it
     const double* positions
     const double* lengths
     const double* times
@@ -27,7 +27,7 @@ cdef struct Costs:  # a vehicle.Vehicle, which must outlive it
     double backwards  # the heading opposite to the starting yaw
     double max_travel
     double team_size
-    double share  # one over the team
+    double share  # one over the size of the team
     int start
     int end
     int before_start

@@ -10,11 +10,11 @@ import numpy as np
 
 from sweep_coverage.planning.routing.budget import Budget
 from sweep_coverage.planning.routing.crossover_kernel import EdgeAssembly, cycle_of
+from sweep_coverage.planning.routing.route_vehicle import Order, RouteVehicle
 from sweep_coverage.planning.routing.routes import RouteSet, best_of
 from sweep_coverage.planning.routing.search_context import WORKERS, SearchContext, Worker
 from sweep_coverage.planning.routing.tours import first_tour, shorten, shorten_in_stretches
 from sweep_coverage.planning.routing.travel import NO_START
-from sweep_coverage.planning.routing.vehicle import Order, Vehicle
 
 FEWEST_POINTS_EVOLVED = 80
 FEWEST_POINTS_IN_STRETCHES = 8000
@@ -28,7 +28,7 @@ STALLED_GENERATIONS = 12
 GAP = -1
 
 
-def perfect(context: SearchContext, vehicle: Vehicle, order: Order, budget: Budget) -> Order:
+def perfect(context: SearchContext, vehicle: RouteVehicle, order: Order, budget: Budget) -> Order:
     """Kick, evolve a population if there is time for it to settle, and kick again."""
     count = len(order)
     size = min(budget.likely_steps / (STEPS_A_MEMBER * count**1.5), LARGEST_POPULATION, count)
@@ -38,7 +38,7 @@ def perfect(context: SearchContext, vehicle: Vehicle, order: Order, budget: Budg
     return _kick(context, vehicle, order, budget.part(1.0, max(count**2 / 10, 60 * count)))
 
 
-def _kick(context: SearchContext, vehicle: Vehicle, order: Order, budget: Budget) -> Order:
+def _kick(context: SearchContext, vehicle: RouteVehicle, order: Order, budget: Budget) -> Order:
     for stage in budget.stages(4):
         if len(order) >= FEWEST_POINTS_IN_STRETCHES:
             order = shorten_in_stretches(context, vehicle, order, stage)
@@ -49,12 +49,12 @@ def _kick(context: SearchContext, vehicle: Vehicle, order: Order, budget: Budget
     return order
 
 
-def _shortest(vehicle: Vehicle, orders: Sequence[Order]) -> Order:
+def _shortest(vehicle: RouteVehicle, orders: Sequence[Order]) -> Order:
     return best_of(*(RouteSet([vehicle], [order]) for order in orders)).orders[0]
 
 
 def _evolve(
-    context: SearchContext, vehicle: Vehicle, order: Order, size: int, budget: Budget
+    context: SearchContext, vehicle: RouteVehicle, order: Order, size: int, budget: Budget
 ) -> Order:
     seeding = budget.part(PARENTS_SHARE, 0)
 
@@ -79,7 +79,9 @@ def _evolve(
 class _Population:
     """Tours over nodes numbered along the first of them, after any gap and start."""
 
-    def __init__(self, context: SearchContext, vehicle: Vehicle, tours: Sequence[Order]) -> None:
+    def __init__(
+        self, context: SearchContext, vehicle: RouteVehicle, tours: Sequence[Order]
+    ) -> None:
         self.context, self.vehicle = context, vehicle
         ends = [GAP] * (not vehicle.returns) + [vehicle.start] * (vehicle.start != NO_START)
         self.end_count = len(ends)

@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay, KDTree, QhullError
 
 from sweep_coverage.model.geometry import Integers
-from sweep_coverage.planning.routing.vehicle import Locations, Order
+from sweep_coverage.planning.routing.route_vehicle import Locations, Order
 
 WIDTH = 20
 CLOSEST = 6

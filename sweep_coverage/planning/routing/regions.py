@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from sweep_coverage.model.errors import NoPlanError
+from sweep_coverage.planning.routing.route_vehicle import Order, loop_vehicle
 from sweep_coverage.planning.routing.search_context import SearchContext
 from sweep_coverage.planning.routing.split_kernel import measure
 from sweep_coverage.planning.routing.tours import first_tour, shorten
 from sweep_coverage.planning.routing.travel import ANY_REGION, Travel
-from sweep_coverage.planning.routing.vehicle import Order, loop_vehicle
 
 TOUR_SHARE = 0.4
 MOST_POINTS_KICKED = 8000

@@ -10,15 +10,15 @@ from functools import cached_property
 import numpy as np
 
 from sweep_coverage.model.geometry import Floats
+from sweep_coverage.planning.routing.route_vehicle import Order, RouteVehicle
 from sweep_coverage.planning.routing.split_kernel import measure
-from sweep_coverage.planning.routing.vehicle import Order, Vehicle
 
 
 @dataclass(frozen=True, eq=False)
 class RouteSet:
     """The search's form of a plan."""
 
-    vehicles: Sequence[Vehicle]
+    vehicles: Sequence[RouteVehicle]
     orders: Sequence[Order]
 
     @cached_property

@@ -16,10 +16,10 @@ import numpy as np
 from sweep_coverage.planning.problem import Problem
 from sweep_coverage.planning.routing.budget import Budget
 from sweep_coverage.planning.routing.neighbours import neighbour_lists
+from sweep_coverage.planning.routing.route_vehicle import Locations, Order
 from sweep_coverage.planning.routing.routes import RouteSet
 from sweep_coverage.planning.routing.tour_kernel import Tour
 from sweep_coverage.planning.routing.travel import travel_of
-from sweep_coverage.planning.routing.vehicle import Locations, Order
 
 Result = TypeVar("Result")
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from sweep_coverage.planning.routing.budget import Budget
 from sweep_coverage.planning.routing.greedy_kernel import greedy_tour
+from sweep_coverage.planning.routing.route_vehicle import Order, RouteVehicle
 from sweep_coverage.planning.routing.routes import RouteSet, best_of
 from sweep_coverage.planning.routing.search_context import SearchContext, Worker
 from sweep_coverage.planning.routing.tour_kernel import Tour
-from sweep_coverage.planning.routing.vehicle import Order, Vehicle
 
 GREEDY_WIDTH = 10
 CHAINS_A_SLICE = 2000
@@ -17,7 +17,7 @@ STRETCH = 4000
 
 
 def first_tour(
-    worker: Worker, vehicle: Vehicle, points: Order, budget: Budget, noise: float = 0.0
+    worker: Worker, vehicle: RouteVehicle, points: Order, budget: Budget, noise: float = 0.0
 ) -> Order:
     """Return a greedy route over a region's points, after a descent if the budget allows.
 
@@ -32,7 +32,7 @@ def first_tour(
     return shorten(worker, vehicle, tour, budget.part(1.0, 0))
 
 
-def shorten(worker: Worker, vehicle: Vehicle, order: Order, budget: Budget) -> Order:
+def shorten(worker: Worker, vehicle: RouteVehicle, order: Order, budget: Budget) -> Order:
     """Return a route after Lin-Kernighan descent and kicks, unless turns make that no quicker."""
     if len(order) < 2 or budget.is_spent:
         return order
@@ -42,7 +42,7 @@ def shorten(worker: Worker, vehicle: Vehicle, order: Order, budget: Budget) -> O
 
 
 def shorten_in_stretches(
-    context: SearchContext, vehicle: Vehicle, order: Order, budget: Budget
+    context: SearchContext, vehicle: RouteVehicle, order: Order, budget: Budget
 ) -> Order:
     """Cut a long route at random, and shorten each stretch between its two ends."""
     offset = int(context.workers[0].random.integers(STRETCH // 2, STRETCH))

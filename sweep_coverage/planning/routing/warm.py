@@ -10,10 +10,10 @@ import numpy as np
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.planning.routing.annealing import anneal, completed
 from sweep_coverage.planning.routing.budget import Budget
+from sweep_coverage.planning.routing.route_vehicle import Locations, Order
 from sweep_coverage.planning.routing.routes import RouteSet, best_of
 from sweep_coverage.planning.routing.search_context import SearchContext
 from sweep_coverage.planning.routing.tours import shorten_all
-from sweep_coverage.planning.routing.vehicle import Locations, Order
 
 STEPS_A_POINT = 100
 FEWEST_STEPS = 5000

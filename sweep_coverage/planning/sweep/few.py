@@ -6,11 +6,11 @@ from dataclasses import replace
 
 from sweep_coverage.model.errors import NoPlanError
 from sweep_coverage.planning.routing.exact_kernel import Subsets
+from sweep_coverage.planning.routing.route_vehicle import RouteVehicle, sweep_vehicle
 from sweep_coverage.planning.routing.routes import RouteSet
 from sweep_coverage.planning.routing.search_context import SearchContext
 from sweep_coverage.planning.routing.small import Sharing, is_small
 from sweep_coverage.planning.routing.travel import NO_START
-from sweep_coverage.planning.routing.vehicle import Vehicle, sweep_vehicle
 
 MOST_ROBOTS = 200
 
@@ -41,7 +41,7 @@ def best_sweep(context: SearchContext) -> RouteSet | None:
     return RouteSet(vehicles, orders[::-1])
 
 
-def _kind(vehicle: Vehicle) -> Vehicle:
+def _kind(vehicle: RouteVehicle) -> RouteVehicle:
     position_id = (
         NO_START
         if vehicle.start == NO_START

@@ -12,11 +12,16 @@ from scipy.optimize import linear_sum_assignment
 from sweep_coverage.planning.routing.annealing import completed
 from sweep_coverage.planning.routing.budget import Budget
 from sweep_coverage.planning.routing.regions import Region
+from sweep_coverage.planning.routing.route_vehicle import (
+    NO_POINTS,
+    Order,
+    RouteVehicle,
+    sweep_vehicle,
+)
 from sweep_coverage.planning.routing.routes import RouteSet, best_of
 from sweep_coverage.planning.routing.search_context import SearchContext
 from sweep_coverage.planning.routing.split_kernel import split_tour
 from sweep_coverage.planning.routing.travel import NO_START
-from sweep_coverage.planning.routing.vehicle import NO_POINTS, Order, Vehicle, sweep_vehicle
 
 MOST_CUTS = 24
 MOST_ROBOTS_MATCHED = 1000
@@ -44,7 +49,7 @@ def first_routes(context: SearchContext, regions: Sequence[Region], budget: Budg
     return routes if useful == fleets or not all(useful) else _cut(context, regions, useful, budget)
 
 
-def _first_arrival(vehicle: Vehicle, points: Order) -> float:
+def _first_arrival(vehicle: RouteVehicle, points: Order) -> float:
     if vehicle.start == NO_START:
         return 0.0
     seconds = (
@@ -56,7 +61,7 @@ def _first_arrival(vehicle: Vehicle, points: Order) -> float:
 def _cut(
     context: SearchContext,
     regions: Sequence[Region],
-    fleets: Sequence[list[Vehicle]],
+    fleets: Sequence[list[RouteVehicle]],
     budget: Budget,
 ) -> RouteSet:
     random = np.random.default_rng(context.problem.seed)
@@ -76,13 +81,13 @@ def _cut(
     return routes if is_whole else completed(context.workers[0], routes)
 
 
-def _can_match(vehicles: Sequence[Vehicle]) -> bool:
+def _can_match(vehicles: Sequence[RouteVehicle]) -> bool:
     starts = [vehicle.start for vehicle in vehicles]
     position_ids = set(vehicles[0].locations.position_ids[starts].tolist())
     return NO_START not in starts and len(position_ids) > 1 and len(vehicles) <= MOST_ROBOTS_MATCHED
 
 
-def _matched(vehicles: Sequence[Vehicle], tour: Order) -> list[Order]:
+def _matched(vehicles: Sequence[RouteVehicle], tour: Order) -> list[Order]:
     """Cut the tour as if starts were free, and give each stretch to a robot that starts near it."""
     travel = vehicles[0].locations.travel
     free = [
@@ -107,7 +112,7 @@ def _matched(vehicles: Sequence[Vehicle], tour: Order) -> list[Order]:
 
 
 def _best_cut(
-    random: np.random.Generator, vehicles: Sequence[Vehicle], ring: Order, budget: Budget
+    random: np.random.Generator, vehicles: Sequence[RouteVehicle], ring: Order, budget: Budget
 ) -> list[Order]:
     """Robots take their stretches in the order in which the tour passes their starts."""
     travel, count = vehicles[0].locations.travel, len(ring)

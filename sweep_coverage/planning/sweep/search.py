@@ -14,10 +14,10 @@ from sweep_coverage.planning.routing import warm
 from sweep_coverage.planning.routing.improve import improve
 from sweep_coverage.planning.routing.missions import sweep_solution
 from sweep_coverage.planning.routing.regions import region_tours, staffed_regions
+from sweep_coverage.planning.routing.route_vehicle import NO_POINTS, RouteVehicle
 from sweep_coverage.planning.routing.routes import RouteSet
 from sweep_coverage.planning.routing.search_context import SearchContext
 from sweep_coverage.planning.routing.split_kernel import sharpest_corner
-from sweep_coverage.planning.routing.vehicle import NO_POINTS, Vehicle
 from sweep_coverage.planning.sweep.bound import bound
 from sweep_coverage.planning.sweep.few import best_sweep
 from sweep_coverage.planning.sweep.first_routes import first_routes
@@ -64,7 +64,7 @@ def _searched(context: SearchContext, earlier: Plan | None) -> RouteSet:
     return warm.unless_beaten(mended, fresh, warm.WORTH_REPLACING)
 
 
-def _carried(context: SearchContext, vehicles: Sequence[Vehicle], earlier: Plan) -> RouteSet:
+def _carried(context: SearchContext, vehicles: Sequence[RouteVehicle], earlier: Plan) -> RouteSet:
     """Give each robot what it can still reach of its route."""
     locations = context.locations
     by_name = {robots[0]: order for robots, order in warm.carried_routes(locations, earlier)}

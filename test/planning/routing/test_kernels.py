@@ -17,10 +17,10 @@ from sweep_coverage.planning.routing.missions import (
     sweep_time,
     sweep_waypoints,
 )
+from sweep_coverage.planning.routing.route_vehicle import loop_vehicle, sweep_vehicle
 from sweep_coverage.planning.routing.routes import RouteSet
 from sweep_coverage.planning.routing.search_context import SearchContext
 from sweep_coverage.planning.routing.split_kernel import measure, sharpest_corner
-from sweep_coverage.planning.routing.vehicle import loop_vehicle, sweep_vehicle
 
 ENDS = [(free, closed) for free in (False, True) for closed in (False, True)]
 

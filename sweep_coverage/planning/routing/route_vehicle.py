@@ -72,7 +72,7 @@ class Locations:
 
 
 @dataclass(frozen=True)
-class Vehicle:
+class RouteVehicle:
     """One robot on a sweep, or the team of a patrol's loop."""
 
     locations: Locations
@@ -97,12 +97,12 @@ class Vehicle:
         return self.returns and self.start == NO_START
 
 
-def sweep_vehicle(locations: Locations, robot: int, region: int) -> Vehicle:
+def sweep_vehicle(locations: Locations, robot: int, region: int) -> RouteVehicle:
     """Return a robot as the vehicle of a sweep's route."""
     travel = locations.travel
     body, scenario = travel.robots[robot], travel.scenario
     pose = None if scenario.free_starts else body.start
-    return Vehicle(
+    return RouteVehicle(
         locations,
         body.motion,
         region,
@@ -114,7 +114,9 @@ def sweep_vehicle(locations: Locations, robot: int, region: int) -> Vehicle:
     )
 
 
-def loop_vehicle(locations: Locations, travel: Travel, team: Sequence[int], region: int) -> Vehicle:
+def loop_vehicle(
+    locations: Locations, travel: Travel, team: Sequence[int], region: int
+) -> RouteVehicle:
     """Return some of a fleet as the vehicle of a loop, at the limits that all can keep to."""
     motion = slowest_motion(travel.robots[robot] for robot in team)
-    return Vehicle(locations, motion, region, returns=True, laps=True, robots=tuple(team))
+    return RouteVehicle(locations, motion, region, returns=True, laps=True, robots=tuple(team))
