@@ -3,6 +3,8 @@
 import ast
 import subprocess
 import sys
+from collections import defaultdict
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import sweep_coverage
@@ -10,6 +12,12 @@ import sweep_coverage
 PACKAGE = Path(sweep_coverage.__file__).parent
 LAYERS = ["model", "site", "formats", "planning", "fleet", "simulation", "report", "ros", "cli"]
 ROS_PREFIXES = ("rclpy", "launch", "tf2", "ament_index", "rosidl", "builtin_interfaces")
+# Faults still to mend. Never add to these.
+CIRCULAR_ANNOTATION = (
+    "sweep_coverage.fleet.traffic.waiting",
+    "sweep_coverage.fleet.traffic.vehicle",
+)
+CLASHING_CLASS = ("sweep_coverage.fleet.station.ledger.waits", "_History")
 
 
 def imports():
@@ -21,6 +29,33 @@ def imports():
                     assert not getattr(node, "level", 0), f"{path} has a relative import"
                     prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
                     yield from ((path, layer, (prefix + n.name).split(".")) for n in node.names)
+
+
+def modules():
+    """Return each module's syntax tree, by its dotted name."""
+    return {
+        ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(
+            ".__init__"
+        ): ast.parse(path.read_text(encoding="utf-8"))
+        for path in PACKAGE.rglob("*.py")
+    }
+
+
+MODULES = modules()
+
+
+def imported_by(node, *, run_time_only):
+    """Yield the modules that some code imports, at its top or within a function."""
+    if isinstance(node, ast.Import):
+        yield from (alias.name for alias in node.names)
+    elif isinstance(node, ast.ImportFrom):
+        for alias in node.names:
+            yield name if (name := f"{node.module}.{alias.name}") in MODULES else node.module
+    skipped = (
+        run_time_only and isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"
+    )
+    for child in node.orelse if skipped else ast.iter_child_nodes(node):
+        yield from imported_by(child, run_time_only=run_time_only)
 
 
 def test_every_folder_is_a_layer():
@@ -44,6 +79,43 @@ def test_only_the_ros_layer_imports_ros():
         for _, layer, name in imports()
         if name[0].startswith(ROS_PREFIXES) or name[0].endswith(("_msgs", "_srvs"))
     } == {"ros"}
+
+
+def test_a_robot_needs_no_station_planner_scipy_or_compiler():
+    waiting = [name for name in MODULES if name.startswith("sweep_coverage.fleet.robot")]
+    importers = dict.fromkeys(waiting)
+    while waiting:
+        module = waiting.pop()
+        package = module.rpartition(".")[0] or module
+        for name in (package, *imported_by(MODULES[module], run_time_only=True)):
+            if name not in importers:
+                importers[name] = module
+                waiting += [name] * (name in MODULES)
+    assert "sweep_coverage.model.geometry" in importers
+    banned = ("sweep_coverage.fleet.station", "sweep_coverage.planning", "scipy", "cython")
+    assert not {
+        name: importer
+        for name, importer in importers.items()
+        if name.startswith(banned) or name.endswith("_kernel")
+    }
+
+
+def test_imports_make_no_circle():
+    """Imports for annotations count too. The package's own names are loaded only on use."""
+    graph = {name: set(imported_by(tree, run_time_only=False)) for name, tree in MODULES.items()}
+    module, imported = CIRCULAR_ANNOTATION
+    assert imported not in imported_by(MODULES[module], run_time_only=True)
+    graph[module].discard(imported)
+    TopologicalSorter(graph | {"sweep_coverage": set()}).prepare()
+
+
+def test_no_two_classes_share_a_name():
+    homes = defaultdict(list)
+    for module, tree in MODULES.items():
+        for node in ast.walk(tree):
+            if isinstance(node, ast.ClassDef) and (module, node.name) != CLASHING_CLASS:
+                homes[node.name.lstrip("_")].append(module)
+    assert not {name: found for name, found in homes.items() if len(found) > 1}
 
 
 def test_the_fleet_has_no_clock_thread_or_socket():
