@@ -22,19 +22,32 @@ if TYPE_CHECKING:
     from sweep_coverage.model.occupancy import OccupancyMap
     from sweep_coverage.model.plan import Mission, Plan, Waypoint
     from sweep_coverage.model.point import GuardedPath, Point
-    from sweep_coverage.model.scenario import Charger, Fault, Robot, Scenario, Sensing, Simulation
+    from sweep_coverage.model.scenario import (
+        Charger,
+        Door,
+        Fault,
+        Obstacle,
+        ObstacleHandling,
+        Robot,
+        Scenario,
+        Sensing,
+        Simulation,
+    )
 
 __version__ = "0.1.0"
 __all__ = [
     "Charger",
     "CoverageError",
     "Datum",
+    "Door",
     "Fault",
     "GuardedPath",
     "InputError",
     "InvalidPlanError",
     "Mission",
     "NoPlanError",
+    "Obstacle",
+    "ObstacleHandling",
     "OccupancyMap",
     "Plan",
     "Point",
@@ -60,12 +73,15 @@ _HOMES = {
     "Charger": "model.scenario",
     "CoverageError": "model.errors",
     "Datum": "model.geometry",
+    "Door": "model.scenario",
     "Fault": "model.scenario",
     "GuardedPath": "model.point",
     "InputError": "model.errors",
     "InvalidPlanError": "model.errors",
     "Mission": "model.plan",
     "NoPlanError": "model.errors",
+    "Obstacle": "model.scenario",
+    "ObstacleHandling": "model.scenario",
     "OccupancyMap": "model.occupancy",
     "Plan": "model.plan",
     "Point": "model.point",
