@@ -1,5 +1,6 @@
 # Five robots watch an office's fire risks while its alarm is off.
 # Weights rank the risks. The thermal cameras reach 7 m, and not through walls.
+# The cover holds with each robot up to 0.1 m off its post, the default of sensing.tolerance.
 version: 1
 task: place
 map: maps/office.yaml

@@ -8,8 +8,11 @@ from scipy.optimize import linprog
 from support.floors import drawn_map
 
 from sweep_coverage.model.geometry import Pose
+from sweep_coverage.model.occupancy import OccupancyMap
 from sweep_coverage.model.point import GuardedPath, Point
 from sweep_coverage.model.scenario import Robot, Scenario, Sensing
+from sweep_coverage.site.sensing import detection
+from sweep_coverage.site.site import site_of
 
 DISK = Sensing(5.0)
 FADING = Sensing(5.0, sure_range=2.5, decay=0.5, threshold=0.5)
@@ -85,16 +88,16 @@ def least_drives(scenario, robot, radius):
     """Map each set of points that a robot can have within a radius to its least drive there."""
     start = complex(*robot.start.position)
     centres = [complex(*point.position) for point in scenario.points]
-    spots = [start, *(c + radius * (start - c) / abs(start - c) for c in centres)]
+    places = [start, *(c + radius * (start - c) / abs(start - c) for c in centres)]
     for one, other in combinations(centres, 2):
         if (half := abs(other - one) / 2) <= radius:
             aside = 1j * (other - one) / (2 * half) * math.sqrt(radius**2 - half**2)
-            spots += [(one + other) / 2 + aside, (one + other) / 2 - aside]
+            places += [(one + other) / 2 + aside, (one + other) / 2 - aside]
     drives = {}
-    for spot in spots:
-        if robot.max_travel is None or abs(spot - start) <= robot.max_travel:
-            seen = frozenset(i for i, c in enumerate(centres) if abs(spot - c) <= radius + 1e-9)
-            drives[seen] = min(drives.get(seen, math.inf), abs(spot - start))
+    for place in places:
+        if robot.max_travel is None or abs(place - start) <= robot.max_travel:
+            seen = frozenset(i for i, c in enumerate(centres) if abs(place - c) <= radius + 1e-9)
+            drives[seen] = min(drives.get(seen, math.inf), abs(place - start))
     return drives
 
 
@@ -121,10 +124,10 @@ def grid_placements(scenario, step):
     grid = np.mgrid[low[0] : high[0] : step, low[1] : high[1] : step].reshape(2, -1).T
     misses, drives = [], []
     for robot in scenario.robots:
-        spots = np.vstack([robot.start.position, grid])
-        drive = np.hypot(*(spots - spots[0]).T)
+        places = np.vstack([robot.start.position, grid])
+        drive = np.hypot(*(places - places[0]).T)
         allowed = drive <= (math.inf if robot.max_travel is None else robot.max_travel)
-        apart = np.linalg.norm(spots[allowed, None] - targets, axis=2)
+        apart = np.linalg.norm(places[allowed, None] - targets, axis=2)
         misses.append(1 - np.vectorize(lambda distance: chance(sensing, distance))(apart))
         drives.append(drive[allowed])
     covered = 1 - misses[0][:, None] * misses[1] >= sensing.threshold
@@ -147,3 +150,25 @@ def longest_lifetime(scenario):
     if not teams:
         return 0.0
     return -linprog(-np.ones(len(teams)), np.transpose(teams), [r.energy for r in robots]).fun
+
+
+def cluttered(seed, resolution=0.25, yaw=0.0):
+    """Forty cells square, with a thick wall and single blocked cells here and there."""
+    cells = np.where(np.random.default_rng(seed).random((40, 40)) < 0.015, 100, 0).astype(np.int8)
+    cells[18:21, 8:30] = 100
+    return OccupancyMap(cells, resolution, Pose(0.0, 0.0, yaw))
+
+
+def places_within(post, tolerance):
+    """The post, and places all over the disc round it."""
+    turns = np.exp(1j * np.linspace(0, math.tau, 180, endpoint=False))
+    offsets = np.append(np.outer([0.5 * tolerance, 0.9999 * tolerance], turns), 0)
+    return np.asarray(post) + np.column_stack([offsets.real, offsets.imag])
+
+
+def surely_covered(scenario, posts, tolerance):
+    """Which points stay covered with each robot at its worst, by trying places near each post."""
+    sensing, site = scenario.sensing, site_of(scenario)
+    targets = [point.position for point in scenario.points]
+    worst = [detection(site, sensing, places_within(p, tolerance), targets).min(0) for p in posts]
+    return 1 - np.prod(1 - np.array(worst), axis=0) >= sensing.threshold - 1e-6

@@ -110,10 +110,11 @@ def _usable(model: SensorModel, places: Floats, points: Integers) -> Integers:
 
 def _crossings(edges: ShadowEdges, lines: shapely.STRtree) -> tuple[Integers, Floats]:
     """Return an edge, and the share of its length, for each crossing of two."""
-    one, other = lines.query(lines.geometries)
+    pairs = lines.query(lines.geometries)
+    one, other = pairs[:, pairs[0] < pairs[1]]
     normals = edges.runs[other, ::-1] * (-1.0, 1.0)
     closing = (edges.runs[one] * normals).sum(axis=1)
-    crosses = (one < other) & (np.abs(closing) > 1e-9)
+    crosses = np.abs(closing) > 1e-9
     one, other, normals, closing = one[crosses], other[crosses], normals[crosses], closing[crosses]
     shares = ((edges.starts[other] - edges.starts[one]) * normals).sum(axis=1) / closing
     along_other = ((edges.at(one, shares) - edges.starts[other]) * edges.runs[other]).sum(axis=1)

@@ -84,6 +84,9 @@ def solution_of(problem: Problem, placement: Placement, bound: float | None = No
         "total_travel": float(placement.travel.sum()),
     }
     missions = missions_to(problem, model, placement.posts)
+    if (covered & ~placement.covered).any():
+        # Unsure sensors came within rounding of the threshold, which the bounds do not allow for.
+        return Solution(missions, value, math.fsum(placement.weights), figures)
     if model.site.is_open:
         return Solution(missions, value, bound, figures)
     bound = candidate_bound(problem, placement) if bound is None else bound
