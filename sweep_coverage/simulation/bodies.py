@@ -28,6 +28,8 @@ class Body:
         self.travelled = 0.0
         self.post: Position | None = None
         """Set for an ideal point only, which stops more exactly than any controller could."""
+        self.error = (0.0, 0.0, 0.0)
+        """What drift and jumps add to the x, y and yaw that it reports."""
         self._noise = noise
         self._random = random.Random(f"{seed} {robot.name}")
 
@@ -58,6 +60,9 @@ class Body:
     def sensed_pose(self) -> Pose:
         """Return the pose with fresh Gaussian noise on each coordinate."""
         pose, noise, gauss = self.pose, self._noise, self._random.gauss
+        if any(error := self.error):
+            yaw = math.remainder(pose.yaw + error[2], math.tau)
+            pose = Pose(pose.x + error[0], pose.y + error[1], yaw)
         if not noise:
             return pose
         yaw = math.remainder(gauss(pose.yaw, noise * YAW_NOISE_PER_METRE), math.tau)

@@ -3,22 +3,28 @@
 from __future__ import annotations
 
 import math
+from collections import deque
 from collections.abc import KeysView
 
 from sweep_coverage.fleet.messages import Assignment
 from sweep_coverage.fleet.robot.agent_io import Senses
+from sweep_coverage.fleet.timing import EARLY
 from sweep_coverage.model.event import Event
-from sweep_coverage.model.geometry import Pose
-from sweep_coverage.model.scenario import Robot, Scenario
+from sweep_coverage.model.geometry import Pose, Position
+from sweep_coverage.model.scenario import Door, Obstacle, Robot, Scenario
 from sweep_coverage.model.task import TASKS
 from sweep_coverage.simulation.battery import Battery
 from sweep_coverage.simulation.bodies import Body
-from sweep_coverage.simulation.contacts import ContactJudge
+from sweep_coverage.simulation.contacts import GRAZE, ContactJudge
 from sweep_coverage.simulation.faults import Faults
+from sweep_coverage.simulation.laser import SCAN_PERIOD, Lasers
+from sweep_coverage.simulation.localisation import NO_ERROR, UPDATE_EVERY, Drift, jump_error
+from sweep_coverage.simulation.obstacles import Unmapped
+from sweep_coverage.simulation.people import People
+from sweep_coverage.simulation.scene import add_shapes, empty_scene
 
-OBSTACLE_RADIUS = 0.3
-"""Of what a ``blocked`` fault puts on a point."""
-LOOK_AHEAD = 5.0
+DENT = 0.001
+"""Metres by which a robot presses into what stops it."""
 _STANDSTILL = (0.0, 0.0)
 
 
@@ -36,13 +42,34 @@ class World:
         self._commands: dict[str, tuple[float, float]] = {}
         self._batteries: dict[str, Battery] = {}
         self.flat: set[str] = set()
-        blocked = {fault.point for fault in scenario.simulation.faults}
-        self._blockable = {at.name: at.position for at in scenario.points if at.name in blocked}
-        self._obstacles: set[str] = set()
-        self._on_obstacle: set[str] = set()
+        self.calm_at = math.inf
+        """The time at which all people leave, and poses drift no more."""
+        self._scene = empty_scene(scenario.map)
+        self._unmapped = Unmapped(scenario, self._scene)
+        self._lasers = Lasers(self._scene, seed) if scenario.simulation.laser else None
+        self._rows: dict[str, int] = {}
+        self._scanned_at: dict[str, float] = {}
+        self._drifts: dict[str, Drift] = {}
+        self._drifted_at: dict[str, float] = {}
+        faults = scenario.simulation.faults
+        self._jumps = [(f, jump_error(f, seed)) for f in faults if f.kind == "pose_jump"]
+        self._lagging: deque[tuple[float, str, tuple[float, float]]] = deque()
+        self._touching: set[tuple[str, int]] = set()
         for robot in scenario.robots:
             self.add(robot)
         self.faults.advance(0.0)
+        self._unmapped.advance(0.0, self.bodies.values(), ())
+        self._people = People(scenario, self._scene, seed)
+
+    @property
+    def people(self) -> list[Position]:
+        """Where each person is."""
+        return self._people.positions
+
+    @property
+    def obstacles(self) -> list[Obstacle | Door]:
+        """The obstacles that stand now, and the doors that are shut."""
+        return self._unmapped.standing
 
     @property
     def robots(self) -> KeysView[str]:
@@ -54,6 +81,11 @@ class World:
         if robot.start is not None and robot.name not in self.bodies:
             noise = self._scenario.simulation.pose_noise
             body = self.bodies[robot.name] = self.body_kind(robot, robot.start, noise, self._seed)
+            row = self._rows[robot.name] = add_shapes(self._scene, 1)[0]
+            self._scene.put(row, robot.start.x, robot.start.y, robot.radius or -1.0)
+            if drift := self._scenario.simulation.pose_drift:
+                self._drifts[robot.name] = Drift(drift, f"{self._seed} drift {robot.name}")
+            self._update_error(robot.name, body)
             if robot.endurance is not None:
                 self._batteries[robot.name] = Battery(body, self._scenario)
 
@@ -65,15 +97,26 @@ class World:
             body.post = mission.waypoints[-1].position if mission and mission.waypoints else None
 
     def command(self, name: str, linear: float, angular: float) -> None:
-        self._commands[name] = (linear, angular)
+        if lag := self._scenario.simulation.command_lag:
+            self._lagging.append((self.time + lag, name, (linear, angular)))
+        else:
+            self._commands[name] = (linear, angular)
 
     def step(self, dt: float) -> list[Event]:
         """Advance by at most 0.1 s, and return the contacts and flat batteries that came of it."""
         self.time = round(self.time + dt, 9)
+        while self._lagging and self._lagging[0][0] <= self.time - dt + EARLY:
+            _, name, self._commands[name] = self._lagging.popleft()
+        if self.time >= self.calm_at:
+            self._people.leave()
+            self._drifts.clear()
         anyone_dead = self.flat or self.faults.active
         for name, body in self.bodies.items():
-            dead = anyone_dead and self.is_dead(name)
-            body.step(*(_STANDSTILL if dead else self._commands.get(name, _STANDSTILL)), dt)
+            dead = anyone_dead and (self.is_dead(name) or self.is_stalled(name))
+            self._move(
+                name, body, _STANDSTILL if dead else self._commands.get(name, _STANDSTILL), dt
+            )
+            self._update_error(name, body)
         events = [
             Event(
                 "contact",
@@ -95,8 +138,12 @@ class World:
                         Event("flat", self.time, name, x=x, y=y, detail="its battery is empty")
                     )
         self.faults.advance(self.time)
-        if self._blockable:
-            events += self._move_obstacles()
+        if self._unmapped.standing or self._people.present:
+            events += self._unmapped_contacts()
+        self._people.step(self.time, dt)
+        if self.time >= self._unmapped.next_change:
+            people = [person.row for person in self._people.present]
+            self._unmapped.advance(self.time, self.bodies.values(), people)
         return events
 
     def pose(self, name: str) -> Pose:
@@ -107,10 +154,19 @@ class World:
         return self.bodies[name].linear, self.bodies[name].angular
 
     def senses(self, name: str) -> Senses:
-        """Return what a robot's sensors read. Its range finder sees only what is not on the map."""
+        """Return what a robot's sensors read. Each scan is given once."""
         body, battery = self.bodies[name], self._batteries.get(name)
-        ahead = self._free_ahead(body) if self._obstacles else None
-        return Senses(body.sensed_pose(), 0.0, battery.level if battery else None, ahead)
+        senses = Senses(body.sensed_pose(), 0.0, battery.level if battery else None)
+        if self._lasers is None:
+            if self._unmapped.blocks:
+                senses.obstacle_distance = self._unmapped.free_ahead(body)
+        elif self.time + EARLY >= self._scanned_at.get(name, -math.inf) + SCAN_PERIOD:
+            self._scanned_at[name] = self.time
+            senses.scan = self._lasers.scan(body.pose, self._rows[name])
+        return senses
+
+    def is_stalled(self, name: str) -> bool:
+        return ("stalled", name) in self.faults.active
 
     def is_dead(self, name: str) -> bool:
         """Say whether a robot is lost or flat: it stands where it is, silent."""
@@ -122,41 +178,63 @@ class World:
     def is_restarting(self, name: str) -> bool:
         return ("restart", name) in self.faults.active
 
-    def _move_obstacles(self) -> list[Event]:
-        """An obstacle appears once no robot is too near to stop for it."""
-        for point, place in self._blockable.items():
-            if ("blocked", point) not in self.faults.active:
-                self._obstacles.discard(point)
-            elif all(
-                _gap(body, place) > body.linear**2 / (body.robot.acceleration or math.inf) + 0.3
-                for body in self.bodies.values()
-            ):
-                self._obstacles.add(point)
-        before, self._on_obstacle = (
-            self._on_obstacle,
+    def _move(self, name: str, body: Body, command: tuple[float, float], dt: float) -> None:
+        """Move a robot until something solid stops it."""
+        before, scene, row, radius = body.pose, self._scene, self._rows[name], body.robot.radius
+        body.step(*command, dt)
+        after = body.pose
+        if radius and body.linear and self.body_kind is Body:
+            least = min(radius - DENT, scene.distance(before.x, before.y, radius, row))
+            if scene.distance(after.x, after.y, radius, row) < least:
+                free, stuck = 0.0, 1.0
+                for _ in range(12):
+                    share = (free + stuck) / 2
+                    x, y = (
+                        a + (b - a) * share
+                        for a, b in zip(before.position, after.position, strict=True)
+                    )
+                    free, stuck = (
+                        (share, stuck)
+                        if scene.distance(x, y, radius, row) >= least
+                        else (free, share)
+                    )
+                x, y = (
+                    a + (b - a) * free for a, b in zip(before.position, after.position, strict=True)
+                )
+                body.pose, body.linear = Pose(x, y, after.yaw), 0.0
+        scene.put(row, body.pose.x, body.pose.y, radius or -1.0)
+
+    def _unmapped_contacts(self) -> list[Event]:
+        """People never step into a robot, so a robot that touches one has driven into them."""
+        things = self._unmapped.names | {at.row: "a person" for at in self._people.present}
+        before, self._touching = (
+            self._touching,
             {
-                name
+                (name, row)
                 for name, body in self.bodies.items()
-                if any(_gap(body, self._blockable[point]) < 0 for point in self._obstacles)
+                for row in things
+                if self._scene.shape_distance(row, body.pose.x, body.pose.y)
+                < body.robot.radius - GRAZE
             },
         )
         return [
-            Event("contact", self.time, name, x=at.x, y=at.y, detail="touched an obstacle")
-            for name in sorted(self._on_obstacle - before)
+            Event("contact", self.time, name, x=at.x, y=at.y, detail=f"touched {things[row]}")
+            for name, row in sorted(self._touching - before)
             if (at := self.pose(name))
         ]
 
-    def _free_ahead(self, body: Body) -> float | None:
-        pose, reach = body.pose, body.robot.radius + OBSTACLE_RADIUS
-        cos, sin, nearest = math.cos(pose.yaw), math.sin(pose.yaw), math.inf
-        for point in self._obstacles:
-            x, y = self._blockable[point]
-            along = (x - pose.x) * cos + (y - pose.y) * sin
-            across = (y - pose.y) * cos - (x - pose.x) * sin
-            if along > 0 and abs(across) < reach:
-                nearest = min(nearest, max(0.0, along - math.sqrt(reach**2 - across**2)))
-        return nearest if nearest < LOOK_AHEAD else None
-
-
-def _gap(body: Body, obstacle: tuple[float, float]) -> float:
-    return math.dist(body.pose.position, obstacle) - body.robot.radius - OBSTACLE_RADIUS
+    def _update_error(self, name: str, body: Body) -> None:
+        errors = [NO_ERROR]
+        if drift := self._drifts.get(name):
+            if (driven := body.travelled - self._drifted_at.get(name, 0.0)) >= UPDATE_EVERY:
+                self._drifted_at[name] = body.travelled
+                drift.advance(driven)
+            errors.append(drift.error)
+        errors += [
+            error
+            for fault, error in self._jumps
+            if fault.robot == name
+            and 0 <= self.time + EARLY - fault.at < (fault.duration or math.inf)
+        ]
+        x, y, yaw = map(sum, zip(*errors, strict=True))
+        body.error = (x, y, yaw)

@@ -1,0 +1,108 @@
+"""What stands in the simulated world and not on the map: obstacles, and shut doors."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from sweep_coverage.fleet.timing import EARLY
+from sweep_coverage.model.scenario import Door, Obstacle, Scenario
+from sweep_coverage.simulation.bodies import Body
+from sweep_coverage.simulation.laser import SCAN_PERIOD
+from sweep_coverage.simulation.scene import add_shapes
+from sweep_coverage.simulation.scene_kernel import SolidScene
+
+BLOCKED_RADIUS = 0.3
+"""Of what a ``blocked`` fault puts on a point."""
+DOOR_THICKNESS = 0.05
+FAIR_WARNING = 0.3
+"""Metres past a robot's stopping distance within which nothing appears."""
+RANGE_FINDER_REACH = 5.0
+
+
+@dataclass(slots=True)
+class _Entry:
+    thing: Obstacle | Door
+    row: int
+    is_fault: bool
+    stands: bool = False
+
+    @property
+    def ends(self) -> float:
+        return self.thing.at + (self.thing.duration or math.inf)
+
+
+class Unmapped:
+    """Puts each obstacle and door into the scene when it is due, and takes it out again."""
+
+    def __init__(self, scenario: Scenario, scene: SolidScene) -> None:
+        settings, self._scene = scenario.simulation, scene
+        places = {point.name: point.position for point in scenario.points}
+        blocks = [
+            Obstacle(*places[fault.point], BLOCKED_RADIUS, fault.at, fault.duration)
+            for fault in settings.faults
+            if fault.kind == "blocked" and fault.point in places
+        ]
+        things: list[Obstacle | Door] = [*blocks, *settings.obstacles, *settings.doors]
+        self._entries = [
+            _Entry(thing, row, number < len(blocks))
+            for number, (thing, row) in enumerate(
+                zip(things, add_shapes(scene, len(things)), strict=True)
+            )
+        ]
+        self._reaction = settings.command_lag + (SCAN_PERIOD if settings.laser else 0.0)
+        self.names = {
+            entry.row: "a door" if isinstance(entry.thing, Door) else "an obstacle"
+            for entry in self._entries
+        }
+        self.standing: list[Obstacle | Door] = []
+        self.blocks: list[Obstacle] = []
+        """Those standing that a ``blocked`` fault put there."""
+        self.next_change = 0.0
+
+    def advance(self, time: float, bodies: Collection[Body], people: Collection[int]) -> None:
+        """``people`` are rows of the scene. Nothing appears on one, or too near a robot."""
+        changes = [math.inf]
+        for entry in self._entries:
+            if time + EARLY >= entry.ends:
+                entry.stands = False
+            elif not entry.stands and time + EARLY >= entry.thing.at:
+                self._scene.shapes[entry.row] = _shape(entry.thing)
+                entry.stands = self._is_clear(entry.row, bodies, people)
+            if not entry.stands:
+                self._scene.put(entry.row, 0.0, 0.0, -1.0)
+            if time + EARLY < entry.ends:
+                changes.append(entry.ends if entry.stands else entry.thing.at)
+        self.next_change = min(changes) - EARLY
+        standing = [entry for entry in self._entries if entry.stands]
+        self.standing = [entry.thing for entry in standing]
+        self.blocks = [e.thing for e in standing if e.is_fault and isinstance(e.thing, Obstacle)]
+
+    def free_ahead(self, body: Body) -> float | None:
+        """Return the metres that a robot can drive before it touches one of ``blocks``."""
+        pose, reach = body.pose, body.robot.radius + BLOCKED_RADIUS
+        cos, sin, nearest = math.cos(pose.yaw), math.sin(pose.yaw), math.inf
+        for block in self.blocks:
+            along = (block.x - pose.x) * cos + (block.y - pose.y) * sin
+            across = (block.y - pose.y) * cos - (block.x - pose.x) * sin
+            if along > 0 and abs(across) < reach:
+                nearest = min(nearest, max(0.0, along - math.sqrt(reach**2 - across**2)))
+        return nearest if nearest < RANGE_FINDER_REACH else None
+
+    def _is_clear(self, row: int, bodies: Collection[Body], people: Collection[int]) -> bool:
+        scene = self._scene
+        for body in bodies:
+            speed, robot = abs(body.linear), body.robot
+            stopping = speed * self._reaction + speed**2 / (robot.acceleration or math.inf)
+            gap = scene.shape_distance(row, body.pose.x, body.pose.y) - robot.radius
+            if gap <= stopping + FAIR_WARNING:
+                return False
+        discs = (scene.shapes[person] for person in people)
+        return all(scene.shape_distance(row, x, y) > radius for x, y, _, _, radius in discs)
+
+
+def _shape(thing: Obstacle | Door) -> tuple[float, ...]:
+    if isinstance(thing, Door):
+        return (*thing.line[0], *thing.line[1], DOOR_THICKNESS / 2)
+    return (thing.x, thing.y, thing.x, thing.y, thing.radius)
