@@ -12,12 +12,6 @@ import sweep_coverage
 PACKAGE = Path(sweep_coverage.__file__).parent
 LAYERS = ["model", "site", "formats", "planning", "fleet", "simulation", "report", "ros", "cli"]
 ROS_PREFIXES = ("rclpy", "launch", "tf2", "ament_index", "rosidl", "builtin_interfaces")
-# Faults still to mend. Never add to these.
-CIRCULAR_ANNOTATION = (
-    "sweep_coverage.fleet.traffic.waiting",
-    "sweep_coverage.fleet.traffic.vehicle",
-)
-CLASHING_CLASS = ("sweep_coverage.fleet.station.ledger.waits", "_History")
 
 
 def imports():
@@ -103,9 +97,6 @@ def test_a_robot_needs_no_station_planner_scipy_or_compiler():
 def test_imports_make_no_circle():
     """Imports for annotations count too. The package's own names are loaded only on use."""
     graph = {name: set(imported_by(tree, run_time_only=False)) for name, tree in MODULES.items()}
-    module, imported = CIRCULAR_ANNOTATION
-    assert imported not in imported_by(MODULES[module], run_time_only=True)
-    graph[module].discard(imported)
     TopologicalSorter(graph | {"sweep_coverage": set()}).prepare()
 
 
@@ -113,7 +104,7 @@ def test_no_two_classes_share_a_name():
     homes = defaultdict(list)
     for module, tree in MODULES.items():
         for node in ast.walk(tree):
-            if isinstance(node, ast.ClassDef) and (module, node.name) != CLASHING_CLASS:
+            if isinstance(node, ast.ClassDef):
                 homes[node.name.lstrip("_")].append(module)
     assert not {name: found for name, found in homes.items() if len(found) > 1}
 

@@ -1,6 +1,7 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <!-- The operator's services. -->
 <services>
+  <service>planner/hold/*</service>
   <service>planner/home</service>
   <service>planner/pause</service>
   <service>planner/reload</service>

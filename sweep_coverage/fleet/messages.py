@@ -8,7 +8,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Annotated, Literal, TypeAlias
 
-from sweep_coverage.fleet.traffic.protocol import Grant, TrafficReport
+from sweep_coverage.fleet.traffic.protocol import Coordinate, Grant, Surroundings, TrafficReport
 from sweep_coverage.formats.records import Within
 from sweep_coverage.model.event import Event
 from sweep_coverage.model.plan import Mission
@@ -35,7 +35,12 @@ RobotState: TypeAlias = Literal[
     "awake",
     "asleep",
     "charging",
+    "held",
+    "stalled",
+    "bad_pose",
 ]
+StandOrder: TypeAlias = Literal["held", "removed", "in_wall"]
+"""Why the planner wants one robot to stand still."""
 
 STATUS_PERIOD = 0.5
 """Seconds between one robot's status messages."""
@@ -115,6 +120,9 @@ class Status:
     """How many it still keeps."""
     limits: Limits = NO_LIMITS
     refusal: Refusal | None = None
+    doubted: tuple[Coordinate, Coordinate] | None = None
+    """A position that its localisation gives, and that it does not believe."""
+    surroundings: Surroundings | None = None
 
 
 @dataclass(slots=True)
@@ -130,6 +138,7 @@ class Answer:
     acknowledged: int = 0
     """The robot's events up to this number are stored."""
     grant: Grant | None = None
+    stand: StandOrder | None = None
 
 
 @dataclass(slots=True)

@@ -29,6 +29,14 @@ PlannerEventKind: TypeAlias = Literal[
     "charged",
     "flat",
     "contact",
+    "stalled",
+    "bad_pose",
+    "recovered",
+    "late",
+    "unwatched",
+    "standing",
+    "obstacle",
+    "obstacle_gone",
 ]
 EventKind: TypeAlias = RobotEventKind | PlannerEventKind
 
@@ -44,6 +52,11 @@ INCIDENT_KINDS: frozenset[str] = frozenset(
         "blocked",
         "flat",
         "contact",
+        "stalled",
+        "bad_pose",
+        "late",
+        "unwatched",
+        "standing",
     }
 )
 """The kinds that mean something went wrong."""
@@ -72,7 +85,7 @@ class Event:
     run: str | None = None
     x: float | None = None
     y: float | None = None
-    """Where the robot was."""
+    """Where the robot, or the obstacle, was."""
     covers: tuple[str, ...] = ()
     """What the plan expects a robot to sense from its post. No measurement uses it."""
     action: ActionReply | None = None
@@ -80,3 +93,5 @@ class Event:
     """The number of the plan that the event concerns, from 1."""
     detail: str = ""
     """The same in words, or the cause."""
+    radius: float | None = None
+    """Of an obstacle, about ``x`` and ``y``."""

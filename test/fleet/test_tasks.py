@@ -108,15 +108,17 @@ def test_ideal_points_stop_on_posts_at_the_very_edge_of_their_range(limits):
     assert run.close().measured == run.first_plan.value == 6
 
 
-def test_a_robot_that_is_pushed_a_little_off_its_post_is_measured_where_it_ends_up():
+@pytest.mark.parametrize(("push", "covered"), [(0.12, 0), (0.28, 1)])
+def test_a_robot_pushed_off_its_post_is_measured_where_it_ends_up(push, covered):
+    """It drives back from a push that is beyond its own tolerance."""
     fleet, points = robots(1, start=Pose(0.0, 0.0)), (Point("a", 3.0, 0.0),)
     run = Exercise(scenario_of("place", robots=fleet, points=points, sensing=Sensing(1.0)))
     run.run(10)
     assert run.coordinator.summary().measured == 1
-    run.world.bodies["r1"].pose = Pose(1.9, 0.0)
-    run.run(12)
-    assert run.coordinator.summary().measured == 0
-    assert [event.x for event in run.events("posted")][1:] == pytest.approx([1.9], abs=0.01)
+    run.world.bodies["r1"].pose = Pose(run.places()["r1"][0] - push, 0.0)
+    run.run(16)
+    assert run.coordinator.summary().measured == covered
+    assert run.events("posted")[-1].x == pytest.approx(run.places()["r1"][0], abs=0.02)
 
 
 def test_a_guard_measures_travel_and_detection():

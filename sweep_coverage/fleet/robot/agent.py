@@ -16,18 +16,24 @@ from sweep_coverage.fleet.messages import (
     Limits,
     Refusal,
     RobotState,
+    StandOrder,
     Status,
     within_limits,
 )
 from sweep_coverage.fleet.robot.agent_io import AgentOutput, ClearedRoute, Senses
+from sweep_coverage.fleet.robot.arrivals import Arrivals
 from sweep_coverage.fleet.robot.duty import Duty
+from sweep_coverage.fleet.robot.headway import Headway
 from sweep_coverage.fleet.robot.laser_health import LaserHealth
 from sweep_coverage.fleet.robot.mission_checks import AllowedArea, cause_to_refuse
-from sweep_coverage.fleet.robot.pilot.pilot import Pilot
+from sweep_coverage.fleet.robot.pilot.pilot import Command, Pilot
 from sweep_coverage.fleet.robot.planner_link import PlannerLink
+from sweep_coverage.fleet.robot.pose_jumps import PoseJumps
 from sweep_coverage.fleet.robot.reporter import Reporter
+from sweep_coverage.fleet.robot.scan import Scan
+from sweep_coverage.fleet.robot.surroundings import surroundings_of
 from sweep_coverage.fleet.timing import Complaints, SteadyTime
-from sweep_coverage.fleet.traffic.protocol import Grant
+from sweep_coverage.fleet.traffic.protocol import Grant, Surroundings
 from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.event import Event, RobotEventKind
 from sweep_coverage.model.geometry import Polygon, Pose
@@ -36,6 +42,9 @@ from sweep_coverage.model.task import TASKS
 
 FULLEST_FRACTION = 1.5
 """A battery driver that once reports more than this is taken to count from 0 to 100."""
+LONGEST_STEP = 0.5
+SURROUNDINGS_PERIOD = 0.9
+"""The least seconds between two scans that are passed on to the planner."""
 
 _PILOT_STATES: dict[str, tuple[RobotState, str]] = {
     "no_pose": ("no_pose", "no pose"),
@@ -48,6 +57,12 @@ _PILOT_STATES: dict[str, tuple[RobotState, str]] = {
     "waiting_for_robot": ("waiting", "waiting for another robot"),
     "blocked": ("blocked", "blocked by an obstacle"),
     "arrived": ("arrived", "at the end of its route"),
+}
+_STALLED: tuple[RobotState, str] = ("stalled", "stalled: it does not move when told to")
+_STAND_ORDERS: dict[StandOrder, tuple[RobotState, str]] = {
+    "held": ("held", "held by the operator"),
+    "removed": ("held", "held: it is no longer in the scenario"),
+    "in_wall": ("bad_pose", "its pose is in a wall or a keep-out zone"),
 }
 _ERRANDS = {
     "charge": "driving to a charger",
@@ -102,6 +117,10 @@ class Agent:
         )
         self._laser = LaserHealth(laser, required=requires_laser)
         self._pose_error = pose_error
+        self._scan: tuple[Scan, Pose] | None = None
+        self._surroundings_due = 0.0
+        self._steered = steered
+        self._headway, self._jumps, self._arrivals = Headway(), PoseJumps(), Arrivals()
         self._duty = Duty()
         self._clock = SteadyTime()
         self._complaints = Complaints(name)
@@ -155,43 +174,75 @@ class Agent:
                 self._pilot.receive(time, answer.grant)
 
     def step(self, now: float, senses: Senses) -> AgentOutput:
-        time, pose = self._clock.at(now), senses.pose
-        if pose is not None and not (
-            senses.pose_age <= self._pose_timeout
-            and abs(pose.x) + abs(pose.y) + abs(pose.yaw) < FARTHEST
-        ):
-            pose = None
+        before, pilot = self._clock.seconds, self._pilot
+        time = self._clock.at(now)
+        pose = self._usable_pose(time, senses)
         link_is_up = self._link.is_up(time)
         halt = self._cause_to_stand(link_is_up)
         if (scan := senses.scan) is not None and self._laser.accepts(time, scan):
-            self._pilot.sensor.receive(scan, scan.taken_from or pose)
+            seen_from = pose and (scan.taken_from or pose)
+            pilot.sensor.receive(scan, seen_from)
+            self._scan = (scan, seen_from) if seen_from else None
         if (fault := senses.fault or self._laser.fault(time)) and halt is None:
             halt = ("blocked", f"blocked: {fault}")
+        trial_turn = 0.0
+        if self._headway.is_stalled:
+            may_turn = halt is None or halt[0] in ("no_mission", "waiting")
+            trial_turn = self._headway.try_again(time, pose if may_turn else None, pilot.motion)
+            halt = _STALLED
         self._standing = halt is not None or pose is None
         obstacle = 0.0 if senses.driver_problem else senses.obstacle_distance
-        command = self._pilot.step(time, pose, hold=halt is not None, obstacle=obstacle)
-        for waypoint in command.visits:
-            self._report(time, "visit", waypoint.point)
-        if pose is not None and self._duty.is_alert(arrived=command.state == "arrived"):
-            self._do_duty(time, arrived=command.state == "arrived")
+        command = pilot.step(time, pose, hold=halt is not None, obstacle=obstacle)
+        if pose is not None:
+            self._follow_up(time, min(time - before, LONGEST_STEP), pose, command)
         action = self._reporter.act(time, senses.action_reply) if self._has_action else None
 
         if action is not None:
             # The pilot may have set off again in the very step of the visit.
             halt, self._standing = self._cause_to_stand(link_is_up), True
-            command = self._pilot.step(time, pose, hold=True)
+            command = pilot.step(time, pose, hold=True)
 
         if pose is None:
             state, reason = self._explain_no_pose(senses)
         else:
             state, reason = halt or self._explain(command.state, senses)
         messages: list[Status | Event] = [*self._reporter.due(time, link_is_up=link_is_up)]
-        if self._link.is_status_due(time, hurry=self._has_news or self._pilot.urgent):
+        if self._link.is_status_due(time, hurry=self._has_news or pilot.urgent):
             messages.append(self._status(time, state, reason, pose, senses.battery))
-        return AgentOutput(command.linear, command.angular, messages, state, reason, action)
+        angular = trial_turn or command.angular
+        return AgentOutput(command.linear, angular, messages, state, reason, action)
 
     def close(self) -> None:
         self._reporter.close()
+
+    def _usable_pose(self, time: float, senses: Senses) -> Pose | None:
+        pose = senses.pose
+        if pose is None or not (
+            senses.pose_age <= self._pose_timeout
+            and abs(pose.x) + abs(pose.y) + abs(pose.yaw) < FARTHEST
+        ):
+            return None
+        if self.assignment is None:
+            return pose  # Its localisation may still be finding itself, and it stands anyway.
+        motion, noise = self.assignment.body.motion, self._pilot.pose_noise
+        is_in_wall = self._link.stand == "in_wall"
+        return (
+            pose if self._jumps.believes(time, pose, motion, noise, is_in_wall=is_in_wall) else None
+        )
+
+    def _follow_up(self, time: float, dt: float, pose: Pose, command: Command) -> None:
+        """Report what the pilot's step achieved, and notice if it achieves nothing."""
+        pilot, arrivals = self._pilot, self._arrivals
+        if arrivals.standing_on and pilot.position is not None:
+            arrivals.move_to(pilot.position)
+        for waypoint in command.visits:
+            self._headway.restart()
+            if pilot.position is not None and arrivals.is_new(waypoint, pilot.position):
+                self._report(time, "visit", waypoint.point)
+        if command.state == "driving" and self._steered:
+            self._headway.watch(time, dt, pose, pilot.motion, pilot.pace, pilot.pose_noise)
+        if self._duty.is_alert(arrived=command.state == "arrived"):
+            self._do_duty(time, arrived=command.state == "arrived")
 
     def _offer(self, time: float, assignment: Assignment) -> None:
         current = self.assignment
@@ -221,6 +272,9 @@ class Agent:
             self._refusal = Refusal(offered.revision, cause)
             self._complaints.note(time, f"refused a mission: {cause}")
             return
+        if self.assignment is None or self.assignment.run != offered.run:
+            self._arrivals = Arrivals()
+        self._arrivals.assign(offered.mission)
         self.assignment = offered
         if offered.mission is not None:
             self._refusal = None
@@ -250,6 +304,8 @@ class Agent:
             if assignment is None:
                 return "no_mission", f"no mission: {self._unreadable or 'no word from a planner'}"
             return "no_link", "no word from the planner"
+        if link.stand is not None:
+            return _STAND_ORDERS[link.stand]
         if link.mode == "paused":
             return "paused", "paused by the operator"
         if link.mode == "stopped":
@@ -272,6 +328,10 @@ class Agent:
     def _explain_no_pose(self, senses: Senses) -> tuple[RobotState, str]:
         if senses.pose is not None and senses.pose_age > self._pose_timeout:
             return "no_pose", f"no pose: the last is {senses.pose_age:.0f} s old"
+        if senses.pose is not None and self._jumps.doubted is senses.pose:
+            if self._link.stand == "in_wall":
+                return _STAND_ORDERS["in_wall"]
+            return "bad_pose", f"its pose jumped by {self._jumps.distance:.1f} m"
         return "no_pose", "no pose" if senses.pose is None else "no pose: it is not finite"
 
     def _explain(self, pilot_state: str, senses: Senses) -> tuple[RobotState, str]:
@@ -321,7 +381,7 @@ class Agent:
         self, time: float, state: RobotState, reason: str, pose: Pose | None, battery: float | None
     ) -> Status:
         self._has_news = False
-        assignment, outbox = self.assignment, self._reporter.outbox
+        assignment, outbox, doubted = self.assignment, self._reporter.outbox, self._jumps.doubted
         return Status(
             self.name,
             self._link.boot,
@@ -338,7 +398,16 @@ class Agent:
             undelivered=len(outbox.pending) if outbox else 0,
             limits=self._limits,
             refusal=self._refusal,
+            doubted=doubted.position if doubted else None,
+            surroundings=self._surroundings(time),
         )
+
+    def _surroundings(self, time: float) -> Surroundings | None:
+        if self._scan is None or time < self._surroundings_due:
+            return None
+        (scan, pose), self._scan = self._scan, None
+        self._surroundings_due = time + SURROUNDINGS_PERIOD
+        return surroundings_of(scan, pose, self._pilot.robot.radius)
 
     def _as_fraction(self, battery: float | None) -> float | None:
         if battery is None or not math.isfinite(battery) or battery < 0:

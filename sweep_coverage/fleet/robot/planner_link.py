@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from sweep_coverage.fleet.messages import SILENCE, STATUS_PERIOD, Answer, Control, Mode
+from sweep_coverage.fleet.messages import SILENCE, STATUS_PERIOD, Answer, Control, Mode, StandOrder
 from sweep_coverage.fleet.timing import EARLY
 
 HURRIED_PERIOD = 0.2
@@ -22,6 +22,7 @@ class PlannerLink:
         self.mode: Mode = "running"
         self.revision = 0
         self.begins: float | None = None
+        self.stand: StandOrder | None = None
         self._count = 0
         self._sent: dict[int, float] = {}
         self._last_sent = self._answered = -math.inf
@@ -61,7 +62,7 @@ class PlannerLink:
         if (answer.count, control.time) >= self._newest or control.run != self.run:
             self._newest, self._answered = (answer.count, control.time), sent
             self.run, self.mode = control.run, control.mode
-            self.revision, self.begins = answer.revision, control.begins
+            self.revision, self.begins, self.stand = answer.revision, control.begins, answer.stand
             offset = (answer.heard - sent + control.time - time) / 2
             doubt = abs((time - sent) - (control.time - answer.heard))
             aged = self._offset_doubt + CLOCK_DRIFT * (time - self._offset_taken)

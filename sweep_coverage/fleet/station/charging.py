@@ -35,6 +35,8 @@ MEASURED_DROP = 0.05
 STALLED_SHARE = 0.25
 """A charge that has not risen for this share of ``charge_time`` is as full as it will get."""
 AVOID_SECONDS = 120.0
+LEAP = 0.2
+"""A sudden rise of this share means that the earlier reading was wrong, or the battery changed."""
 
 
 @dataclass(slots=True)
@@ -78,6 +80,8 @@ class Charging:
         shortest = min((1 / self._drain(one) for one in gauged), default=0.0)
         self._next_review = time + min(max(shortest / 200, 1.0), 10.0)
         for member in gauged:
+            if member.recalled and self._has_leapt(time, member):
+                self._withdraw(time, member)
             self._measure(time, member)
         for name in list(self._bookings):
             self._review_booking(time, name, scenario)
@@ -102,6 +106,20 @@ class Charging:
         if member.robot.endurance is None:
             return measured or 1 / ASSUMED_ENDURANCE
         return max(measured, DRAIN_DOUBT / member.robot.endurance)
+
+    def _has_leapt(self, time: float, member: Member) -> bool:
+        """Say whether a reading has risen to a healthy level faster than any charging could."""
+        gauge = self._gauges.get(member.name)
+        if gauge is None or _level(member) < CAN_YIELD:
+            return False
+        return _level(member) - gauge.level > LEAP + 2 * (time - gauge.since) / _charge_time(member)
+
+    def _withdraw(self, time: float, member: Member) -> None:
+        self._bookings.pop(member.name, None)
+        member.recalled = False
+        detail = f"its battery now reads {_level(member):.0%}, so the recall is withdrawn"
+        self._dispatch.journal.note("recovered", time, member.name, detail=detail)
+        self._dispatch.assign(time, member, "idle", None)
 
     def _measure(self, time: float, member: Member) -> None:
         level = _level(member)
@@ -189,7 +207,7 @@ class Charging:
 
     def _is_usable(self, time: float, charger: Charger, scenario: Scenario) -> bool:
         return time >= self._avoided.get(charger, 0.0) and not any(
-            one.silent
+            one.is_out
             and one.pose is not None
             and math.dist(one.pose.position, (charger.x, charger.y)) < 2 * scenario.radius
             for one in self._dispatch.members.values()

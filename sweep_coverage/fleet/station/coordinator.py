@@ -21,6 +21,7 @@ from sweep_coverage.fleet.station.replan import Outcome, ReplanRequest
 from sweep_coverage.fleet.station.roster import Member
 from sweep_coverage.fleet.station.saved_state import SavedRobot, SavedState
 from sweep_coverage.fleet.station.snapshot import Snapshot, take_snapshot
+from sweep_coverage.fleet.station.watchdog import Watchdog
 from sweep_coverage.fleet.timing import EARLY, Complaints, SteadyTime
 from sweep_coverage.formats.run.folder import STATE, SUMMARY, RunFolder, read_run
 from sweep_coverage.formats.run.summary import Summary
@@ -83,6 +84,7 @@ class Coordinator:
         self._progress = Progress(self._journal)
         self._keeper = PlanKeeper(self._dispatch, self._progress)
         self._charging = Charging(self._dispatch)
+        self._watchdog = Watchdog(self._dispatch, self._progress)
         self._clock = SteadyTime(max(saved.time, ledger.time) if saved else 0.0)
         self._complaints = Complaints("planner")
         self._given = plan
@@ -161,6 +163,7 @@ class Coordinator:
         if self.plan is not None:
             is_steady = self.mode == "running" and self._keeper.is_steady
             self._progress.step(time, dispatch.members.values(), is_steady=is_steady)
+            self._watchdog.step(time, self.mode)
         events = self._journal.flush(time)
         self._keep_files(time)
         messages = dispatch.messages(time, self.mode, self._progress.begins)
@@ -197,6 +200,22 @@ class Coordinator:
     def home(self, now: float) -> Reply:
         """Send each robot to where it stood when the run began. One that is charging finishes."""
         return self._command(now, "home", "home", "the robots are going home")
+
+    def hold(self, now: float, robot: str, *, is_held: bool = True) -> Reply:
+        """Keep one robot where it is and hand its work on, or let it work again."""
+        time, member = self._at(now), self._dispatch.members.get(robot)
+        if member is None or self.plan is None:
+            known = member is not None
+            return Reply(
+                False, "the first plan is not made yet" if known else f"there is no robot {robot!r}"
+            )
+        if member.is_held == is_held:
+            return Reply(True, f"{robot} is {'already' if is_held else 'not'} held")
+        member.is_held, self._next_save = is_held, time
+        self._journal.note("command", time, robot, detail="hold" if is_held else "release")
+        self._dispatch.review_service(time, member)
+        self._dispatch.change = f"{robot} is {'held' if is_held else 'released'}"
+        return Reply(True, self._dispatch.change)
 
     def reload(self, now: float, scenario: Scenario) -> Reply:
         """Plan a changed scenario. The plan in force stays until that succeeds."""
@@ -237,7 +256,13 @@ class Coordinator:
     def snapshot(self) -> Snapshot:
         ledger, members = self._journal.ledger, self._dispatch.members.values()
         return take_snapshot(
-            self.time, ledger, self.mode, members, self._keeper.cut_off | ledger.skipped
+            self.time,
+            ledger,
+            self.mode,
+            members,
+            self._keeper.cut_off | ledger.skipped,
+            self._watchdog.alarms,
+            tuple(at.zone for at in self._dispatch.traffic.remembered),
         )
 
     def summary(self) -> Summary:
@@ -282,6 +307,7 @@ class Coordinator:
             )
             if robot.silent:
                 self._dispatch.traffic.silence(robot.robot.name)
+            self._dispatch.review_service(time, self._dispatch.members[robot.robot.name])
         self._keeper.cause = self._dispatch.change = "the planner started again"
 
     def _command(self, now: float, word: str, mode: Mode, answer: str) -> Reply:

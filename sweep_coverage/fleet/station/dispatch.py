@@ -31,6 +31,9 @@ RESEND_AFTER = 0.6
 """Seconds after which a mission goes out again, if its robot's status still lacks it."""
 ROLL_CALL = 10.0
 """Seconds that robots get to make themselves heard, from when the first one is."""
+POSE_PATIENCE = 8.0
+"""Seconds for which a robot with an unusable pose keeps its work."""
+IN_WALL = "its pose is in a wall or a keep-out zone"
 MOST_GUESTS = 1000
 SKIPS_APART = 30.0
 """The least seconds between two reports that the same point was skipped."""
@@ -42,7 +45,8 @@ class Dispatch:
     def __init__(self, journal: Journal, run: str, session: int, revision: int = 0) -> None:
         self.journal, self.run, self.revision = journal, run, revision
         self.members: dict[str, Member] = {}
-        self.traffic = TrafficControl(site_of(journal.ledger.scenario), session)
+        scenario = journal.ledger.scenario
+        self.traffic = TrafficControl(site_of(scenario), session, scenario.obstacles)
         self.change = ""
         """The latest reason why the robots that can work, or what they can do, changed."""
         self._first_heard: float | None = None
@@ -85,6 +89,16 @@ class Dispatch:
         self.traffic.assign(time, member.name, mission, self.revision)
         self.call(member)
 
+    def review_service(self, time: float, member: Member) -> None:
+        """Cancel the mission of a robot that must now stand, or let others count on it again."""
+        if member.is_disabled or member.stand_order in ("held", "removed"):
+            self.traffic.take_out_of_service(time, member.name)
+            if member.purpose != "idle":
+                self.assign(time, member, "idle", None)
+        else:
+            self.traffic.return_to_service(member.name)
+        self.call(member)
+
     def call(self, member: Member) -> None:
         """Answer a robot in the next message, although it has not asked."""
         self._unanswered.setdefault(member.name, None)
@@ -105,10 +119,18 @@ class Dispatch:
                 member.lowest_battery = status.battery
         report = status.traffic
         if report is not None and report.robot == member.name and status.state != "no_pose":
-            member.move_to(Pose(report.x, report.y, status.yaw))
+            if status.state in ("blocked", "bad_pose") or member.is_in_wall:
+                place = status.doubted or report.position
+                member.is_in_wall = not self.traffic.can_drive_from(place)
+            if not (member.is_in_wall and member.pose):
+                member.move_to(time, Pose(report.x, report.y, status.yaw))
             if not member.has_lasting_fault(time, status):
                 self._hear_pose(time, member)
                 self.traffic.receive(time, report)
+                if status.surroundings is not None and not member.is_in_wall:
+                    self.traffic.see(time, member.name, status.surroundings)
+                if member.trouble_since is not None or status.state in ("stalled", "bad_pose"):
+                    self._hear_trouble(time, member, status)
         assignment = member.assignment
         if assignment is None:
             return
@@ -138,7 +160,8 @@ class Dispatch:
                 self._lose(time, member)
             elif member.probation_until is not None and time >= member.probation_until:
                 member.probation_until = None
-                self.change = f"{member.name} is taken in"
+                if member.can_work:
+                    self.change = f"{member.name} is taken in"
 
     def messages(self, time: float, mode: Mode, begins: float | None) -> list[Assignment | Control]:
         for grant in self.traffic.step(time):
@@ -165,7 +188,9 @@ class Dispatch:
     def _answer(self, member: Member, status: Status, grant: Grant | None) -> Answer:
         revision = member.assignment.revision if member.assignment else 0
         stored = self.journal.acknowledged(status) if status.run == self.run else 0
-        return Answer(status.boot, status.count, member.status_at, revision, stored, grant)
+        return Answer(
+            status.boot, status.count, member.status_at, revision, stored, grant, member.stand_order
+        )
 
     def _meet(self, time: float, status: Status) -> Member | None:
         """Enlist a robot that the scenario does not have, once it knows where it is."""
@@ -199,6 +224,30 @@ class Dispatch:
             member.begin_probation(time)
             self.journal.note("returned", time, member.name, at=member.pose.position)
             self.assign(time, member, "idle", None)
+
+    def _hear_trouble(self, time: float, member: Member, status: Status) -> None:
+        """Hand on the work of a robot that cannot move, and take it back once it can."""
+        at = member.pose.position if member.pose else None
+        if status.state != "stalled" and status.state != "bad_pose":
+            if status.state == "no_link" or member.is_in_wall:
+                return
+            member.trouble_since = None
+            self.journal.note("recovered", time, member.name, at=at, detail="it can drive again")
+            if member.is_disabled:
+                member.is_disabled = False
+                member.begin_probation(time)
+                self.review_service(time, member)
+            return
+        if member.trouble_since is None:
+            member.trouble_since = time
+            detail = IN_WALL if member.is_in_wall else status.reason.removeprefix("stalled: ")
+            self.journal.note(status.state, time, member.name, at=at, detail=detail)
+        has_lasted = status.state == "stalled" or time - member.trouble_since >= POSE_PATIENCE
+        if has_lasted and not member.is_disabled:
+            if member.can_work:
+                self.change = f"{member.name} cannot drive"
+            member.disable(time)
+            self.review_service(time, member)
 
     def _hear_refusal(self, time: float, member: Member, status: Status, cause: str) -> None:
         if member.off_duty:

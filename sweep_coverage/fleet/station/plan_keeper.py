@@ -6,13 +6,14 @@ from dataclasses import replace
 
 from sweep_coverage.fleet.messages import within_limits
 from sweep_coverage.fleet.station.dispatch import Dispatch
+from sweep_coverage.fleet.station.obstacle_review import ObstacleReview
 from sweep_coverage.fleet.station.progress import Progress, is_at_rest
 from sweep_coverage.fleet.station.remaining_work import (
     docks_in_use,
     robot_as_it_stands,
 )
 from sweep_coverage.fleet.station.replan import Outcome, ReplanRequest
-from sweep_coverage.fleet.station.roster import Member
+from sweep_coverage.fleet.station.roster import REMOVED, Member
 from sweep_coverage.fleet.station.starts import with_planned_fleet
 from sweep_coverage.fleet.tasks import fleet_task
 from sweep_coverage.model.plan import Plan
@@ -39,6 +40,7 @@ class PlanKeeper:
         self._dispatch, self._progress = dispatch, progress
         self._journal, self._ledger = dispatch.journal, dispatch.journal.ledger
         self._task = fleet_task(self._ledger.scenario.task)
+        self._obstacles = ObstacleReview(dispatch)
         self._edit: tuple[Scenario, str, bool] | None = None
         self._planned_for: set[str] = set()
         self._failed = False
@@ -69,10 +71,11 @@ class PlanKeeper:
             self.in_flight = None if self._failed else ReplanRequest("first plan", ledger.scenario)
             return self.in_flight
         workers = {name for name, member in members.items() if member.can_work}
+        self._obstacles.step(time)
         self._notice_changes(time, workers)
         if self._edit is not None:
             (scenario, cause, is_recovery), self._edit = self._edit, None
-        elif self.cause and is_working and workers and self._knows_enough():
+        elif self.cause and is_working and workers and self._knows_enough(time):
             scenario, cause, is_recovery = ledger.scenario, self.cause, True
         else:
             return None
@@ -83,7 +86,11 @@ class PlanKeeper:
             scenario,
             robots or scenario.robots,
             self._finished_points(),
-            (*self._dispatch.traffic.obstacles(), *docks_in_use(scenario, members.values())),
+            (
+                *self._dispatch.traffic.obstacles(),
+                *self._obstacles.zones,
+                *docks_in_use(scenario, members.values()),
+            ),
             ledger.plan if ledger.plan.task == scenario.task and ledger.plan.missions else None,
             ledger.waits.waiting(time),
             is_recovery,
@@ -145,9 +152,9 @@ class PlanKeeper:
     def _finished_points(self) -> frozenset[str]:
         return self._task.finished_points(self._ledger.covered())
 
-    def _knows_enough(self) -> bool:
+    def _knows_enough(self, time: float) -> bool:
         """After a restart, wait for each robot's word and for the events that it has kept."""
-        return all(
+        return not self._dispatch.traffic.is_locating(time) and all(
             member.assignment is not None
             or (member.heard_at is not None and member.status and not member.status.undelivered)
             for member in self._dispatch.members.values()
@@ -211,10 +218,11 @@ class PlanKeeper:
 
     def _change_scenario(self, time: float, scenario: Scenario) -> None:
         dispatch, listed = self._dispatch, {robot.name: robot for robot in scenario.robots}
-        dispatch.traffic.set_site(site_of(scenario))
+        dispatch.traffic.set_site(site_of(scenario), scenario.obstacles)
         for name, member in list(dispatch.members.items()):
             if name not in listed and not member.is_guest:
-                member.off_duty = "it is no longer in the scenario"
+                member.off_duty = REMOVED
+                dispatch.review_service(time, member)
                 if member.silent:
                     dispatch.forget(name)
                     dispatch.change = f"{name} was taken away"
@@ -224,6 +232,7 @@ class PlanKeeper:
                 continue
             robot = replace(_as_it_allows(robot, known), start=known.robot.start)
             known.off_duty, known.is_guest = "", False
+            dispatch.review_service(time, known)
             if robot != known.robot:
                 known.robot = robot
                 dispatch.traffic.join(robot, known.pose.position if known.pose else None)
@@ -247,7 +256,8 @@ class PlanKeeper:
 
 def _could_work(member: Member) -> bool:
     """A changed scenario gives another chance to a robot that refused, or was taken out."""
-    return not (member.silent or member.recalled) and member.probation_until is None
+    is_away = member.silent or member.recalled or member.is_disabled or member.is_held
+    return not is_away and member.probation_until is None
 
 
 def _as_it_allows(robot: Robot, member: Member | None) -> Robot:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from sweep_coverage.fleet.messages import SILENCE, Assignment, Purpose, Status
+from sweep_coverage.fleet.messages import SILENCE, Assignment, Purpose, StandOrder, Status
 from sweep_coverage.model.geometry import Pose, Position
 from sweep_coverage.model.scenario import Robot
 
@@ -15,6 +15,7 @@ LONGEST_PROBATION = 300.0
 FORGIVEN_AFTER = 600.0
 """Seconds without a loss after which a robot's probation is short again."""
 FAULT_PATIENCE = 10.0
+REMOVED = "it is no longer in the scenario"
 STRIDE = 0.25
 """Travel is added up in steps of at least this many metres, so that pose noise adds little."""
 
@@ -49,6 +50,15 @@ class Member:
     lowest_battery: float | None = None
     recalled: bool = False
     """Whether it is off work for its battery."""
+    is_held: bool = False
+    """Whether an operator keeps it still."""
+    is_in_wall: bool = False
+    """Whether it says that it is where no robot can be."""
+    trouble_since: float | None = None
+    """From when it has been stalled, or has had a pose that cannot be used."""
+    is_disabled: bool = False
+    """Whether that has cost it its work."""
+    moved_at: float = 0.0
 
     @property
     def name(self) -> str:
@@ -61,7 +71,18 @@ class Member:
     @property
     def is_reachable(self) -> bool:
         """Whether it can be sent on an errand."""
-        return not self.silent and self.probation_until is None and not self.off_duty
+        return not (self.is_out or self.off_duty) and self.probation_until is None
+
+    @property
+    def is_out(self) -> bool:
+        """Whether it will stay where it is until further notice."""
+        return self.silent or self.is_disabled or self.is_held or self.off_duty == REMOVED
+
+    @property
+    def stand_order(self) -> StandOrder | None:
+        if self.is_held or self.off_duty == REMOVED:
+            return "held" if self.is_held else "removed"
+        return "in_wall" if self.is_in_wall else None
 
     @property
     def can_work(self) -> bool:
@@ -99,16 +120,24 @@ class Member:
             self.faulty_since = time
         return self.faulty_since is not None and time - self.faulty_since >= FAULT_PATIENCE
 
-    def move_to(self, pose: Pose) -> None:
+    def move_to(self, time: float, pose: Pose) -> None:
         self.pose = pose
         if self.anchor is None:
             self.anchor = pose.position
         elif (stride := math.dist(self.anchor, pose.position)) >= STRIDE:
-            self.travel, self.anchor = self.travel + stride, pose.position
+            self.travel, self.anchor, self.moved_at = self.travel + stride, pose.position, time
 
     def lose(self, time: float) -> None:
+        self._count_loss(time)
+        self.silent = True
+
+    def disable(self, time: float) -> None:
+        self._count_loss(time)
+        self.is_disabled = True
+
+    def _count_loss(self, time: float) -> None:
         self.losses = 1 if time - self.lost_at > FORGIVEN_AFTER else self.losses + 1
-        self.silent, self.lost_at, self.probation_until = True, time, None
+        self.lost_at, self.probation_until = time, None
 
     def begin_probation(self, time: float) -> None:
         """Each recent loss triples the wait, so that a flapping link causes few re-plans."""

@@ -19,6 +19,7 @@ class SavedRobot:
     silent: bool = False
     off_duty: str = ""
     lowest_battery: float | None = None
+    is_held: bool = False
 
     @classmethod
     def of(cls, member: Member) -> SavedRobot:
@@ -30,6 +31,7 @@ class SavedRobot:
             member.silent,
             member.off_duty,
             member.lowest_battery,
+            member.is_held,
         )
 
     def restored(self, time: float) -> Member:
@@ -43,6 +45,7 @@ class SavedRobot:
             travel=self.travel,
             anchor=self.pose.position if self.pose else None,
             lowest_battery=self.lowest_battery,
+            is_held=self.is_held,
         )
 
 

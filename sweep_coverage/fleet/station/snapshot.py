@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from sweep_coverage.fleet.messages import SILENCE, Mode, RobotState
 from sweep_coverage.fleet.station.ledger.ledger import Ledger
 from sweep_coverage.fleet.station.roster import Member
-from sweep_coverage.model.geometry import Pose
+from sweep_coverage.fleet.station.watchdog import Alarm
+from sweep_coverage.model.geometry import Polygon, Pose
 from sweep_coverage.model.plan import Mission, Plan
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.model.task import TASKS
@@ -42,10 +43,19 @@ class Snapshot:
     """Points that are watched now or, on a route, that have been visited."""
     blocked: Set[str]
     headline: str
+    alarms: tuple[Alarm, ...] = ()
+    obstacles: tuple[Polygon, ...] = ()
+    """The outlines of what the robots have seen standing where the map shows nothing."""
 
 
 def take_snapshot(
-    time: float, ledger: Ledger, mode: Mode, members: Iterable[Member], blocked: Set[str]
+    time: float,
+    ledger: Ledger,
+    mode: Mode,
+    members: Iterable[Member],
+    blocked: Set[str],
+    alarms: tuple[Alarm, ...],
+    obstacles: tuple[Polygon, ...],
 ) -> Snapshot:
     robots = tuple(_view(time, member, ledger) for member in members)
     waits, covered = ledger.waits.waiting(time), ledger.covered()
@@ -62,6 +72,8 @@ def take_snapshot(
             verb = "visited" if task.visits else "covered"
             parts.append(f"{len(covered)} of {len(scenario.points)} points {verb}")
             parts.append(f"planned {task.objective.name} {planned}")
+    if alarms:
+        parts.append(f"{len(alarms):,} alarm{'s' * (len(alarms) > 1)}")
     heard = sum(robot.state != "no_link" for robot in robots)
     parts.append(f"{heard} of {len(robots)} robots heard")
     return Snapshot(
@@ -75,6 +87,8 @@ def take_snapshot(
         covered,
         frozenset(blocked),
         " | ".join(parts),
+        alarms,
+        obstacles,
     )
 
 

@@ -5,27 +5,36 @@ from __future__ import annotations
 import math
 
 from sweep_coverage.fleet.traffic.link import LONGEST_LEAD
-from sweep_coverage.fleet.traffic.protocol import Grant, Step, TrafficReport
+from sweep_coverage.fleet.traffic.obstacle_memory import ObstacleMemory, RememberedObstacle
+from sweep_coverage.fleet.traffic.protocol import Grant, Step, Surroundings, TrafficReport
+from sweep_coverage.fleet.traffic.scan_matching import sighting_of
 from sweep_coverage.fleet.traffic.spacing import Paces
 from sweep_coverage.fleet.traffic.traffic_rules import TrafficRules
 from sweep_coverage.fleet.traffic.vehicle import Vehicle
 from sweep_coverage.fleet.traffic.wayfinding import Router
 from sweep_coverage.model.geometry import Polygon, Position
 from sweep_coverage.model.plan import Mission
-from sweep_coverage.model.scenario import Robot
+from sweep_coverage.model.scenario import ObstacleHandling, Robot
 from sweep_coverage.site.site import Site
+
+MEMORY_PERIOD = 1.0
+NEAR_SCAN = 7.0
+"""Metres beyond which no robot can be in another's scan."""
 
 
 class TrafficControl:
     """Turns missions and reports into grants. ``session`` must differ each time it starts."""
 
-    def __init__(self, site: Site, session: int) -> None:
+    def __init__(self, site: Site, session: int, handling: ObstacleHandling | None = None) -> None:
         self._router = Router(site)
         self._rules = TrafficRules(self._router)
         self._vehicles: dict[str, Vehicle] = {}
         self._session, self._tickets = session, 0
         self._paces = Paces()
         self._has_new_walls = False
+        self._site = site
+        self._memory = ObstacleMemory(handling or ObstacleHandling())
+        self._memory_due = 0.0
 
     @staticmethod
     def reach(robot: Robot) -> float:
@@ -64,15 +73,54 @@ class TrafficControl:
         if vehicle is not None:
             vehicle.mobility.fall_silent()
 
-    def set_site(self, site: Site) -> None:
+    def take_out_of_service(self, now: float, name: str) -> None:
+        """Route others round a robot that will stand, and free the space that it will not reach."""
+        vehicle = self._vehicles[name]
+        if not vehicle.mobility.is_out_of_service:
+            vehicle.mobility.set_out_of_service(True)
+            self._ask_for_place(now, vehicle)
+
+    def return_to_service(self, name: str) -> None:
+        self._vehicles[name].mobility.set_out_of_service(False)
+
+    def is_locating(self, now: float) -> bool:
+        """Say whether a robot that is out of service is about to tell where it has stopped."""
+        return any(
+            vehicle.mobility.is_out_of_service and vehicle.link.is_offer_new(now)
+            for vehicle in self._vehicles.values()
+        )
+
+    def can_drive_from(self, position: Position) -> bool:
+        """Say whether a place is on the floor, or near enough for a robot to be driven back."""
+        return self._router.is_on_floor(position)
+
+    def set_site(self, site: Site, handling: ObstacleHandling | None = None) -> None:
+        self._site, self._memory.handling = site, handling or self._memory.handling
         self._router.set_site(site)
         self._has_new_walls = True
 
     def obstacles(self) -> list[Polygon]:
-        """Return keep-out zones for the space that silent robots may be in."""
-        silent = [vehicle for vehicle in self._vehicles.values() if vehicle.mobility.is_silent]
+        """Return keep-out zones for the space of robots that are silent or out of service."""
+        out = [vehicle for vehicle in self._vehicles.values() if vehicle.mobility.is_out]
         solid = [vehicle for vehicle in self._vehicles.values() if vehicle.is_solid]
-        return [self._router.zone_of(vehicle, solid) for vehicle in silent if vehicle.is_solid]
+        return [self._router.zone_of(vehicle, solid) for vehicle in out if vehicle.is_solid]
+
+    @property
+    def remembered(self) -> tuple[RememberedObstacle, ...]:
+        """What robots have seen standing where the map shows nothing."""
+        return self._memory.obstacles
+
+    def see(self, now: float, name: str, scan: Surroundings) -> None:
+        """Take in a robot's scan."""
+        others = (
+            (complex(report.x, report.y), vehicle.robot.radius + vehicle.doubt_of_report(now))
+            for vehicle in self._vehicles.values()
+            if vehicle.name != name
+            and (report := vehicle.link.report) is not None
+            and abs(report.x - scan.x) < NEAR_SCAN > abs(report.y - scan.y)
+        )
+        if (sighting := sighting_of(scan, self._site, others)) is not None:
+            self._memory.see(now, sighting)
 
     def take_skipped(self) -> list[tuple[str, str | None]]:
         """Return each robot and point that was found blocked since the last call."""
@@ -96,13 +144,20 @@ class TrafficControl:
             link.time_round_trip(now, report.heard)
             vehicle.claim.release_behind(report.progress)
             vehicle.note_stops(now, report)
+            if vehicle.is_displaced(report):
+                self._ask_for_place(now, vehicle)
         else:
             # The robot may be anywhere in its claim until it quotes a new ticket.
             if link.offer is None or link.offer[0] != report.track or link.is_offer_lost(now):
-                self._tickets += 1
-                link.make_offer(now, report.track, f"{self._session:x}.{self._tickets}")
+                self._ask_for_place(now, vehicle)
             if link.ticket is None and now - link.first_heard_at > LONGEST_LEAD:
                 vehicle.place(report)
+
+    def _ask_for_place(self, now: float, vehicle: Vehicle) -> None:
+        """Offer a fresh ticket. The robot stops, and quotes it with the place where it stands."""
+        if (report := vehicle.link.report) is not None:
+            self._tickets += 1
+            vehicle.link.make_offer(now, report.track, f"{self._session:x}.{self._tickets}")
 
     def _begin_track(self, now: float, vehicle: Vehicle, report: TrafficReport) -> None:
         self._rules.call_off(vehicle)
@@ -110,8 +165,8 @@ class TrafficControl:
         vehicle.note_stops(now, report)
         vehicle.place(report)
         if report.obstacle is not None:
-            self._router.add_obstacle(now, report.position, report.obstacle)
-            self._has_new_walls = True
+            self._memory.note_stop(now, report.position, report.obstacle)
+            self._memory_due = now
 
     def step(self, now: float) -> list[Grant]:
         """Return the grants that are due."""
@@ -145,10 +200,8 @@ class TrafficControl:
         if vehicle.mobility.update(now, vehicle.link):
             vehicle.waiting.end()
             vehicle.resample()
-            self._has_new_walls |= bool(self._router.blockages) and not vehicle.mobility.is_standing
-        is_wall = vehicle.is_solid and (
-            vehicle.mobility.is_silent or vehicle.mobility.is_in_the_way
-        )
+            self._has_new_walls |= self._router.has_walls and not vehicle.mobility.is_standing
+        is_wall = vehicle.is_solid and (vehicle.mobility.is_out or vehicle.mobility.is_in_the_way)
         if is_wall and vehicle not in self._router.blockages:
             self._router.add_robot_blockage(now, vehicle, solid)
             self._has_new_walls = True
@@ -158,11 +211,28 @@ class TrafficControl:
     def _remove_blockage(self, vehicle: Vehicle) -> None:
         """Stop taking a robot for a wall, and let those whom it cut off try again at once."""
         if self._router.remove_blockage(vehicle):
-            for other in self._vehicles.values():
-                other.progress.retry_at(-math.inf)
+            self._try_again_at_once()
+
+    def _review_obstacles(self, now: float) -> None:
+        self._memory_due = now + MEMORY_PERIOD
+        robots = (
+            (complex(report.x, report.y), vehicle.robot.radius)
+            for vehicle in self._vehicles.values()
+            if (report := vehicle.link.report) is not None
+        )
+        before = sum(at.is_impassable for at in self.remembered)
+        self._memory.review(now, robots)
+        self._has_new_walls |= self._router.set_obstacles(self.remembered)
+        if sum(at.is_impassable for at in self.remembered) < before:
+            self._try_again_at_once()
+
+    def _try_again_at_once(self) -> None:
+        for vehicle in self._vehicles.values():
+            vehicle.progress.retry_at(-math.inf)
 
     def _lay_ways(self, now: float, driven: list[Vehicle]) -> None:
-        self._router.expire(now)
+        if now >= self._memory_due and not self._memory.is_empty:
+            self._review_obstacles(now)
         for vehicle in driven:
             if self._has_new_walls and self._router.is_obstructed(vehicle):
                 self._rules.call_off(vehicle)

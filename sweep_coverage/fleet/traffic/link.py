@@ -12,6 +12,7 @@ SHORTEST_LEAD = 1.0
 LONGEST_LEAD = 4.5
 """The most seconds of driving that are ever granted at once."""
 OFFER_LIFETIME = 15.0
+ANSWER_TIME = 2.0
 LEAD_DECAY = 0.005
 """Seconds by which the lead shrinks at each report that came in good time."""
 
@@ -94,6 +95,10 @@ class Link:
     def is_offer_lost(self, now: float) -> bool:
         """Return whether the robot has put the offered ticket aside for a stray older one."""
         return now - self._offered_at > OFFER_LIFETIME
+
+    def is_offer_new(self, now: float) -> bool:
+        """Return whether the robot can be expected to quote an offered ticket at any moment."""
+        return self.offer is not None and now - self._offered_at < ANSWER_TIME
 
     def next_serial(self, now: float) -> int:
         self.serial += 1

@@ -19,6 +19,8 @@ class Mobility:
         """Whether it cannot be expected to drive beyond its claim for now."""
         self.is_in_the_way = False
         """Whether it has stood for so long that others take it for a wall."""
+        self.is_out_of_service = False
+        """Whether it will stand until further notice, although it reports."""
         self._held_since: float | None = None
 
     def hear(self, now: float, *, is_held: bool) -> None:
@@ -32,6 +34,14 @@ class Mobility:
     def fall_silent(self) -> None:
         self.is_silent = True
 
+    def set_out_of_service(self, is_out: bool) -> None:
+        self.is_out_of_service = is_out
+
+    @property
+    def is_out(self) -> bool:
+        """Whether plans must do without it, and go round it."""
+        return self.is_silent or self.is_out_of_service
+
     def mark_in_the_way(self) -> None:
         """Have it taken for a wall until it drives again."""
         self.is_in_the_way = True
@@ -41,6 +51,7 @@ class Mobility:
         self.is_silent |= now - link.start_clock(now) > SILENT_AFTER
         is_standing = (
             self.is_silent
+            or self.is_out_of_service
             or not link.is_agreed
             or (link.report is not None and link.report.alone)
             or (self._held_since is not None and now - self._held_since > BRIEF_HOLD)

@@ -19,6 +19,9 @@ from sweep_coverage.model.geometry import Position
 TOLERANCE = 0.06
 """Metres by which a robot may stray from its track, unless it reports another figure."""
 MOST_STEPS = 64
+SECTORS = 120
+RANGE_UNIT = 0.02
+FARTHEST_UNITS = 200
 
 Coordinate: TypeAlias = Annotated[float, Within(-1e9, 1e9)]
 Amount: TypeAlias = Annotated[float, Within(0, 1e12)]
@@ -57,6 +60,19 @@ class Grant:
     """Whether a robot with no radius is to carry on alone after the steps."""
     finished: bool = False
     """Whether the steps end where the mission does."""
+
+
+@dataclass(frozen=True, slots=True)
+class Surroundings:
+    """A laser scan in brief: the nearest return in each sector round the place it was taken from.
+
+    ``ranges`` has two hex digits for each of ``SECTORS``, anticlockwise from the map's x axis, in
+    steps of ``RANGE_UNIT`` metres. 0 means not seen, and ``FARTHEST_UNITS`` nothing within reach.
+    """
+
+    x: Coordinate
+    y: Coordinate
+    ranges: Annotated[str, Within(2 * SECTORS, 2 * SECTORS)]
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from sweep_coverage.fleet.traffic.claim import Claim
 from sweep_coverage.fleet.traffic.itinerary import Itinerary, motion_of
-from sweep_coverage.fleet.traffic.link import Link
+from sweep_coverage.fleet.traffic.link import REPORT_PERIOD, Link
 from sweep_coverage.fleet.traffic.mission_progress import MissionProgress
 from sweep_coverage.fleet.traffic.mobility import Mobility
 from sweep_coverage.fleet.traffic.protocol import MOST_STEPS, Step, TrafficReport
@@ -20,6 +20,9 @@ from sweep_coverage.model.scenario import Robot
 
 HORIZON_SAMPLES = 320
 """How far ahead ways are compared. It is 48 m for a robot of radius 0.2 m."""
+POSES_DISAGREE = 0.35
+DISPLACED = 0.1
+"""Metres outside its tolerance at which a robot that stands is no longer where it was."""
 
 
 class Vehicle:
@@ -33,7 +36,7 @@ class Vehicle:
         self.claim = Claim(doubt, is_placed=position is not None)
         self.mobility = Mobility()
         self.progress = MissionProgress()
-        self.waiting = Waiting()
+        self.waiting: Waiting[Vehicle] = Waiting()
         self.priority = Priority()
         self.trail: deque[Position] = deque(maxlen=40)
         """The corners that it last drove through."""
@@ -90,6 +93,20 @@ class Vehicle:
         return any(
             step.stop is not None for step in self.way.between(self.claim.rear, self.claim.front)
         )
+
+    def is_displaced(self, report: TrafficReport) -> bool:
+        """Say whether a robot with nothing left to drive has been moved, or its pose has."""
+        return (
+            self.claim.is_at_front
+            and not report.alone
+            and math.dist(report.position, self.position) > self.claim.tolerance + DISPLACED
+        )
+
+    def doubt_of_report(self, now: float) -> float:
+        """Return how many metres from its last reported place another robot may see it."""
+        ahead = self.claim.front - self.claim.rear
+        since = now - (self.link.heard_at or now) + REPORT_PERIOD / 2
+        return POSES_DISAGREE + min(ahead, self.motion.speed * since)
 
     def set_robot(self, robot: Robot) -> None:
         """Take the robot's new size and limits."""

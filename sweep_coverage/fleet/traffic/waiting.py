@@ -3,28 +3,27 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from typing import Generic, TypeVar
 
-if TYPE_CHECKING:
-    from sweep_coverage.fleet.traffic.vehicle import Vehicle
+Blocker = TypeVar("Blocker")
 
 
-class Waiting:
+class Waiting(Generic[Blocker]):
     """One robot's wait for another."""
 
     def __init__(self) -> None:
-        self.blocker: Vehicle | None = None
+        self.blocker: Blocker | None = None
         """The robot that keeps its claim from growing as far as it wants."""
         self.since = math.inf
         """When it came to a stop for another. It is infinite while the robot drives."""
         self.search_due = -math.inf
         """When a way out of its deadlock may next be looked for."""
 
-    def drive_on(self, blocker: Vehicle | None) -> None:
+    def drive_on(self, blocker: Blocker | None) -> None:
         """Note that the claim is long enough or has grown, if only as far as a blocker allows."""
         self.blocker, self.since = blocker, math.inf
 
-    def stop_for(self, now: float, blocker: Vehicle, *, has_stopped: bool) -> None:
+    def stop_for(self, now: float, blocker: Blocker, *, has_stopped: bool) -> None:
         """Note that the claim cannot grow. The wait counts from when the robot reaches its end."""
         self.blocker = blocker
         if has_stopped:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,15 +11,16 @@ import shapely
 
 from sweep_coverage.fleet.traffic.itinerary import AT_START
 from sweep_coverage.fleet.traffic.mission_progress import RETRY_AFTER
+from sweep_coverage.fleet.traffic.obstacle_memory import RememberedObstacle
 from sweep_coverage.fleet.traffic.protocol import Step
 from sweep_coverage.fleet.traffic.vehicle import Vehicle, separation
 from sweep_coverage.fleet.traffic.way import SAME_ODOMETER
 from sweep_coverage.model.geometry import Polygon, Position
+from sweep_coverage.site.areas import is_blocked
 from sweep_coverage.site.site import Site
 
-OBSTACLE_RADIUS = 0.3
-"""The size assumed for something that a robot met and that is not on the map."""
-OBSTACLE_LIFETIME = 30.0
+SHORT_DETOUR = 4.0
+"""Metres that it is worth going round an obstacle that may well be gone by then."""
 SKIP_AFTER = 3.0
 """Seconds for which a robot must have been silent before goals are skipped on its account."""
 FARTHEST_FROM_FREE = 1.0
@@ -27,11 +29,10 @@ FARTHEST_FROM_FREE = 1.0
 
 @dataclass(frozen=True)
 class Blockage:
-    """An area to route round, as a keep-out zone."""
+    """The space of a robot that stands, as a keep-out zone."""
 
     zone: Polygon
     since: float
-    until: float = math.inf
 
 
 class Router:
@@ -39,20 +40,44 @@ class Router:
 
     def __init__(self, site: Site) -> None:
         self._skipped: list[tuple[str, str | None]] = []
-        self.blockages: dict[Vehicle | Position, Blockage] = {}
+        self.blockages: dict[Vehicle, Blockage] = {}
+        self._obstacle_zones: tuple[tuple[Polygon, ...], ...] = ((), (), ())
+        """Those of all remembered obstacles, of the trusted ones, and of the impassable ones."""
         self.set_site(site)
 
     def set_site(self, site: Site) -> None:
         self._bare_site = site
-        self._site: Site | None = None
+        self._sites: dict[tuple[Polygon, ...], Site] = {}
+
+    def set_obstacles(self, obstacles: Sequence[RememberedObstacle]) -> bool:
+        """Take the obstacles to route round, and return whether that changes anything."""
+        zones = (
+            tuple(at.zone for at in obstacles),
+            tuple(at.zone for at in obstacles if at.is_trusted or at.is_impassable),
+            tuple(at.zone for at in obstacles if at.is_impassable),
+        )
+        has_changed, self._obstacle_zones = zones != self._obstacle_zones, zones
+        if has_changed:
+            self._sites = {key: self._sites[key] for key in zones if key in self._sites}
+        return has_changed
+
+    @property
+    def has_walls(self) -> bool:
+        """Whether anything stands in the way that the map does not show."""
+        return bool(self.blockages or self._obstacle_zones[0])
 
     @property
     def site(self) -> Site:
-        """The site with every blockage as a zone."""
-        if self._site is None:
-            zones = [blockage.zone for blockage in self.blockages.values()]
-            self._site = self._bare_site.with_keepout(zones) if zones else self._bare_site
-        return self._site
+        """The site with every blockage and obstacle as a zone."""
+        return self._site_with(self._obstacle_zones[0])
+
+    def _site_with(self, obstacles: tuple[Polygon, ...]) -> Site:
+        if obstacles not in self._sites:
+            zones = [*(blockage.zone for blockage in self.blockages.values()), *obstacles]
+            self._sites[obstacles] = (
+                self._bare_site.with_keepout(zones) if zones else self._bare_site
+            )
+        return self._sites[obstacles]
 
     def take_skipped(self) -> list[tuple[str, str | None]]:
         """Return each robot and point that was found blocked since the last call."""
@@ -61,7 +86,7 @@ class Router:
 
     def add_robot_blockage(self, now: float, vehicle: Vehicle, others: list[Vehicle]) -> None:
         """Make a wall of a robot's claim."""
-        self._add(vehicle, Blockage(self.zone_of(vehicle, others), now))
+        self.blockages[vehicle], self._sites = Blockage(self.zone_of(vehicle, others), now), {}
 
     def zone_of(self, vehicle: Vehicle, others: list[Vehicle]) -> Polygon:
         """Return the keep-out zone that keeps others' routes out of a robot's claim."""
@@ -76,26 +101,12 @@ class Router:
         claim = shapely.LineString(corners) if len(corners) > 1 else shapely.Point(corners[0])
         return _zone(claim, gap + 0.01 - self._bare_site.clearance)
 
-    def add_obstacle(self, now: float, robot: Position, contact: Position) -> None:
-        """Make a wall, for a while, of something that a robot met."""
-        share = 1 + 0.8 * OBSTACLE_RADIUS / max(math.dist(robot, contact), 1e-3)
-        centre = [at + (to - at) * share for at, to in zip(robot, contact, strict=True)]
-        zone = _zone(shapely.Point(centre), OBSTACLE_RADIUS)
-        self._add(contact, Blockage(zone, now - SKIP_AFTER, now + OBSTACLE_LIFETIME))
-
-    def _add(self, key: Vehicle | Position, blockage: Blockage) -> None:
-        self.blockages[key], self._site = blockage, None
-
-    def remove_blockage(self, key: Vehicle | Position) -> bool:
-        """Remove a blockage, and return whether there was one."""
-        if self.blockages.pop(key, None) is None:
+    def remove_blockage(self, vehicle: Vehicle) -> bool:
+        """Remove a robot's blockage, and return whether there was one."""
+        if self.blockages.pop(vehicle, None) is None:
             return False
-        self._site = None
+        self._sites = {}
         return True
-
-    def expire(self, now: float) -> None:
-        for key in [key for key, blockage in self.blockages.items() if blockage.until < now]:
-            self.remove_blockage(key)
 
     def is_obstructed(self, vehicle: Vehicle) -> bool:
         """Return whether a vehicle's way beyond its claim runs into a blockage."""
@@ -193,26 +204,59 @@ class Router:
         return True
 
     def path(self, start: Position, end: Position) -> list[Position] | None:
+        """Return a path round the obstacles that are worth it. Others are driven up to.
+
+        A long way round is taken only for a trusted obstacle. Where there is no way round, the
+        robot goes to see whether the obstacle is still there, unless that is known.
+        """
+        every, trusted, impassable = self._obstacle_zones
+        round_all = self._path_on(self._site_with(every), start, end)
+        if round_all and _length(round_all) <= math.dist(start, end) + SHORT_DETOUR:
+            return round_all
+        hopeful = (
+            round_all if trusted == every else self._path_on(self._site_with(trusted), start, end)
+        )
+        if hopeful is None and impassable != trusted:
+            return self._path_on(self._site_with(impassable), start, end)
+        if round_all and hopeful and _length(round_all) <= _length(hopeful) + SHORT_DETOUR:
+            return round_all
+        return hopeful
+
+    def _path_on(self, site: Site, start: Position, end: Position) -> list[Position] | None:
         """Return a path that may begin a little too close to a wall."""
-        site = self.site
         is_start_free, is_end_free = site.is_free([start, end])
         if not is_end_free:
             return None
         if is_start_free:
             return site.path(start, end)
-        way_out = self.way_out(start)
+        way_out = _way_out(site, self._bare_site, start)
         corners = None if way_out is None else site.path(way_out, end)
         return None if corners is None else [start, *corners]
 
     def way_out(self, position: Position) -> Position | None:
         """Return the nearest free place, if a robot can get there without nearing a wall."""
-        free, bare = self.site.nearest_free(position), self._bare_site
-        if free is None or bare.is_clear(position, free)[0]:
-            return free
-        if math.dist(position, free) > FARTHEST_FROM_FREE or not bare.sees(position, free)[0]:
-            return None
-        room = bare.wall_distance(np.linspace(position, free, 5))
-        return free if room.min() >= min(room[0], bare.clearance) - 0.02 else None
+        return _way_out(self.site, self._bare_site, position)
+
+    def is_on_floor(self, position: Position) -> bool:
+        """Return whether a robot could drive off from a place, were nothing but walls about."""
+        bare = self._bare_site
+        return bool(bare.is_free(position)[0]) or _way_out(bare, bare, position) is not None
+
+
+def _length(corners: list[Position]) -> float:
+    return sum(map(math.dist, corners, corners[1:]))
+
+
+def _way_out(site: Site, bare: Site, position: Position) -> Position | None:
+    free = site.nearest_free(position)
+    if free is None or bare.is_clear(position, free)[0]:
+        return free
+    if math.dist(position, free) > FARTHEST_FROM_FREE or not bare.sees(position, free)[0]:
+        return None
+    if bare.map is not None and is_blocked(bare.map, np.array([position]), walled_in=True)[0]:
+        return None
+    room = bare.wall_distance(np.linspace(position, free, 5))
+    return free if room.min() >= min(room[0], bare.clearance) - 0.02 else None
 
 
 def _zone(shape: shapely.Geometry, reach: float) -> Polygon:

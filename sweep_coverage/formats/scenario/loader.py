@@ -190,6 +190,8 @@ def _simulation(entry: dict[str, Any]) -> Simulation:
 
 
 def _fault(entry: dict[str, Any]) -> Fault:
-    names = {key: plain_name(entry[key]) for key in entry.keys() & {"robot", "point"}}
+    names: dict[str, Any] = {
+        key: plain_name(entry[key]) for key in entry.keys() & {"robot", "point"}
+    }
     fault = Fault(**entry | names)
     return replace(fault, offset=fault.offset and (fault.offset[0], fault.offset[1]))

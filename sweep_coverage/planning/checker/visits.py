@@ -51,15 +51,15 @@ def revisit_period(scenario: Scenario, routes: list[Route]) -> float:
     Robots with the same lap time keep their spacing. Others drift past one another, so a point
     that they share is credited to the best of them alone.
     """
-    crews: dict[object, list[Route]] = {}
+    teams: dict[object, list[Route]] = {}
     for route in routes:
         if route.mission.loop:
-            crews.setdefault((id(route.places), route.limits), []).append(route)
+            teams.setdefault((id(route.places), route.limits), []).append(route)
     convoys: list[list[_Crew]] = []
-    for crew in sorted(map(_Crew.of, crews.values()), key=lambda crew: crew.lap):
-        if not convoys or not math.isclose(crew.lap, convoys[-1][0].lap, rel_tol=1e-9):
+    for team in sorted(map(_Crew.of, teams.values()), key=lambda team: team.lap):
+        if not convoys or not math.isclose(team.lap, convoys[-1][0].lap, rel_tol=1e-9):
             convoys.append([])
-        convoys[-1].append(crew)
+        convoys[-1].append(team)
     waits = np.full(len(scenario.points), np.inf)
     for convoy in convoys:
         points, longest = _longest_waits(convoy)
@@ -82,16 +82,16 @@ def require_all(scenario: Scenario, done: Flags, failure: str) -> None:
 
 
 def _longest_waits(convoy: list[_Crew]) -> tuple[Integers, Floats]:
-    """Return the points that crews with one lap time visit, and each one's longest wait."""
+    """Return the points that teams with one lap time visit, and each one's longest wait."""
     lap, first = convoy[0].lap, convoy[0]
-    points = np.concatenate([crew.points for crew in convoy])
+    points = np.concatenate([team.points for team in convoy])
     if lap == 0 or not len(points):
         return points, np.zeros(len(points))
     if len(convoy) == 1 and len(np.unique(points)) == len(points):
         phases = np.sort(first.phases % lap)
         return points, np.full(len(points), np.diff(phases, append=phases[0] + lap).max())
-    points = np.concatenate([np.repeat(crew.points, len(crew.phases)) for crew in convoy])
-    times = np.concatenate([(crew.arrivals[:, None] - crew.phases).ravel() for crew in convoy])
+    points = np.concatenate([np.repeat(team.points, len(team.phases)) for team in convoy])
+    times = np.concatenate([(team.arrivals[:, None] - team.phases).ravel() for team in convoy])
     order = np.lexsort((times % lap, points))
     points, times = points[order], times[order] % lap
     visited, firsts, counts = np.unique(points, return_index=True, return_counts=True)

@@ -13,7 +13,18 @@ from sweep_coverage.model.geometry import Position
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.point import Point
 
-NOTABLE_KINDS = {"plan", "command", "returned", "joined", "unblocked", "recalled", "charged"}
+NOTABLE_KINDS = {
+    "plan",
+    "command",
+    "returned",
+    "joined",
+    "unblocked",
+    "recalled",
+    "charged",
+    "recovered",
+    "obstacle",
+    "obstacle_gone",
+}
 
 
 @dataclass

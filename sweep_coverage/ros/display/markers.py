@@ -23,7 +23,7 @@ from sweep_coverage.ros.display.view import SMALLEST_SITE, extent
 MOST_LABELS = 50
 """Past this many points only those that have waited longest are labelled, and past this many
 robots only those in trouble."""
-TROUBLE = ("no_pose", "blocked", "no_link", "refused")
+TROUBLE = ("no_pose", "blocked", "no_link", "refused", "stalled", "bad_pose")
 
 
 def _colour(hue: float, saturation: float, value: float, alpha: float = 1.0) -> ColorRGBA:
@@ -70,6 +70,8 @@ class Scene:
         for index, charger in enumerate(scenario.chargers):
             place = Pose(charger.x, charger.y)
             yield self._solid("chargers", index, Marker.CUBE, place, 2 * self._unit, BLUE, 0.5)
+        for index, outline in enumerate(snapshot.obstacles):
+            yield self._line("obstacles", index, [*outline, outline[0]], PURPLE)
         yield from self._routes(snapshot.robots)
         size = self._unit * min(1.2, 25 / math.sqrt(len(self._points)))
         colours = [self._point_colour(snapshot, point.name) for point in scenario.points]

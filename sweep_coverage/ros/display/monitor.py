@@ -18,6 +18,7 @@ from sweep_coverage.ros.display.markers import Scene
 from sweep_coverage.ros.nodes.node import FleetNode
 
 FRAME_PERIOD = 0.2
+MOST_ALARMS = 50
 MARKERS_A_SECOND = 600
 VERTICES_A_SECOND = 5000
 """A large fleet or site is drawn less often, so that each costs no more than this."""
@@ -82,16 +83,28 @@ class Monitor:
             self._map.publish(grid_message(site_map, Header(frame_id=self._frame)))
             self._published_map = site_map
         silent = [robot.name for robot in snapshot.robots if robot.silent]
-        is_well = snapshot.plan is not None and not silent and not snapshot.blocked
+        disabled = [robot for robot in snapshot.robots if robot.state in ("stalled", "bad_pose")]
+        is_well = snapshot.plan is not None and not (silent or disabled or snapshot.blocked)
         values = {
             "mode": snapshot.mode,
             "plan": snapshot.plan_number,
             "robots": len(snapshot.robots),
             "silent robots": len(silent),
             "blocked points": len(snapshot.blocked),
+            "alarms": len(snapshot.alarms),
         }
         level = diagnostics.OK if is_well else diagnostics.WARN
+        level = diagnostics.ERROR if snapshot.alarms else level
         self._diagnostics.publish(
             [status("fleet", level, snapshot.headline, values)]
             + [status(name, diagnostics.STALE, "silent") for name in silent]
+            + [status(robot.name, diagnostics.ERROR, robot.reason) for robot in disabled]
+            + [
+                status(
+                    " ".join(filter(None, (at.kind, at.robot, at.point))),
+                    diagnostics.ERROR,
+                    at.detail,
+                )
+                for at in snapshot.alarms[:MOST_ALARMS]
+            ]
         )

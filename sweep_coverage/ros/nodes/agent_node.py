@@ -31,6 +31,8 @@ LEVELS = {
     "refused": diagnostics.ERROR,
     "no_mission": diagnostics.WARN,
     "no_link": diagnostics.WARN,
+    "stalled": diagnostics.ERROR,
+    "bad_pose": diagnostics.ERROR,
     "blocked": diagnostics.WARN,
 }
 

@@ -8,11 +8,11 @@ from functools import partial
 from typing import Any
 
 from geometry_msgs.msg import PointStamped
-from std_srvs.srv import Trigger
+from std_srvs.srv import SetBool, Trigger
 
 from sweep_coverage.fleet.station import edits
 from sweep_coverage.fleet.station.coordinator import Coordinator, Reply
-from sweep_coverage.formats.names import shown
+from sweep_coverage.formats.names import safe_name, shown
 from sweep_coverage.formats.scenario.loader import load_scenario
 from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.scenario import Scenario
@@ -32,6 +32,9 @@ class Commands:
         self._coordinator = coordinator
         self._settings = settings
         self._reloads: deque[tuple[Background[Scenario], Any]] = deque()
+        self._holdable: set[str] = set()
+        for robot in coordinator.scenario.robots:
+            self.offer_hold(robot.name)
         commands = {
             "pause": coordinator.pause,
             "resume": coordinator.resume_work,
@@ -47,6 +50,20 @@ class Commands:
         self._answer_reload, reload.send_response = reload.send_response, self._begin_reload
         node.every_real(0.1, self._finish_reload)
         node.listen(PointStamped, topics.CLICKED_POINT, self._add_point, qos.RELIABLE)
+
+    def offer_hold(self, robot: str) -> None:
+        """Open the service that holds one robot, unless it is open."""
+        if robot not in self._holdable:
+            self._holdable.add(robot)
+            name = f"~/hold/{safe_name(robot)}"
+            self._node.create_service(SetBool, name, partial(self._hold, robot))
+
+    def _hold(
+        self, robot: str, request: SetBool.Request, response: SetBool.Response
+    ) -> SetBool.Response:
+        reply = self._obey(lambda now: self._coordinator.hold(now, robot, is_held=request.data))
+        response.success, response.message = reply.success, reply.message
+        return response
 
     def _serve(
         self, command: Callable[[float], Reply], _: Trigger.Request, response: Trigger.Response

@@ -29,7 +29,17 @@ STEP = 0.1
 OVERDUE = 2.5 * STEP
 SOLVER_GRACE = 2.0
 """Seconds that a solver gets to wind up when the node closes."""
-NEWS = INCIDENT_KINDS | {"plan", "settled", "returned", "joined", "unblocked", "recalled"}
+NEWS = INCIDENT_KINDS | {
+    "plan",
+    "settled",
+    "returned",
+    "joined",
+    "unblocked",
+    "recalled",
+    "recovered",
+    "obstacle",
+    "obstacle_gone",
+}
 """The kinds of event that go into the node's log as well as the run's."""
 
 
@@ -57,7 +67,7 @@ class PlannerNode(FleetNode):
             self._missions.open(robot.name)
         self.listen(String, wire.STATUS_TOPIC, partial(self._hear, Status), qos.REPEATED)
         self.listen(String, wire.EVENTS_TOPIC, partial(self._hear, Event), qos.RELIABLE)
-        Commands(self, coordinator, settings)
+        self._commands = Commands(self, coordinator, settings)
         Monitor(self, settings.map_frame, coordinator.snapshot)
         self.every(STEP, self._step)
 
@@ -98,6 +108,7 @@ class PlannerNode(FleetNode):
         for message in output.messages:
             if isinstance(message, Assignment):
                 self._missions.queue(message)
+                self._commands.offer_hold(message.robot)
             else:
                 self._control.publish(String(data=wire.encode(message)))
         self._missions.publish_some()

@@ -49,7 +49,7 @@ def test_space_is_released_only_forwards_and_only_as_far_as_was_granted():
     report = later(report, progress=0.1)
     grant = answer(control, 1.0, report)
     assert grant.start == 0.4
-    after = answer(control, 1.5, later(report, progress=50.0))
+    after = answer(control, 1.5, later(report, progress=50.0, x=grant.steps[-1].x))
     assert after.start == pytest.approx(grant.steps[-1].x - 1)
 
 

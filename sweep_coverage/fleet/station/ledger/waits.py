@@ -25,7 +25,7 @@ class _Span:
 
 
 @dataclass(slots=True)
-class _History:
+class _Visits:
     recent: list[float]
     """Begins with the time from which the point was watched, until that is folded away."""
     watched_from: float
@@ -49,7 +49,7 @@ class _History:
 class Waits:
     """A wait is settled for as long as it lies within a span in which the patrol was settled."""
 
-    _points: dict[str, _History] = field(default_factory=dict)
+    _points: dict[str, _Visits] = field(default_factory=dict)
     _spans: list[_Span] = field(default_factory=list)
     _removed: tuple[float, str] | None = None
     """The longest revisit wait of any point that has since been taken out."""
@@ -61,7 +61,7 @@ class Waits:
     def watch(self, names: list[str], time: float) -> None:
         """Set the points. A new one waits from now, and one that stays keeps its history."""
         self._removed = self._longest_among(self._points.keys() - set(names), time)
-        self._points = {name: self._points.get(name) or _History([time], time) for name in names}
+        self._points = {name: self._points.get(name) or _Visits([time], time) for name in names}
 
     def settle(self, time: float, plan: int, planned: float, in_plan: set[str]) -> None:
         self.unsettle(time)
@@ -135,7 +135,7 @@ class Waits:
         return max([*found, self._removed] if self._removed else found, default=None)
 
 
-def _fold(name: str, history: _History, start: float, end: float, spans: list[_Span]) -> None:
+def _fold(name: str, history: _Visits, start: float, end: float, spans: list[_Span]) -> None:
     history.longest = max(history.longest, end - start)
     if start >= history.first:
         history.longest_revisit = max(history.longest_revisit, end - start)

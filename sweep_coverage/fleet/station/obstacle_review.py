@@ -1,0 +1,157 @@
+"""Tells of the obstacles that stay, and says when going round them is no longer enough."""
+
+from __future__ import annotations
+
+import math
+from itertools import pairwise
+
+from sweep_coverage.fleet.station.dispatch import Dispatch
+from sweep_coverage.fleet.traffic.obstacle_memory import RememberedObstacle
+from sweep_coverage.model.event import Event
+from sweep_coverage.model.geometry import Polygon, Position
+from sweep_coverage.model.plan import Mission, Plan
+from sweep_coverage.model.task import TASKS
+from sweep_coverage.site.site import Site, site_of
+
+REVIEW_PERIOD = 2.0
+LASTING = 40.0
+"""Seconds after which an obstacle is more than someone who has stopped to talk."""
+MUCH_LONGER = 1.2
+"""How much longer obstacles must make a loop, for its order to be worth planning again."""
+
+
+class ObstacleReview:
+    """Traffic control takes every robot round an obstacle, and the plan stays as it is.
+
+    A new plan is wanted only where obstacles part a point from its robots while another could get
+    there, or make a loop much longer. ``zones`` then holds those that the plan must go round.
+    """
+
+    def __init__(self, dispatch: Dispatch) -> None:
+        self.zones: tuple[Polygon, ...] = ()
+        self._dispatch, self._ledger = dispatch, dispatch.journal.ledger
+        self._due = 0.0
+        self._told: dict[int, RememberedObstacle] = {}
+        self._planned_round: set[int] = set()
+        self._judged: object = None
+
+    def step(self, time: float) -> None:
+        remembered = self._dispatch.traffic.remembered
+        if time < self._due or not (remembered or self._told):
+            return
+        self._due = time + REVIEW_PERIOD
+        present, patience = (
+            {at.number: at for at in remembered},
+            self._ledger.scenario.obstacles.patience,
+        )
+        for number in self._told.keys() - present.keys():
+            self._tell(time, self._told.pop(number), is_gone=True)
+        for number, at in present.items():
+            if number not in self._told and at.age >= (
+                2 * patience if at.has_stopped_a_robot else LASTING
+            ):
+                self._tell(time, at, is_gone=False)
+            elif number not in self._told:
+                continue
+            self._told[number] = at
+        if self._planned_round - present.keys():
+            self.zones, self._planned_round = (), set()
+            self._dispatch.change = "an obstacle has gone"
+        question = (
+            frozenset((n, at.age >= LASTING) for n, at in self._told.items()),
+            self._ledger.plan_number,
+        )
+        if question != self._judged and self._told.keys() - self._planned_round:
+            self._judged = question
+            self._judge()
+
+    def _tell(self, time: float, obstacle: RememberedObstacle, *, is_gone: bool) -> None:
+        (x, y), radius = obstacle.circle
+        detail = f"at ({x:.1f}, {y:.1f})" + (
+            "" if is_gone else f", about {2 * radius:.1f} m across"
+        )
+        self._dispatch.journal.record(
+            Event(
+                "obstacle_gone" if is_gone else "obstacle",
+                round(time, 3),
+                x=round(x, 2),
+                y=round(y, 2),
+                detail=detail,
+                radius=round(radius, 2),
+            )
+        )
+
+    def _judge(self) -> None:
+        scenario, plan = self._ledger.scenario, self._ledger.plan
+        members = self._dispatch.members.values()
+        workers = {one.name: one.pose.position for one in members if one.can_work and one.pose}
+        if plan is None or not workers:
+            return
+        if not TASKS[scenario.task].visits:
+            # A robot that is kept from its post asks for a new plan, which must know of these.
+            self._planned_round = {n for n, at in self._told.items() if at.has_stopped_a_robot}
+            self.zones = tuple(self._told[number].zone for number in sorted(self._planned_round))
+            return
+        bare = site_of(scenario)
+        zones = self._passable(bare, plan, list(workers.values()))
+        if not zones.keys() - self._planned_round:
+            return
+        site = bare.with_keepout(zones.values())
+        is_lasting = any(self._told[number].age >= LASTING for number in zones)
+        loops = {mission.waypoints: mission for mission in plan.missions if mission.loop}
+        if _parts_points_from_their_robots(site, plan, workers) or (
+            is_lasting and any(_lengthening(site, loop) > MUCH_LONGER for loop in loops.values())
+        ):
+            self.zones, self._planned_round = tuple(zones.values()), set(zones)
+            self._dispatch.change = "an obstacle is in the way"
+
+    def _passable(self, bare: Site, plan: Plan, robots: list[Position]) -> dict[int, Polygon]:
+        """Leave out any obstacle that would cut a point off, so that robots keep going to look."""
+        points = [point.position for point in plan.points]
+
+        def reached(zones: dict[int, Polygon]) -> int:
+            site = bare.with_keepout(zones.values())
+            regions = {_region(site, robot) for robot in robots} - {-1}
+            return sum(region in regions for region in site.regions(points).tolist())
+
+        every, most = {number: at.zone for number, at in self._told.items()}, reached({})
+        if reached(every) == most:
+            return every
+        kept: dict[int, Polygon] = {}
+        for number, zone in every.items():
+            if reached(kept | {number: zone}) == most:
+                kept[number] = zone
+        return kept
+
+
+def _region(site: Site, robot: Position) -> int:
+    return int(site.regions(site.nearest_free(robot) or robot)[0])
+
+
+def _parts_points_from_their_robots(site: Site, plan: Plan, workers: dict[str, Position]) -> bool:
+    regions = {name: _region(site, place) for name, place in workers.items()}
+    if len(set(regions.values())) < 2:
+        return False
+    labels = site.regions([point.position for point in plan.points]).tolist()
+    region_of = {point.name: label for point, label in zip(plan.points, labels, strict=True)}
+    return any(
+        stop.point is not None and region_of[stop.point] != regions[mission.robot]
+        for mission in plan.missions
+        if mission.robot in regions
+        for stop in mission.waypoints
+    )
+
+
+def _lengthening(site: Site, loop: Mission) -> float:
+    """Return a loop's length round the obstacles, over its length as planned."""
+    corners = [stop.position for stop in loop.waypoints] * 2
+    visits = [index for index, stop in enumerate(loop.waypoints) if stop.point is not None]
+    clear = site.is_clear(corners[:-1], corners[1:]).tolist()
+    planned = extra = 0.0
+    for start, end in pairwise([*visits, *(first + len(loop.waypoints) for first in visits[:1])]):
+        metres = sum(map(math.dist, corners[start:end], corners[start + 1 : end + 1]))
+        planned += metres
+        if not all(clear[start:end]):
+            round_about = float(site.distances(corners[start], corners[end])[0, 0])
+            extra += max(round_about - metres, 0.0) if math.isfinite(round_about) else 0.0
+    return 1 + extra / planned if planned else 1.0

@@ -1,0 +1,164 @@
+"""Alarms that need no cause: whatever went wrong, a broken promise becomes an incident."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from sweep_coverage.fleet.messages import Mode
+from sweep_coverage.fleet.station.dispatch import Dispatch
+from sweep_coverage.fleet.station.progress import Progress
+from sweep_coverage.fleet.station.roster import Member
+from sweep_coverage.fleet.traffic.itinerary import motion_of
+from sweep_coverage.model.event import EventKind
+from sweep_coverage.model.motion import timetable
+from sweep_coverage.model.plan import Plan
+from sweep_coverage.model.scenario import Robot, Scenario
+from sweep_coverage.model.task import TASKS
+
+LATE = 1.5
+"""Times its promise that a point may wait."""
+LEAST_GRACE = 2.0
+"""Seconds that a visit's report may take, where a period is so short that it matters."""
+START_UP = 20.0
+"""Seconds that robots get, beyond their drives, to take up a plan."""
+UNWATCHED_SECONDS = 15.0
+OFF_POST = 0.15
+"""Metres beyond the sensing tolerance at which a robot is not on its post."""
+STANDING_SECONDS = 45.0
+LONGEST_REST = 2.0
+"""The most seconds between two looks."""
+_AT_WORK = ("dwelling", "arrived", "posted", "awake", "asleep", "charging")
+
+
+@dataclass(frozen=True, slots=True)
+class Alarm:
+    """Something that is wrong now. It is logged once, when it begins."""
+
+    kind: EventKind
+    detail: str
+    robot: str | None = None
+    point: str | None = None
+
+
+class Watchdog:
+    """Watches waits, posts and robots that have work. It only tells; it changes nothing."""
+
+    def __init__(self, dispatch: Dispatch, progress: Progress) -> None:
+        self.alarms: tuple[Alarm, ...] = ()
+        self._dispatch, self._progress = dispatch, progress
+        self._journal, self._ledger = dispatch.journal, dispatch.journal.ledger
+        self._due = 0.0
+        self._raised: set[object] = set()
+        self._plan: Plan | None = None
+        self._scenario: Scenario | None = None
+        self._promise = self._promised_at = self._lead_in = 0.0
+        self._fine_until: dict[str | None, float] = {}
+        """For each post's robot, and under None for a schedule, when being unwatched is wrong."""
+        self._busy_at: dict[str, float] = {}
+
+    def step(self, time: float, mode: Mode) -> None:
+        plan = self._ledger.plan
+        if plan is None or (time < self._due and plan is self._plan):
+            return
+        self._due = time + LONGEST_REST
+        if plan is not self._plan:
+            self._take_up(time, plan)
+        task = TASKS[self._ledger.scenario.task]
+        if task.visits:
+            found = dict(self._late_points(time, plan))
+        else:
+            found = dict(
+                self._gap(time, plan) if task.works_shifts else self._empty_posts(time, plan)
+            )
+        found.update(self._standing_robots(time, mode))
+        for key, alarm in found.items():
+            if key not in self._raised:
+                self._journal.note(
+                    alarm.kind, time, alarm.robot, point=alarm.point, detail=alarm.detail
+                )
+        self._raised, self.alarms = set(found), tuple(found.values())
+
+    def _take_up(self, time: float, plan: Plan) -> None:
+        """A plan for a new scenario is a new promise. One made after a mishap is not, as yet."""
+        self._plan, members = plan, self._dispatch.members
+        drives = {
+            mission.robot: mission.depart
+            + timetable(
+                mission.approach if mission.loop else mission.waypoints,
+                motion_of(Robot(mission.robot, mission.speed), mission),
+                loop=False,
+            ).duration
+            for mission in plan.missions
+            if mission.robot in members and (mission.approach or not mission.loop)
+        }
+        if self._ledger.scenario is not self._scenario:
+            self._scenario, self._promise, self._promised_at = (
+                self._ledger.scenario,
+                plan.value,
+                time,
+            )
+            self._lead_in = max(drives.values(), default=0.0)
+        self._fine_until = {name: time + LATE * drive + START_UP for name, drive in drives.items()}
+        self._fine_until[None] = time + START_UP
+
+    def _late_points(self, time: float, plan: Plan) -> Iterator[tuple[object, Alarm]]:
+        waits, revisits = self._ledger.waits, TASKS[plan.task].revisits
+        if revisits and waits.is_settled and plan.missions:
+            self._promise = plan.value
+        limit = max(LATE * self._promise, self._promise + LEAST_GRACE)
+        first_limit = limit + START_UP + (2 * self._lead_in if revisits else 0.0)
+        for name, waited in waits.waiting(time).items():
+            visits = waits.visits(name)
+            if visits and not revisits:
+                continue
+            left = limit - waited if visits else first_limit - min(waited, time - self._promised_at)
+            if left > 0:
+                self._due = min(self._due, time + left)
+            else:
+                detail = f"it has waited {waited:,.0f} s, against {self._promise:,.0f} s planned"
+                yield (name, visits), Alarm("late", detail, point=name)
+
+    def _empty_posts(self, time: float, plan: Plan) -> Iterator[tuple[object, Alarm]]:
+        near = self._ledger.scenario.tolerance + OFF_POST
+        for mission in plan.missions:
+            name, record = mission.robot, self._ledger.robots[mission.robot]
+            place, post = None if record.silent else record.sensing_from, mission.waypoints[-1]
+            if place is not None and math.dist(place, post.position) <= near:
+                self._fine_until[name] = time + UNWATCHED_SECONDS
+            elif mission.covers and time > self._fine_until.get(name, math.inf):
+                detail = f"its post at ({post.x:.1f}, {post.y:.1f}) is empty"
+                yield ("post", name), Alarm("unwatched", detail, robot=name)
+
+    def _gap(self, time: float, plan: Plan) -> Iterator[tuple[object, Alarm]]:
+        begins, points = self._progress.begins, self._ledger.scenario.points
+        open_points = len(points) - len(self._ledger.covered())
+        if not open_points:
+            self._fine_until[None] = time + 2 * LONGEST_REST
+        elif time > self._fine_until[None] and (begins is None or time < begins + plan.value):
+            detail = f"{open_points:,} of {len(points):,} points are not watched"
+            yield "gap", Alarm("unwatched", detail)
+
+    def _standing_robots(self, time: float, mode: Mode) -> Iterator[tuple[object, Alarm]]:
+        for name, member in self._dispatch.members.items():
+            if mode not in ("running", "home") or not _should_be_moving(member):
+                self._busy_at[name] = time
+                continue
+            assert member.assignment is not None
+            assert member.status is not None
+            mission = member.assignment.mission
+            stood = time - max(self._busy_at.setdefault(name, time), member.moved_at)
+            excuse = max(member.assignment.patience, mission.depart if mission else 0.0)
+            if stood > STANDING_SECONDS + excuse:
+                detail = f"it has work, and has stood for {stood:,.0f} s: {member.status.reason}"
+                yield ("standing", name), Alarm("standing", detail, robot=name)
+
+
+def _should_be_moving(member: Member) -> bool:
+    return (
+        member.purpose in ("work", "charge", "home")
+        and not member.silent
+        and member.status is not None
+        and member.status.state not in _AT_WORK
+    )
