@@ -7,7 +7,7 @@ import math
 from sweep_coverage.fleet.station.charging import ASSUMED_CHARGE_TIME
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.model.task import TASKS
-from sweep_coverage.simulation.bodies import Body
+from sweep_coverage.simulation.body_kernel import Body
 
 DOCK_REACH = 0.3
 """Metres from a charger within which a robot that stands still is charged."""

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import math
 import random
+from collections.abc import Iterable
 
 from sweep_coverage.model.scenario import Fault
 
 CORRELATION_LENGTH = 4.0
 """Metres of travel over which all but 1/e of the error is forgotten."""
-UPDATE_EVERY = 0.2
-"""Metres of travel between two changes of the error."""
 YAW_DRIFT_PER_METRE = 0.3
 """Radians of heading error for each metre of position error."""
 JUMP_METRES = (0.5, 1.5)
@@ -18,7 +17,6 @@ JUMP_TURNS_SHARE = 0.3
 LARGEST_JUMP_TURN = 0.5
 
 PoseError = tuple[float, float, float]
-NO_ERROR: PoseError = (0.0, 0.0, 0.0)
 
 
 class Drift:
@@ -27,7 +25,7 @@ class Drift:
     def __init__(self, deviation: float, seed: str) -> None:
         self._deviation = deviation
         self._random = random.Random(seed)
-        self.error = NO_ERROR
+        self.error: PoseError = (0.0, 0.0, 0.0)
         self.advance(math.inf)
 
     def advance(self, metres: float) -> None:
@@ -41,8 +39,16 @@ class Drift:
         )
 
 
-def jump_error(fault: Fault, seed: int) -> PoseError:
-    """Return the error that a ``pose_jump`` adds while it lasts."""
+def jump_error(faults: Iterable[Fault], robot: str, seed: int) -> PoseError | None:
+    """Return what the pose jumps among some faults add to a robot's pose."""
+    jumps = [_jump(at, seed) for at in faults if at.kind == "pose_jump" and at.robot == robot]
+    if not jumps:
+        return None
+    x, y, yaw = map(sum, zip(*jumps, strict=True))
+    return x, y, yaw
+
+
+def _jump(fault: Fault, seed: int) -> PoseError:
     if fault.offset is not None:
         return (*fault.offset, 0.0)
     chance = random.Random(f"{seed} jump {fault.robot} {float(fault.at)}")

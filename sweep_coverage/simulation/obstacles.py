@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 from sweep_coverage.fleet.timing import EARLY
 from sweep_coverage.model.scenario import Door, Obstacle, Scenario
-from sweep_coverage.simulation.bodies import Body
-from sweep_coverage.simulation.laser import SCAN_PERIOD
+from sweep_coverage.simulation.body_kernel import Body
+from sweep_coverage.simulation.laser import reaction_time
 from sweep_coverage.simulation.scene import add_shapes
 from sweep_coverage.simulation.scene_kernel import SolidScene
 
@@ -51,7 +51,7 @@ class Unmapped:
                 zip(things, add_shapes(scene, len(things)), strict=True)
             )
         ]
-        self._reaction = settings.command_lag + (SCAN_PERIOD if settings.laser else 0.0)
+        self._reaction = reaction_time(settings)
         self.names = {
             entry.row: "a door" if isinstance(entry.thing, Door) else "an obstacle"
             for entry in self._entries
@@ -93,13 +93,11 @@ class Unmapped:
     def _is_clear(self, row: int, bodies: Collection[Body], people: Collection[int]) -> bool:
         scene = self._scene
         for body in bodies:
-            speed, robot = abs(body.linear), body.robot
-            stopping = speed * self._reaction + speed**2 / (robot.acceleration or math.inf)
-            gap = scene.shape_distance(row, body.pose.x, body.pose.y) - robot.radius
-            if gap <= stopping + FAIR_WARNING:
+            gap = scene.shape_distance(row, body.pose.x, body.pose.y) - body.robot.radius
+            if gap <= body.stopping_distance(self._reaction) + FAIR_WARNING:
                 return False
-        discs = (scene.shapes[person] for person in people)
-        return all(scene.shape_distance(row, x, y) > radius for x, y, _, _, radius in discs)
+        discs = scene.shapes[list(people)].tolist()
+        return all(r < 0 or scene.shape_distance(row, x, y) > r for x, y, _, _, r in discs)
 
 
 def _shape(thing: Obstacle | Door) -> tuple[float, ...]:

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import math
 import random
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from sweep_coverage.model.geometry import Position
 from sweep_coverage.model.scenario import Scenario
-from sweep_coverage.simulation.scene import add_shapes
+from sweep_coverage.simulation.body_kernel import Body
+from sweep_coverage.simulation.laser import reaction_time
+from sweep_coverage.simulation.scene import add_shapes, empty_scene
 from sweep_coverage.simulation.scene_kernel import SolidScene
 from sweep_coverage.simulation.walkways import PERSON_RADIUS, walkways
 
@@ -43,12 +46,16 @@ class Person:
 
 
 class People:
-    """They step round what is in their way now, and never look where a robot is heading."""
+    """They step round what is in their way, and cut across a robot's path as closely as it can
+    stop for. They never get out of its way, so a robot that does not brake hits them.
+    """
 
     def __init__(self, scenario: Scenario, scene: SolidScene, seed: int) -> None:
         self._scene = scene
         self._random = random.Random(f"{seed} people")
         self.present: list[Person] = []
+        self._reaction = reaction_time(scenario.simulation)
+        self._stopping_lanes = empty_scene(None)
         if not scenario.simulation.people:
             return
         starts = [robot.start.position for robot in scenario.robots if robot.start]
@@ -61,17 +68,34 @@ class People:
     def positions(self) -> list[Position]:
         return [(person.x, person.y) for person in self.present]
 
+    @property
+    def rows(self) -> list[int]:
+        return [person.row for person in self.present]
+
     def leave(self) -> None:
         for person in self.present:
             self._scene.put(person.row, 0.0, 0.0, -1.0)
         self.present = []
 
-    def step(self, time: float, dt: float) -> None:
+    def step(self, time: float, dt: float, bodies: Collection[Body]) -> None:
+        self._mark_stopping_lanes(bodies)
         for person in self.present:
             if time >= person.stands_until:
                 if not person.way or time > person.gives_up_at:
                     self._set_off(person, time)
                 self._walk(person, time, person.speed * dt)
+
+    def _mark_stopping_lanes(self, bodies: Collection[Body]) -> None:
+        lanes = self._stopping_lanes
+        if len(lanes.shapes) < len(bodies):
+            lanes.resize(len(bodies))
+        for row, body in enumerate(bodies):
+            pose, run = (
+                body.pose,
+                math.copysign(body.stopping_distance(self._reaction), body.linear),
+            )
+            lanes.put(row, pose.x, pose.y, body.robot.radius)
+            lanes.stretch(row, run * math.cos(pose.yaw), run * math.sin(pose.yaw))
 
     def _enter(self, row: int, starts: list[Position]) -> None:
         chance = self._random
@@ -106,9 +130,13 @@ class People:
             return
         heading, wanted = math.atan2(to_y - y, to_x - x), PERSON_RADIUS + PERSONAL_SPACE
         room = scene.distance(x, y, wanted, person.row)
+        lanes = self._stopping_lanes
+        lane_room = lanes.distance(x, y, wanted, -1)
         for turn in (0.0, 0.5, -0.5, 1.0, 1.5, -1.0, 2.0, -1.5):
             angle = heading + turn * person.side
             new_x, new_y = x + stride * math.cos(angle), y + stride * math.sin(angle)
+            if lanes.distance(new_x, new_y, wanted, -1) < lane_room:
+                continue
             new_room = scene.distance(new_x, new_y, wanted, person.row)
             if new_room >= room or (
                 new_room >= PERSON_RADIUS and new_room == scene.wall_distance(new_x, new_y, wanted)

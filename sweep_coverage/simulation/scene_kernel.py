@@ -41,6 +41,8 @@ class SolidScene:
     """
 
     shapes = cython.declare(object, visibility="readonly")
+    noise = cython.declare(cython.double[::1], visibility="public")
+    """A series of range errors, of which each scan uses a stretch."""
     rows: cython.double[:, ::1]
     edges: cython.double[:, ::1]
     boxes: cython.double[:, ::1]
@@ -66,6 +68,7 @@ class SolidScene:
 
     def __init__(self, occupancy: object, outline: object) -> None:
         self.resize(0)
+        self.noise = np.zeros(BEAMS)
         self.cell = self.cos_yaw = 1.0
         self.has_walls = occupancy is not None
         if self.has_walls:
@@ -92,11 +95,16 @@ class SolidScene:
         self.rows[row, 1] = self.rows[row, 3] = y
         self.rows[row, 4] = radius
 
+    def stretch(self, row: cython.int, run_x: float, run_y: float) -> None:
+        """Draw a disc out into a line."""
+        self.rows[row, 2] += run_x
+        self.rows[row, 3] += run_y
+
     @cython.ccall
     @cython.exceptval(check=False)
     def wall_distance(self, x: float, y: float, limit: float) -> float:
         """Return the metres to the nearest blocked cell or the map's edge, up to a limit."""
-        if not self.has_walls:
+        if not self.has_walls or limit <= 0:
             return limit
         self._stand_at(x, y)
         if self._is_in_wall():
@@ -130,7 +138,8 @@ class SolidScene:
         row: cython.int
         limit = self.wall_distance(x, y, limit)
         for row in range(self.rows.shape[0]):
-            if row != own:
+            shape: cython.p_double = cython.address(self.rows[row, 0])
+            if fabs(x - shape[0]) < limit + shape[4] + fabs(shape[2] - shape[0]) and row != own:
                 limit = min(limit, self.shape_distance(row, x, y))
         return limit
 
@@ -143,9 +152,9 @@ class SolidScene:
         own: cython.int,
         range_min: float,
         range_max: float,
-        noise: cython.double[::1],
+        first_noise: cython.int,
     ) -> object:
-        """Return 360 ranges, a degree apart from straight behind, with ``noise`` added.
+        """Return 360 ranges, a degree apart from straight behind, with noise added.
 
         As in REP 117, no return is infinity, and one that is too near is minus infinity.
         """
@@ -168,6 +177,7 @@ class SolidScene:
                 self._draw_shape(cython.address(self.rows[row, 0]))
         ranges = np.empty(BEAMS)
         out: cython.double[::1] = ranges
+        noise: cython.p_double = cython.address(self.noise[first_noise])
         for beam in range(BEAMS):
             metres: float = self.depth[beam] * self.cell + noise[beam]
             metres = -INFINITY if metres < range_min else metres

@@ -7,7 +7,7 @@ import shapely
 from sweep_coverage.model.geometry import Pose
 from sweep_coverage.model.occupancy import OccupancyMap
 from sweep_coverage.model.scenario import Robot
-from sweep_coverage.simulation.bodies import Body
+from sweep_coverage.simulation.body_kernel import Body
 from sweep_coverage.simulation.contacts import ContactJudge
 
 

@@ -38,5 +38,5 @@ def test_ranges_and_distances_are_those_of_the_true_shapes(seed):
             hits = shapely.intersection(rays[beams], np.array(solids)[met])
             wanted = np.full(360, math.inf)
             np.minimum.at(wanted, beams, shapely.distance(hits, shapely.Point(here)))
-            ranges = scene.scan(*here, yaw, -1, 0.0, 6.0, np.zeros(360))
+            ranges = scene.scan(*here, yaw, -1, 0.0, 6.0, 0)
             assert ranges == pytest.approx(wanted, abs=1e-3)

@@ -17,7 +17,7 @@ from sweep_coverage.model.motion import timetable
 from sweep_coverage.model.occupancy import OccupancyMap
 from sweep_coverage.model.plan import Mission, Waypoint
 from sweep_coverage.model.scenario import Robot
-from sweep_coverage.simulation.bodies import Body
+from sweep_coverage.simulation.body_kernel import Body
 from sweep_coverage.simulation.contacts import ContactJudge
 from sweep_coverage.site.site import Site
 

@@ -1,13 +1,13 @@
-"""Gazebo's robots as a ``World``, which adds what Gazebo lacks: batteries, faults and noise."""
+"""Gazebo's robots as a ``World``, which adds what Gazebo lacks: lasers, people, faults and more."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Container
 from dataclasses import replace
 
 from sweep_coverage.model.geometry import Pose
-from sweep_coverage.model.scenario import Robot, Scenario
-from sweep_coverage.simulation.bodies import Body
+from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.simulation.gazebo.robot import ODOMETRY_PERIOD
 from sweep_coverage.simulation.world import World
 
@@ -19,19 +19,8 @@ AT_REST = 1e-3
 """Slower than this, in m/s or rad/s, is the physics engine's jitter."""
 
 
-class _WatchedBody(Body):
-    def __init__(self, robot: Robot, pose: Pose, noise: float = 0.0, seed: int = 0) -> None:
-        radius = robot.radius and robot.radius + TOUCH
-        super().__init__(replace(robot, radius=radius), pose, noise, seed)
-
-    def step(self, linear: float, angular: float, dt: float) -> None:
-        """Stay as last seen: Gazebo does the moving."""
-
-
 class Mirror(World):
     """Robots appear when Gazebo first reports them."""
-
-    body_kind = _WatchedBody
 
     def __init__(self, scenario: Scenario, seed: int = 0) -> None:
         self._unseen = {robot.name: robot for robot in scenario.robots}
@@ -40,10 +29,16 @@ class Mirror(World):
     def see(self, name: str, pose: Pose, linear: float, angular: float) -> None:
         """Take a robot's true pose and velocity."""
         if name in self._unseen:
-            self.add(replace(self._unseen.pop(name), start=pose))
+            robot = self._unseen.pop(name)
+            self.add(replace(robot, start=pose, radius=robot.radius and robot.radius + TOUCH))
         body = self.bodies[name]
+        if abs(linear) >= AT_REST:
+            body.add_travel(math.dist(body.pose.position, pose.position))
         body.pose = pose
         body.linear, body.angular = (0.0 if abs(v) < AT_REST else v for v in (linear, angular))
+
+    def _move(self, halted: Container[str], dt: float) -> None:
+        """Leave the robots as last seen: Gazebo does the moving."""
 
 
 class Drives:
@@ -56,14 +51,16 @@ class Drives:
     def admit(self, now: float, name: str, linear: float, angular: float) -> tuple[float, float]:
         """Return the velocity to pass on for a command."""
         self._commanded_at[name] = now
-        obeys = math.isfinite(linear + angular) and not self._world.is_dead(name)
+        obeys = math.isfinite(linear + angular) and not self._world.is_halted(name)
         return (linear, angular) if obeys else (0.0, 0.0)
 
     def to_stop(self, now: float) -> list[str]:
-        """Return the robots that have just timed out or died, and any such that still move."""
+        """Return the robots that have just timed out or halted, and any such that still move."""
         heard, world = self._commanded_at, self._world
         ceased = [
-            name for name, at in heard.items() if now - at > COMMAND_TIMEOUT or world.is_dead(name)
+            name
+            for name, at in heard.items()
+            if now - at > COMMAND_TIMEOUT or world.is_halted(name)
         ]
         astray = [name for name in world.robots if name not in heard and any(world.velocity(name))]
         for name in ceased:

@@ -6,7 +6,7 @@ from support.traffic import rover
 
 from sweep_coverage.model.geometry import Pose
 from sweep_coverage.model.scenario import Robot
-from sweep_coverage.simulation.bodies import Body
+from sweep_coverage.simulation.body_kernel import Body
 
 
 def test_commands_are_cut_to_the_limits():
