@@ -76,6 +76,11 @@ class World:
         if robot.endurance is not None:
             self._batteries[robot.name] = Battery(body, self._scenario)
 
+    def remove(self, name: str) -> None:
+        """Carry a robot away."""
+        self._scene.put(self.bodies.pop(name).row, 0.0, 0.0, -1.0)
+        self._batteries.pop(name, None)
+
     def place(self, assignment: Assignment) -> None:
         """Have a robot with a free start appear, and tell an ideal point where its post is."""
         self.add(assignment.body)
@@ -84,12 +89,12 @@ class World:
             body.post = mission.waypoints[-1].position if mission and mission.waypoints else None
 
     def command(self, name: str, linear: float, angular: float) -> None:
+        if (body := self.bodies.get(name)) is None:
+            return
         if self._lag:
-            self._lagging.append(
-                (self.time + self._lag - EARLY, self.bodies[name], linear, angular)
-            )
+            self._lagging.append((self.time + self._lag - EARLY, body, linear, angular))
         else:
-            self.bodies[name].command(linear, angular)
+            body.command(linear, angular)
 
     def step(self, dt: float) -> list[Event]:
         """Advance by at most 0.1 s, and return the contacts and flat batteries that came of it."""

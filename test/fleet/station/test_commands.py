@@ -79,7 +79,8 @@ def test_a_reload_without_a_dead_robot_frees_the_place_where_it_stood():
     run = Exercise(scenario_of("patrol", Fault(0.1, "lost", "r3"), robots=fleet))
     run.run(15)
     assert run.coordinator.snapshot().blocked == {"p0"}
-    del run.world.bodies["r3"], run.agents["r3"]
+    run.world.remove("r3")
+    del run.agents["r3"]
     run.coordinator.reload(run.time, scenario_of(robots=robots(2)))
     run.run(45)
     assert "p0" in {event.point for event in run.events("visit")}
