@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from benchmarks.common import parser, points_on_map, print_table, public_map
-from sweep_coverage.model.geometry import Pose
+from sweep_coverage.model.geometry import Polygon, Pose
 from sweep_coverage.model.occupancy import OccupancyMap
 from sweep_coverage.model.scenario import Robot, Scenario, Simulation
 from sweep_coverage.planning.planner import plan
@@ -45,9 +45,16 @@ class Result:
     cpu_seconds: float
 
 
-def patrol(grid: OccupancyMap, robot: Robot, seed: int, robots: int, points: int) -> Scenario:
+def patrol(
+    grid: OccupancyMap | None,
+    robot: Robot,
+    seed: int,
+    robots: int,
+    points: int,
+    keepout: tuple[Polygon, ...] = (),
+) -> Scenario:
     """Return a patrol whose robots start scattered for an even seed, and huddled for an odd."""
-    scenario = Scenario("patrol", (), (robot,), robot, grid)
+    scenario = Scenario("patrol", (), (robot,), robot, grid, keepout)
     site, pitch = site_of(scenario), 3.5 * robot.radius
     places = points_on_map(site, points + robots, seed, apart=pitch)
     starts = np.array([place.position for place in places[points:]])

@@ -81,7 +81,9 @@ def draw_points(axes: Axes, scenario: Scenario, plan: Plan) -> None:
     watched = np.ones(len(places), dtype=bool)
     if TASKS[plan.task].weighs_points and scenario.sensing is not None:
         posts = np.array([m.waypoints[-1].position for m in plan.missions]).reshape(-1, 2)
-        chances = joint_detection(site_of(scenario), scenario.sensing, posts, places)
+        chances = joint_detection(
+            site_of(scenario), scenario.sensing, posts, places, plan.tolerance
+        )
         watched = is_covered(scenario.sensing, chances)
     area = 8 if scenario.path else float(np.clip(2000 / len(places), 0.05, 20))
     xs, ys = places.T

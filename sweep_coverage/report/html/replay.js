@@ -7,6 +7,8 @@ function decode(text, Kind) {
   return new Kind(Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0)).buffer);
 }
 
+const OBSTACLE = "#7b2d8e";
+
 class Replay {
   constructor(canvas, data, redraw) {
     const scene = data.scene;
@@ -149,6 +151,12 @@ class Replay {
     const { scene, context } = this, ruler = this.fit(), plan = this.planAt(time);
     const spells = scene.spells.filter(([, , start, end]) => start <= time && time < (end ?? Infinity));
     this.drawSite();
+    for (const [x, y, radius, start, end] of scene.obstacles) {
+      if (time < start || time >= (end ?? Infinity)) continue;
+      const size = Math.max(5, radius * this.scale);
+      this.disc([x, y], size, `${OBSTACLE}44`, OBSTACLE);
+      if (scene.obstacles.length <= MOST_LABELS) this.label("obstacle", [x, y], size + 4, OBSTACLE);
+    }
     for (const [robot, post] of spells.filter((spell) => spell[1] !== null)) {
       const { place, view } = scene.posts[post], colour = scene.robots[robot].colour;
       if (view) this.line(view, `${colour}22`, `${colour}88`);

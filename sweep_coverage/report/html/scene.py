@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 import io
+import math
 from functools import cache
 from typing import Any
 
@@ -23,6 +24,7 @@ MOST_MARKS = 500_000
 MOST_ROUTE_CORNERS = 150_000
 MOST_SPELLS = 10_000
 MOST_VIEWS = 500
+MOST_OBSTACLES = 2000
 GRID_STEPS = 65535
 
 
@@ -67,6 +69,7 @@ def scene(
         "zones": scenario.keepout,
         "path": scenario.path.line if scenario.path else [],
         "chargers": [(charger.x, charger.y) for charger in scenario.chargers],
+        "obstacles": _remembered(history),
         "range": scenario.sensing.range if scenario.sensing else 0,
         "points": packed([point.position for point in history.points.values()]),
         "lives": {
@@ -90,6 +93,21 @@ def scene(
             for index, name in enumerate(robots)
         ],
     }, notes
+
+
+def _remembered(history: History) -> list[list[float | None]]:
+    """Return the x, y, radius, start and end of each obstacle that the planner remembered."""
+    rows: list[list[Any]] = []
+    for event in history.log:
+        if event.kind == "obstacle" and len(rows) < MOST_OBSTACLES:
+            rows.append([event.x, event.y, event.radius, event.time, None])
+        elif event.kind == "obstacle_gone" and (present := [at for at in rows if at[4] is None]):
+            place = (event.x or 0.0, event.y or 0.0)
+            min(present, key=lambda at: math.dist(at[:2], place))[4] = event.time
+        elif event.kind == "resumed":
+            for row in rows:
+                row[4] = row[4] or event.time
+    return rows
 
 
 def _routes(

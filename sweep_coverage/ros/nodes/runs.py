@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import time
 from itertools import count
 from pathlib import Path
@@ -12,8 +13,11 @@ from sweep_coverage.formats.run.folder import RunFolder, read_run
 from sweep_coverage.formats.scenario.loader import load_scenario
 from sweep_coverage.model.errors import InputError
 from sweep_coverage.planning.checker import check_plan
+from sweep_coverage.planning.checker.posts import tolerance_warning
 from sweep_coverage.planning.planner import algorithm_name
 from sweep_coverage.ros.settings import PlannerSettings
+
+log = logging.getLogger(__name__)
 
 
 def fresh_folder(scenario_file: str) -> Path:
@@ -45,4 +49,6 @@ def open_run(settings: PlannerSettings, folder: Path) -> Coordinator:
     if plan:
         scenario = scenario if scenario.robots else scenario.with_fleet(len(plan.missions))
         check_plan(scenario, plan)
+        if warning := tolerance_warning(scenario, plan):
+            log.warning("%s: %s", settings.plan, warning)
     return Coordinator(scenario, RunFolder.create(folder), plan)
