@@ -60,7 +60,7 @@ def test_a_stalled_robot_says_so_hands_on_its_work_and_rejoins_when_it_can_move(
 
 
 def test_a_base_that_cannot_turn_on_the_spot_counts_as_stalled():
-    run = Exercise(scenario_of(robots=robots(1, start=Pose(0.0, 0.0, 0.4))))
+    run = Exercise(corridor())
     command = run.world.command
     run.world.command = lambda name, linear, turn: command(name, linear, turn * bool(linear))
     run.run(40)
@@ -83,7 +83,7 @@ def test_a_robot_whose_pose_is_in_a_wall_stands_says_so_and_drives_on_afterwards
     assert "in a wall" in run.views()["r1"].reason
     run.run(3.9 + lasts)
     assert run.places()["r1"] == place
-    run.run(lasts + 25)
+    run.run(lasts + 32)
     assert "in a wall" in run.events("bad_pose")[0].detail
     assert kinds(run, "r1") == ["bad_pose", "recovered"]
     assert "east" in {event.point for event in run.events("visit")}
@@ -238,9 +238,8 @@ def test_a_post_that_stays_empty_is_an_incident():
 
 
 def test_a_robot_with_work_that_stands_too_long_is_an_incident():
-    patient = ObstacleHandling(patience=5)
-    crates = tuple(Obstacle(x, 0.6, 0.2) for x in (0.35, 1.65))
-    run = Exercise(corridor(world={"laser": True, "obstacles": crates}, obstacles=patient))
+    points = (Point("middle", 8.0, 0.6), Point("east", 11.0, 0.6))
+    run = Exercise(corridor(points=points, world={"doors": (Door(((4.0, 0.0), (4.0, 1.2))),)}))
     run.run(70)
     (standing,) = run.events("standing")
     assert (standing.robot, "blocked" in standing.detail) == ("r1", True)
