@@ -15,6 +15,7 @@ from sweep_coverage.model.point import GuardedPath, Point
 from sweep_coverage.model.task import TASKS, Task
 
 LARGEST_DEFAULT_MARGIN = 0.1
+DEFAULT_PREFERRED_MARGIN = 0.35
 DEFAULT_TOLERANCE = 0.1
 
 
@@ -188,7 +189,7 @@ class Scenario:
     source: Path | None = None
     """The file that it was read from."""
     preferred_margin: float | None = None
-    """Metres kept from walls where there is room. ``margin`` stays the least."""
+    """Metres kept from walls where there is room. See ``preferred_clearance``."""
     obstacles: ObstacleHandling = field(default_factory=ObstacleHandling)
 
     @property
@@ -202,6 +203,16 @@ class Scenario:
         if self.margin is not None:
             return self.radius + self.margin
         return self.radius + min(self.radius / 2, LARGEST_DEFAULT_MARGIN)
+
+    @property
+    def preferred_clearance(self) -> float:
+        """Metres from a route to any wall where there is room, and never under ``clearance``.
+
+        Ideal points have no preferred margin unless one is given.
+        """
+        default = DEFAULT_PREFERRED_MARGIN if self.radius else 0.0
+        margin = default if self.preferred_margin is None else self.preferred_margin
+        return max(self.radius + margin, self.clearance)
 
     @property
     def tolerance(self) -> float:

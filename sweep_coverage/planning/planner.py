@@ -65,6 +65,9 @@ def plan(
     bound = solution.bound
     if bound is None:
         bound = import_module(f"{package}.bound").bound(problem, solution.value)
+    if problem.site.has_preferred_margin and TASKS[scenario.task].visits:
+        # The bound is on routes by shortest legs. A wider leg can save a stop, and so be quicker.
+        bound = min(bound, solution.value)
     result = Plan(
         scenario.task,
         name,

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Protocol
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from sweep_coverage.model.geometry import Floats, Position
+from sweep_coverage.model.geometry import Flags, Floats, Position
 from sweep_coverage.model.motion import SAME_PLACE, Motion
 from sweep_coverage.site.roadmap import Paths, Roadmap
 
@@ -27,7 +27,11 @@ class PathFinder(Protocol):
     @property
     def roadmap(self) -> Roadmap: ...
 
-    def path(self, start: ArrayLike, end: ArrayLike) -> list[Position] | None: ...
+    def exits(self, positions: ArrayLike) -> Floats: ...
+
+    def roomy_path(
+        self, start: ArrayLike, end: ArrayLike, share: float
+    ) -> list[Position] | None: ...
 
 
 @dataclass(frozen=True)
@@ -64,6 +68,7 @@ class Legs:
     def __init__(self, site: PathFinder, positions: Floats) -> None:
         self.site = site
         self.positions = positions
+        self._paths: dict[tuple[int, int, float], list[Position] | None] = {}
 
     @cached_property
     def lengths(self) -> Floats:
@@ -93,20 +98,45 @@ class Legs:
             rows.append(np.where(np.isfinite(row.lengths), seconds, np.inf))
         return self._matrix(rows)
 
-    def path(self, start: int, end: int) -> list[Position] | None:
-        """Return the corners of a leg, with both ends. The way back is the same, reversed."""
-        path = self.site.path(self.positions[min(start, end)], self.positions[max(start, end)])
+    def path(self, start: int, end: int, share: float = 0.0) -> list[Position] | None:
+        """Return the corners of a leg, with both ends. The way back is the same, reversed.
+
+        The matrices describe the shortest. ``share`` is as for ``Site.roomy_path``.
+        """
+        low, high = sorted((start, end))
+        if (low, high, share) not in self._paths:
+            found = self.site.roomy_path(self.positions[low], self.positions[high], share)
+            self._paths[low, high, share] = found
+        path = self._paths[low, high, share]
         return path[::-1] if path and start > end else path
 
     @cached_property
     def _rows(self) -> list[_Row]:
-        return self.site.roadmap.paths(self.positions, None, self.site.corner_cost, _Row.of)
+        exits = self.site.exits(self.positions)
+        in_margin = (exits != self.positions).any(axis=1)
+
+        def row(paths: Paths) -> _Row:
+            start = len(exits) - 1 - len(paths.sizes)
+            return _Row.of(_with_ways_out(paths, self.positions[start:], in_margin[start:]))
+
+        summary = row if in_margin.any() else _Row.of
+        return self.site.roadmap.paths(exits, None, self.site.corner_cost, summary)
 
     def _matrix(self, onward: list[Floats], back: list[Floats] | None = None) -> Floats:
         matrix = np.zeros((len(self.positions),) * 2)
         for index, (upper, lower) in enumerate(zip(onward, back or onward, strict=True)):
             matrix[index, index + 1 :], matrix[index + 1 :, index] = upper, lower
         return matrix
+
+
+def _with_ways_out(paths: Paths, places: Floats, in_margin: Flags) -> Paths:
+    """Lengthen the paths from the first place's exit to the others', to the places themselves."""
+    found, stops = paths.sizes > 0, np.cumsum(paths.sizes)
+    leaving, entering = found & in_margin[0], found & in_margin[1:]
+    # Where one path's end meets the next one's start, the end goes in first.
+    slots = np.concatenate([stops[entering], (stops - paths.sizes)[leaving]])
+    added = np.vstack([places[1:][entering], np.tile(places[0], (leaving.sum(), 1))])
+    return Paths(np.insert(paths.vertices, slots, added, axis=0), paths.sizes + leaving + entering)
 
 
 def drive_times(lengths: ArrayLike, motion: Motion) -> Floats:

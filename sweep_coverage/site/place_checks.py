@@ -11,6 +11,7 @@ from sweep_coverage.model.geometry import Position
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.model.task import TASKS
 from sweep_coverage.site.areas import is_blocked
+from sweep_coverage.site.map_geometry import TOLERANCE
 from sweep_coverage.site.site import Site
 
 MOST_NAMED = 5
@@ -32,18 +33,28 @@ def check_places(scenario: Scenario, site: Site) -> None:
     starts = [(f"robot {r.name!r} starts", r.start.position) for r in scenario.robots if r.start]
     goals = [(f"point {point.name!r} is", point.position) for point in visits]
     goals += [(f"charger {dock.name!r} is", (dock.x, dock.y)) for dock in scenario.chargers]
-    regions = site.regions([position for _, position in starts + goals])
+    # A start or a charger may lie inside the margin, if the body is clear of the wall.
+    radii = [robot.radius for robot in scenario.robots if robot.start]
+    radii += [math.inf] * len(visits) + [scenario.radius] * len(scenario.chargers)
+    places = np.array([position for _, position in starts + goals], dtype=float).reshape(-1, 2)
+    tight = np.flatnonzero(~site.is_free(places) & np.isfinite(radii))
+    if len(tight):
+        tight = tight[site.wall_distance(places[tight]) >= np.take(radii, tight) - TOLERANCE]
+        places[tight] = site.exits(places[tight])
+    regions = site.regions(places)
     start_regions, goal_regions = np.split(regions, [len(starts)])
     served = set(start_regions[start_regions >= 0].tolist())
     if (not served or len(starts) < len(scenario.robots)) and (goal_regions >= 0).any():
         served.add(int(np.bincount(goal_regions[goal_regions >= 0]).argmax()))
     unusable = [
-        place for place, region in zip(starts + goals, regions, strict=True) if region not in served
+        (*place, radius)
+        for place, radius, region in zip(starts + goals, radii, regions, strict=True)
+        if region not in served
     ]
     if TASKS[scenario.task].weighs_points:
         # A target need only be seen, so it may be on a wall or in a zone.
         unusable += [
-            (f"point {point.name!r} is", point.position)
+            (f"point {point.name!r} is", point.position, math.inf)
             for point in scenario.points
             if _is_off_map(site, point.position)
         ]
@@ -54,8 +65,10 @@ def check_places(scenario: Scenario, site: Site) -> None:
         raise InputError(source + "\n".join(lines))
 
 
-def _complaint(site: Site, subject: str, position: Position, served: set[int]) -> str:
-    text = f"{subject} at ({position[0]:g}, {position[1]:g}), {_cause(site, position)}"
+def _complaint(
+    site: Site, subject: str, position: Position, radius: float, served: set[int]
+) -> str:
+    text = f"{subject} at ({position[0]:g}, {position[1]:g}), {_cause(site, position, radius)}"
     # Found with room to spare, so that it is still usable when rounded to centimetres.
     roomy = Site(site.map, site.keepout, site.keepout_mask, site.clearance + 0.01)
     edges = [site.nearest_free(position, region) for region in served or [None]]
@@ -79,7 +92,8 @@ def _is_off_map(site: Site, position: Position) -> bool:
     return not (0 <= row < site.map.cells.shape[0] and 0 <= column < site.map.cells.shape[1])
 
 
-def _cause(site: Site, position: Position) -> str:
+def _cause(site: Site, position: Position, radius: float) -> str:
+    """``radius`` is that of the body at a place that may be inside the margin, else infinite."""
     if _is_off_map(site, position):
         return "off the map"
     if site.map is not None and is_blocked(site.map, np.array([position]), walled_in=True)[0]:
@@ -88,8 +102,12 @@ def _cause(site: Site, position: Position) -> str:
     if site.is_inside_obstacle(position)[0]:
         return "in a keep-out zone"
     if not site.is_free(position)[0]:
-        return (
-            f"{site.wall_distance(position)[0]:.3g} m from a wall or zone, where the robot's "
-            f"radius and margin need {site.clearance:g} m"
-        )
+        room = site.wall_distance(position)[0]
+        near = f"{room:.3g} m from a wall or zone"
+        if radius == math.inf:
+            return f"{near}, where the robot's radius and margin need {site.clearance:g} m"
+        if room < radius - TOLERANCE:
+            return f"{near}, where the robot's radius needs {radius:g} m"
+        if not site.is_free(site.exits(position))[0]:
+            return f"{near}, with no short straight way out to {site.clearance:g} m of clearance"
     return "out of reach: no gap wide enough leads there"

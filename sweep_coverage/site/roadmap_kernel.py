@@ -161,6 +161,10 @@ class Barriers:
                     return False
         return True
 
+    def is_clear(self, x: float, y: float, to_x: float, to_y: float) -> bool:
+        """Return whether one run keeps the clearance from every edge."""
+        return self.clear(x, y, to_x, to_y)
+
     def are_clear(self, starts: cython.double[:, ::1], ends: cython.double[:, ::1]) -> np.ndarray:
         """Return whether each run keeps the clearance from every edge."""
         result = np.empty(starts.shape[0], dtype=np.uint8)

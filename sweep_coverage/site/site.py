@@ -19,6 +19,8 @@ from sweep_coverage.site.map_geometry import FREE_SPACE_SLACK, TOLERANCE, map_ge
 from sweep_coverage.site.outline import Outline, polygon_outline
 from sweep_coverage.site.roadmap import Paths, Roadmap
 from sweep_coverage.site.roadmap_kernel import Barriers
+from sweep_coverage.site.wall_margin import WallMargin
+from sweep_coverage.site.way_out import way_out
 
 LEAST_CLEARANCE = 1e-3
 """Even a point keeps this many metres off, so that it cannot slip between diagonal cells."""
@@ -38,6 +40,7 @@ def site_of(scenario: Scenario) -> Site:
         scenario.keepout_mask,
         scenario.clearance,
         max(stops, default=0.0),
+        scenario.preferred_clearance,
     )
 
 
@@ -45,6 +48,7 @@ class Site:
     """Obstacles, and the clearance that a robot's centre keeps from them.
 
     ``corner_cost`` is the detour in metres that is worth making to save one corner.
+    ``preferred_clearance`` is what ``roomy_path`` keeps where there is room.
     """
 
     def __init__(
@@ -54,20 +58,30 @@ class Site:
         keepout_mask: OccupancyMap | None = None,
         clearance: float = 0.0,
         corner_cost: float = 0.0,
+        preferred_clearance: float = 0.0,
     ) -> None:
         self.map = map
         self.keepout = tuple(keepout)
         self.keepout_mask = keepout_mask
         self.clearance = max(clearance, LEAST_CLEARANCE)
+        self.preferred_clearance = max(preferred_clearance, self.clearance)
         self.corner_cost = max(corner_cost, LEAST_CORNER_COST)
         self.is_open = map is None and keepout_mask is None and not self.keepout
+        self.has_preferred_margin = not self.is_open and self.preferred_clearance > self.clearance
         self._geometry = map_geometry_of(map, keepout_mask, self.clearance)
         self._last_legs: Legs | None = None
 
     def with_keepout(self, polygons: Iterable[Polygon]) -> Site:
         """Return this site with more zones."""
         zones = (*self.keepout, *polygons)
-        return Site(self.map, zones, self.keepout_mask, self.clearance, self.corner_cost)
+        return Site(
+            self.map,
+            zones,
+            self.keepout_mask,
+            self.clearance,
+            self.corner_cost,
+            self.preferred_clearance,
+        )
 
     def is_inside_obstacle(self, positions: ArrayLike) -> Flags:
         """Return whether each position is in a blocked cell, off the map or in a zone."""
@@ -151,18 +165,58 @@ class Site:
             )
         return [(x, y) for x, y in corners.tolist()] or None
 
+    def roomy_path(
+        self, start: ArrayLike, end: ArrayLike, share: float = 1.0
+    ) -> list[Position] | None:
+        """Return the corners of the path to drive, with both ends, or None if there is none.
+
+        It keeps the preferred clearance where there is room, or ``share`` of what that adds to
+        the least. Either end may lie inside the margin: see ``exits``.
+        """
+        ends = np.vstack([_places(start), _places(end)])
+        first, last = ((x, y) for x, y in ends.tolist())
+        path = self.path(first, last)
+        if path is None:
+            path = self.path(*self.exits(ends))
+            if path and first == last:
+                return [first, last]
+        if path is None:
+            return None
+        if share and self.has_preferred_margin:
+            path = self._margin.eased(path, share)
+        return [first] * (first != path[0]) + path + [last] * (last != path[-1])
+
+    def exits(self, positions: ArrayLike) -> Floats:
+        """Return the positions, with each that is inside the margin moved to where it is left.
+
+        That is the nearest free place to which a short straight run gets no nearer to a wall.
+        A position with no such way out stays as it is, and so is not free.
+        """
+        places = _places(positions)
+        if self.is_open:
+            return places
+        for index in np.flatnonzero(~self.is_free(places) & ~self.is_inside_obstacle(places)):
+            if (found := way_out(self._edges, places[index], self.clearance)) is not None:
+                places[index] = found
+        return places
+
     def distances(self, starts: ArrayLike, ends: ArrayLike) -> Floats:
-        """Return the length of ``path`` from each start to each end, infinite where none is."""
+        """Return the length of ``path`` from each start to each end, infinite where none is.
+
+        A start may lie inside the margin, and then its way out counts too.
+        """
         starts, ends = _places(starts), _places(ends)
         if self.is_open:
             return np.asarray(cdist(starts, ends))
-        rows = self.roadmap.paths(starts, ends, self.corner_cost, Paths.lengths)
+        exits = self.exits(starts)
+        rows = self.roadmap.paths(exits, ends, self.corner_cost, Paths.lengths)
         metres = np.array(rows).reshape(len(starts), len(ends))
+        metres += np.hypot(*(exits - starts).T)[:, None]
         metres[self.is_inside_obstacle(starts)] = np.inf
         return metres
 
     def legs(self, positions: ArrayLike) -> Legs:
-        """Return the legs between all pairs of free positions."""
+        """Return the legs between all pairs of positions, which are free or have ``exits``."""
         places, last = _places(positions), self._last_legs
         if last is not None and np.array_equal(last.positions, places):
             return last
@@ -203,6 +257,16 @@ class Site:
         free = self.is_free(bends[:, :2])
         added = Barriers(self._zone_outline.edges, self.clearance - TOLERANCE)
         return self._geometry.roadmap.extended(self._barriers, added, bends[free], sectors[free])
+
+    @cached_property
+    def _margin(self) -> WallMargin:
+        return WallMargin(
+            self._geometry,
+            self._zone_outline.edges,
+            self._barriers,
+            self.preferred_clearance,
+            self.corner_cost,
+        )
 
     @cached_property
     def _zone_outline(self) -> Outline:

@@ -39,7 +39,7 @@ class SweepTask(FleetTask):
         robots = []
         for robot in remaining.robots:
             if robot.max_travel and robot.start and (home := homes.get(robot.name)):
-                metres = float(site.distances(robot.start.position, home.position)[0, 0])
+                metres = float(site.distances(home.position, robot.start.position)[0, 0])
                 robot = replace(robot, max_travel=max(0.0, robot.max_travel - metres))
             robots.append(robot)
         return tuple(robots)
@@ -56,7 +56,8 @@ class SweepTask(FleetTask):
         )
         if scenario.return_to_start and robot.start is not None:
             home = robot.start.position
-            way = site_of(scenario).path(route[-1].position, home) if route else None
+            share = 1.0 if robot.max_travel is None else 0.0  # Its range allows for the shortest.
+            way = site_of(scenario).roomy_path(route[-1].position, home, share) if route else None
             route = (*route, *(Waypoint(x, y) for x, y in (way[1:] if way else [home])))
         if not route:
             return None

@@ -14,6 +14,7 @@ from sweep_coverage.model.geometry import Floats, Integers, Position
 from sweep_coverage.model.plan import Mission, Plan, Waypoint
 from sweep_coverage.model.scenario import Robot, Scenario
 from sweep_coverage.site.site import Site, site_of
+from sweep_coverage.site.way_out import LONGEST_WAY_OUT
 
 PLACE_SLACK = 1e-5
 """Metres by which positions and lengths may be off through rounding."""
@@ -161,6 +162,8 @@ def _check_clear(route: Route, starts: Floats, ends: Floats, site: Site) -> None
     standing = (starts == ends).all(axis=1)
     runs[standing] = shapely.points(starts[standing])
     too_near = site.edge_tree.query(runs, "dwithin", site.clearance - PLACE_SLACK)[0]
+    if len(too_near):
+        too_near = np.setdiff1d(too_near, _ways_out(route, starts, ends, runs, site))
     blocked = np.concatenate([too_near, np.flatnonzero(site.is_inside_obstacle(starts))])
     if len(blocked):
         first = blocked.min()
@@ -168,6 +171,26 @@ def _check_clear(route: Route, starts: Floats, ends: Floats, site: Site) -> None
             f"comes within {site.clearance:g} m of a wall or zone on its way from "
             f"{_text(starts[first])} to {_text(ends[first])}"
         )
+
+
+def _ways_out(route: Route, starts: Floats, ends: Floats, runs: np.ndarray, site: Site) -> Integers:
+    """Return the runs that may be inside the margin, since the robot starts there.
+
+    Each stands at the start, or is a short run between it and free space, and gets no nearer
+    to a wall than the start is.
+    """
+    if route.robot.start is None:
+        return np.empty(0, dtype=np.int64)
+    home = np.array(route.robot.start.position)
+    room = site.wall_distance(home)[0]
+    nearer, further = np.sort(np.linalg.norm(np.stack([starts, ends]) - home, axis=2), axis=0)
+    is_short = further <= LONGEST_WAY_OUT * site.clearance + PLACE_SLACK
+    most_room = np.maximum(site.wall_distance(starts), site.wall_distance(ends))
+    leaves = is_short & (most_room >= site.clearance - PLACE_SLACK)
+    allowed = (nearer <= PLACE_SLACK) & (leaves | (further <= PLACE_SLACK))
+    allowed &= room >= route.robot.radius - PLACE_SLACK
+    allowed[site.edge_tree.query(runs, "dwithin", max(room - PLACE_SLACK, 0.0))[0]] = False
+    return np.flatnonzero(allowed)
 
 
 def _places(waypoints: Sequence[Waypoint]) -> Floats:

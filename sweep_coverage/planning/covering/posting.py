@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
-from sweep_coverage.model.geometry import Floats
+from sweep_coverage.model.geometry import Floats, Position
 from sweep_coverage.model.plan import Mission, Waypoint
 from sweep_coverage.planning.covering import post_candidates
 from sweep_coverage.planning.covering.candidates import Candidates, nearby_candidates
@@ -26,6 +28,7 @@ from sweep_coverage.planning.covering.stages import (
 )
 from sweep_coverage.planning.covering.time_shares import with_share
 from sweep_coverage.planning.problem import Problem
+from sweep_coverage.site.wall_margin import MARGIN_SHARES
 
 SHIFTS = np.array([0.2, 0.1, 0.05, 0.02])
 """How far posts are shifted together, as shares of the sensing range."""
@@ -117,8 +120,28 @@ def missions_to(problem: Problem, model: SensorModel, posts: Floats) -> tuple[Mi
     for robot, (x, y), names in zip(problem.scenario.robots, posts.tolist(), covers, strict=True):
         assert robot.start is not None
         start = robot.start.position
-        corners = [start] if start == (x, y) else problem.site.path(start, (x, y))
-        assert corners is not None
+        corners = [start] if start == (x, y) else _drive(problem, start, (x, y), robot.max_travel)
         waypoints = tuple(Waypoint(*corner) for corner in corners)
         missions.append(Mission(robot.name, robot.speed, waypoints, covers=names))
     return tuple(missions)
+
+
+def total_travel(missions: tuple[Mission, ...]) -> float:
+    """Return the metres of all the drives."""
+    return math.fsum(
+        math.dist(one.position, other.position)
+        for mission in missions
+        for one, other in pairwise(mission.waypoints)
+    )
+
+
+def _drive(
+    problem: Problem, start: Position, post: Position, limit: float | None
+) -> list[Position]:
+    """Return the way to a post, with as much of the preferred margin as ``max_travel`` allows."""
+    for share in MARGIN_SHARES:
+        corners = problem.site.roomy_path(start, post, share)
+        assert corners is not None
+        if limit is None or sum(map(math.dist, corners, corners[1:])) <= limit:
+            break
+    return corners

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from itertools import pairwise
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -11,18 +10,14 @@ from scipy.spatial import cKDTree
 from sweep_coverage.model.geometry import Flags, Floats
 from sweep_coverage.planning.covering.cover_figures import detection_report
 from sweep_coverage.planning.covering.linear_sensing import ENOUGH, SensorModel
-from sweep_coverage.planning.covering.posting import missions_to
+from sweep_coverage.planning.covering.posting import missions_to, total_travel
 from sweep_coverage.planning.covering.robots import Robots
 from sweep_coverage.planning.problem import Problem, Solution
 
 
 def solution_of(problem: Problem, model: SensorModel, posts: Floats) -> Solution:
     missions = missions_to(problem, model, posts)
-    travel = math.fsum(
-        math.dist(one.position, other.position)
-        for mission in missions
-        for one, other in pairwise(mission.waypoints)
-    )
+    travel = total_travel(missions)
     return Solution(missions, travel, None, *detection_report(problem.scenario, model, posts))
 
 

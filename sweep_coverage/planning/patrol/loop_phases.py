@@ -78,4 +78,4 @@ def _better_phases(site: Site, team: list[Mission], waits: Mapping[str, float]) 
 
 
 def _way(site: Site, start: Position, end: Position) -> tuple[Waypoint, ...]:
-    return tuple(Waypoint(x, y) for x, y in site.path(start, end) or ())
+    return tuple(Waypoint(x, y) for x, y in site.roomy_path(start, end) or ())

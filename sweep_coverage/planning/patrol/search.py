@@ -6,11 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from sweep_coverage.model.errors import NoPlanError
 from sweep_coverage.planning.patrol.bound import bound, fleet_bound
 from sweep_coverage.planning.patrol.few import best_patrol
 from sweep_coverage.planning.patrol.fleet_search import shortest_period
 from sweep_coverage.planning.patrol.regrouping import PatrolFleet
-from sweep_coverage.planning.patrol.sizing import ROUNDING, smallest_fleet
+from sweep_coverage.planning.patrol.sizing import ROUNDING, margin_stretch, smallest_fleet
 from sweep_coverage.planning.patrol.warm import replanned
 from sweep_coverage.planning.problem import Problem, Solution
 from sweep_coverage.planning.routing.missions import Loop, patrol_solution
@@ -52,16 +53,22 @@ def _for_given_robots(context: SearchContext) -> RouteSet:
 
 def _sized(context: SearchContext, period: float) -> Solution:
     fewest = fleet_bound(context.limited(), period)
-    fleet, routes = smallest_fleet(
-        context, region_tours(context), period, fewest, context.budget.part(0.8)
-    )
+    tours = region_tours(context)
+    aim = period / margin_stretch(context.locations.travel, tours)
+    try:
+        fleet, routes = smallest_fleet(context, tours, aim, fewest, context.budget.part(0.8))
+    except NoPlanError:
+        if aim == period:
+            raise
+        aim = period
+        fleet, routes = smallest_fleet(context, tours, aim, fewest, context.budget.part(0.8))
     context.aim(0.0)
     best = best_patrol(context.locations, fleet.travel)
     _prove(context, fleet.travel, (best or routes).value, is_best=best is not None)
     routes = best or shortest_period(fleet, [routes], context.budget)
     if context.problem.warm_start is not None:
         kept = replanned(fleet, [routes], context.problem.warm_start)
-        routes = kept if kept.value <= period * ROUNDING else routes
+        routes = kept if kept.value <= aim * ROUNDING else routes
     solution = _solution(context, fleet.travel, routes)
     size = len(solution.missions)
     return replace(solution, figures={"fleet_size": size, "fleet_bound": min(fewest, size)})
@@ -79,7 +86,8 @@ def _solution(context: SearchContext, travel: Travel, routes: RouteSet) -> Solut
         for vehicle, order in zip(routes.vehicles, routes.orders, strict=True)
     ]
     solution = patrol_solution(travel, loops, reassign=context.problem.warm_start is None)
-    return replace(solution, bound=context.bound, warnings=_crowding(travel, routes))
+    warnings = (*solution.warnings, *_crowding(travel, routes))
+    return replace(solution, bound=context.bound, warnings=warnings)
 
 
 def _crowding(travel: Travel, routes: RouteSet) -> tuple[str, ...]:

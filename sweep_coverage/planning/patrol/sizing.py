@@ -11,12 +11,29 @@ from sweep_coverage.planning.patrol.fleet_search import shortest_period
 from sweep_coverage.planning.patrol.groupings import MOST_CLUSTERS, Clusters
 from sweep_coverage.planning.patrol.regrouping import PatrolFleet
 from sweep_coverage.planning.routing.budget import Budget
+from sweep_coverage.planning.routing.lap import Lap
 from sweep_coverage.planning.routing.regions import Region
 from sweep_coverage.planning.routing.route_vehicle import Order, loop_vehicle
 from sweep_coverage.planning.routing.routes import RouteSet, best_of
 from sweep_coverage.planning.routing.search_context import CLOSE_ENOUGH, SearchContext
+from sweep_coverage.planning.routing.travel import Travel
 
 ROUNDING = 1 + 1e-9
+
+
+def margin_stretch(travel: Travel, tours: dict[int, Order]) -> float:
+    """Return how many times as long the tours take with the preferred margin, and at least 1."""
+    if not travel.site.has_preferred_margin:
+        return 1.0
+    motion = travel.scenario.default_robot.motion
+    shortest, roomy = (
+        sum(
+            Lap(travel.waypoints(tour.tolist(), loop=True, share=share), motion).duration
+            for tour in tours.values()
+        )
+        for share in (0.0, 1.0)
+    )
+    return max(roomy / shortest, 1.0) if shortest else 1.0
 
 
 def smallest_fleet(

@@ -88,7 +88,7 @@ class _KnownLegs(Legs):
 
     def __init__(self, site: Site, positions: Floats, routes: list[tuple[Waypoint, ...]]) -> None:
         super().__init__(site, positions)
-        self._known: dict[tuple[Position, Position], list[Position] | None] = {}
+        self._known: dict[tuple[Position, Position], list[Position]] = {}
         for route in routes:
             corners = [at.position for at in route] * 2
             clear = site.is_clear(corners[:-1], corners[1:]).tolist()
@@ -97,12 +97,10 @@ class _KnownLegs(Legs):
                 if all(clear[start:end]):
                     self._known[corners[start], corners[end]] = corners[start : end + 1]
 
-    def path(self, start: int, end: int) -> list[Position] | None:
+    def path(self, start: int, end: int, share: float = 0.0) -> list[Position] | None:
         (x, y), (end_x, end_y) = self.positions[[start, end]].tolist()
         ends = ((x, y), (end_x, end_y))
-        if ends not in self._known:
-            self._known[ends] = super().path(start, end)
-        return self._known[ends]
+        return self._known.get(ends) or super().path(start, end, share)
 
 
 class _KnownTravel(Travel):

@@ -16,7 +16,7 @@ from sweep_coverage.planning.covering.goal import PickGoal
 from sweep_coverage.planning.covering.highs import solve_linear
 from sweep_coverage.planning.covering.linear_sensing import SensorModel, weights_of
 from sweep_coverage.planning.covering.placement import Placement
-from sweep_coverage.planning.covering.posting import missions_to
+from sweep_coverage.planning.covering.posting import missions_to, total_travel
 from sweep_coverage.planning.covering.program import cover_program
 from sweep_coverage.planning.covering.robots import Robots
 from sweep_coverage.planning.place.bound import candidate_bound, weight_in_reach
@@ -79,11 +79,11 @@ def solution_of(problem: Problem, placement: Placement, bound: float | None = No
     chances = joint_detection(model.site, sensing, placement.posts, model.targets, model.tolerance)
     covered = is_covered(sensing, chances)
     value = math.fsum(placement.weights[covered])
+    missions = missions_to(problem, model, placement.posts)
     figures = {
         "covered_points": float(covered.sum()),
-        "total_travel": float(placement.travel.sum()),
+        "total_travel": total_travel(missions),
     }
-    missions = missions_to(problem, model, placement.posts)
     if (covered & ~placement.covered).any():
         # Unsure sensors came within rounding of the threshold, which the bounds do not allow for.
         return Solution(missions, value, math.fsum(placement.weights), figures)

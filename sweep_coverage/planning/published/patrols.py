@@ -102,7 +102,7 @@ class PatrolAlgorithm:
                 f"the revisit period of {solution.value:.6g} s is over "
                 f"max_period {scenario.max_period:g} s"
             )
-        return replace(solution, warnings=tuple(clock.warnings))
+        return replace(solution, warnings=(*solution.warnings, *clock.warnings))
 
     def _shared_motion(self, problem: Problem) -> Motion:
         first, *others = problem.scenario.robots or (problem.scenario.default_robot,)
@@ -132,14 +132,22 @@ class PatrolAlgorithm:
         return replace(solution, bound=bound(problem, solution.value, fleet), figures=figures)
 
     def _teams_within(
-        self, travel: Travel, points: Integers, case: PatrolCase, max_period: float
+        self,
+        travel: Travel,
+        points: Integers,
+        case: PatrolCase,
+        max_period: float,
+        share: float = 1.0,
     ) -> list[Team]:
-        """The matrix lacks the turns at visits, so aim as far under the period as they need."""
+        """The matrix lacks the turns at visits and the preferred margin, so aim under the period.
+
+        ``share`` is how much of that margin the fleet is sized for.
+        """
         assert self.sizer is not None
         teams_for, motion = self.sizer(case), travel.scenario.default_robot.motion
 
         def period(team: Team) -> float:
-            lap = Lap(travel.waypoints(team.order, loop=True), motion)
+            lap = Lap(travel.waypoints(team.order, loop=True, share=share), motion)
             return lap.period(team.robots if lap.moves else 1)
 
         best, low, high, aim = None, 0.0, max_period, max_period
@@ -153,6 +161,8 @@ class PatrolAlgorithm:
             else:
                 high = aim
             aim = (low + high) / 2
+        if best is None and share and travel.site.has_preferred_margin:
+            return self._teams_within(travel, points, case, max_period, 0.0)
         if best is None:
             raise UnsupportedError(
                 f"{self.name} finds no fleet of up to {LARGEST_FLEET:,} robots for max_period "

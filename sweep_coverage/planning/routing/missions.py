@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -16,6 +16,9 @@ from sweep_coverage.planning.problem import Solution
 from sweep_coverage.planning.routing.assignment import nearest_robots, phases_near_starts
 from sweep_coverage.planning.routing.lap import Lap
 from sweep_coverage.planning.routing.travel import Travel, slowest_motion
+from sweep_coverage.site.wall_margin import MARGIN_SHARES
+
+NARROWED = "to meet max_period, a loop keeps less than preferred_margin from walls"
 
 
 @dataclass(frozen=True)
@@ -27,13 +30,20 @@ class Loop:
 
 
 def sweep_waypoints(travel: Travel, robot: int, order: Sequence[int]) -> list[Waypoint]:
-    """Return a robot's route, with its start and its way back where the scenario counts them."""
+    """Return a robot's route, with its start and its way back where the scenario counts them.
+
+    It gives up as much of the preferred margin as ``max_travel`` needs.
+    """
     places = np.asarray(order).tolist()
     if not travel.scenario.free_starts:
         places.insert(0, int(travel.starts[robot]))
-    route = travel.waypoints(places, loop=travel.scenario.return_to_start)
-    if travel.scenario.return_to_start and len(places) > 1:
-        route.append(Waypoint(route[0].x, route[0].y))
+    limit = travel.robots[robot].max_travel
+    for share in MARGIN_SHARES:
+        route = travel.waypoints(places, loop=travel.scenario.return_to_start, share=share)
+        if travel.scenario.return_to_start and len(places) > 1:
+            route.append(Waypoint(route[0].x, route[0].y))
+        if limit is None or travel.is_open or route_length(route) <= limit:
+            break
     return route
 
 
@@ -123,19 +133,36 @@ def patrol_solution(travel: Travel, loops: Sequence[Loop], *, reassign: bool = T
                 turn_rate=lap.motion.turn_rate,
                 acceleration=lap.motion.acceleration,
             )
-    return Solution(tuple(missions[robot] for robot in sorted(missions)), period)
+    is_narrowed = travel.scenario.max_period is not None and any(
+        list(lap.waypoints) != travel.waypoints(np.asarray(loop.order).tolist(), loop=True)
+        for loop, lap in zip(loops, laps, strict=True)
+        if travel.site.has_preferred_margin
+    )
+    warnings = (NARROWED,) if is_narrowed else ()
+    return Solution(tuple(missions[robot] for robot in sorted(missions)), period, warnings=warnings)
 
 
 def _lap(travel: Travel, loop: Loop) -> Lap:
-    route = travel.waypoints(np.asarray(loop.order).tolist(), loop=True)
-    return Lap(route, slowest_motion(travel.robots[robot] for robot in loop.robots))
+    """Return the lap with the most of the preferred margin that meets ``max_period``, or all."""
+    order, limit = np.asarray(loop.order).tolist(), travel.scenario.max_period
+    motion = slowest_motion(travel.robots[robot] for robot in loop.robots)
+    laps = (Lap(travel.waypoints(order, loop=True, share=share), motion) for share in MARGIN_SHARES)
+    roomiest = next(laps)
+    if limit is None or travel.is_open:
+        return roomiest
+    for lap in chain([roomiest], laps):
+        if lap.period(len(loop.robots) if lap.moves else 1) <= limit * (1 + 1e-9):
+            return lap
+    return roomiest
 
 
 def _approach(travel: Travel, robot: int, goal: Position) -> tuple[Waypoint, ...]:
     start = travel.robots[robot].start
     if start is None:
         return ()
-    path = [start.position, goal] if travel.is_open else travel.site.path(start.position, goal)
+    path = (
+        [start.position, goal] if travel.is_open else travel.site.roomy_path(start.position, goal)
+    )
     if path is None:
         raise ValueError(f"robot {travel.robots[robot].name} cannot reach its route at {goal}")
     return tuple(Waypoint(x, y) for x, y in path)

@@ -49,7 +49,9 @@ class Travel:
         placed = np.array([robot.start is not None for robot in self.robots], dtype=bool)
         self.starts[placed] = np.arange(self.point_count, len(places))
         self.regions: Integers = (
-            np.zeros(len(places), dtype=np.int64) if site.is_open else site.regions(self.positions)
+            np.zeros(len(places), dtype=np.int64)
+            if site.is_open
+            else site.regions(site.exits(self.positions))
         )
         """Each place's connected part of the site."""
         self._times: dict[tuple[float, float | None, float | None], Floats] = {}
@@ -109,15 +111,21 @@ class Travel:
             return drive_times(self.lengths_between(origins, ends), motion)
         return np.asarray(self.times(motion)[np.asarray(origins, int), np.asarray(ends, int)])
 
-    def waypoints(self, places: Sequence[int], *, loop: bool = False) -> list[Waypoint]:
-        """Return a visit to each place with the corners between, and those that close a loop."""
+    def waypoints(
+        self, places: Sequence[int], *, loop: bool = False, share: float = 1.0
+    ) -> list[Waypoint]:
+        """Return a visit to each place with the corners between, and those that close a loop.
+
+        The legs keep that share of the room that ``preferred_margin`` adds. At 0 they are the
+        shortest paths, which the matrices describe.
+        """
         if self.is_open:
             return [self.waypoint(place) for place in places]
         route = []
         for place, following in pairwise([*places, places[0] if loop else places[-1]]):
             route.append(self.waypoint(place))
             if place != following:
-                path = self.legs.path(place, following)
+                path = self.legs.path(place, following, share)
                 if path is None:
                     raise ValueError(f"no way leads from place {place} to place {following}")
                 route.extend(Waypoint(x, y) for x, y in path[1:-1])
