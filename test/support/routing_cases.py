@@ -82,4 +82,5 @@ def varied(task, seed, points, robots, *, mixed=None, free_starts=None):
         map=ROOMS if layout == 3 else None,
         free_starts=bool(task == "sweep" and (free if free_starts is None else free_starts)),
         return_to_start=bool(task == "sweep" and closed),
+        preferred_margin=0.0,  # Searches and bounds are exact on the shortest legs.
     )

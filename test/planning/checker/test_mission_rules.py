@@ -50,10 +50,10 @@ def test_the_leg_that_closes_a_loop_is_part_of_it():
 
 
 def test_a_robot_that_stands_still_keeps_its_margin_to_the_millimetre():
-    post = Mission("r1", 1.0, (HOME,))
-    assert routes(post, keepout=pillar(0.5, 0), margin=0.3)[0].length == 0
+    post = Mission("r1", 1.0, (Waypoint(0, 5),))
+    assert routes(post, keepout=pillar(0.5, 5), margin=0.3)[0].length == 0
     with pytest.raises(InvalidPlanError, match="wall or zone"):
-        routes(post, keepout=pillar(0.499, 0), margin=0.3)
+        routes(post, keepout=pillar(0.499, 5), margin=0.3)
 
 
 @pytest.mark.parametrize("key", ["speed", "turn_rate", "acceleration"])

@@ -88,7 +88,8 @@ def test_travel_on_a_map_is_the_drive_round_the_wall():
     scenario = case("place", Sensing(2.5), [(6, 1)], [(3.5, 1)], map=TWO_ROOMS, radius=0.2)
     result = solved(scenario)
     assert result.value == 1
-    assert 7.5 < result.figures["total_travel"] < 8.2
+    shortest = solved(replace(scenario, preferred_margin=0.0)).figures["total_travel"]
+    assert 7.5 < shortest < 8.2 < result.figures["total_travel"] < 8.9
     short = replace(scenario, robots=(replace(scenario.robots[0], max_travel=6.0),))
     assert solved(short).value == 0
     assert solved(replace(short, sensing=Sensing(2.5, through_walls=True))).value == 1
