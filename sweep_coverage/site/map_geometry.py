@@ -10,7 +10,7 @@ import shapely
 
 from sweep_coverage.model.geometry import Flags, Floats
 from sweep_coverage.model.occupancy import OccupancyMap
-from sweep_coverage.site.areas import cell_area, is_blocked
+from sweep_coverage.site.areas import area_clear_of, area_near, is_blocked
 from sweep_coverage.site.outline import Outline, map_outline
 from sweep_coverage.site.roadmap import Roadmap
 from sweep_coverage.site.roadmap_kernel import Barriers
@@ -63,13 +63,10 @@ class MapGeometry:
         if self.map is None:
             space = shapely.box(-HORIZON, -HORIZON, HORIZON, HORIZON)
         else:
-            floors = shapely.get_parts(cell_area(self.map, blocked=False))
-            floors = floors[shapely.area(floors) > 3 * reach**2]
-            parts = shapely.get_parts(shapely.buffer(floors, -reach, quad_segs=6))
-            space = shapely.MultiPolygon(list(parts[~shapely.is_empty(parts)]))
+            space = area_clear_of(self.map, reach, walled_in=True)
         if self.mask is None:
             return space
-        return space.difference(cell_area(self.mask, blocked=True).buffer(reach, quad_segs=6))
+        return space.difference(area_near(self.mask, reach))
 
     @property
     def _grids(self) -> list[tuple[OccupancyMap, bool]]:

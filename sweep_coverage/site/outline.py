@@ -55,14 +55,14 @@ class Outline:
 def map_outline(grid: OccupancyMap, *, walled_in: bool) -> Outline:
     """Return the outline of a map's blocked cells. If walled in, all outside it is blocked."""
     blocked = np.pad(grid.blocked, 1, constant_values=walled_in)
-    edges = np.vstack([_level_edges(blocked), _level_edges(blocked.T)[:, [1, 0, 3, 2]]])
+    edges = np.vstack([_level_edges(blocked), _level_edges(blocked.T.copy())[:, [1, 0, 3, 2]]])
     # A convex corner has one blocked cell among the four that meet at it. These views are in the
     # order of the quadrant that such a corner faces.
     cells = (blocked[:-1, :-1], blocked[:-1, 1:], blocked[1:, 1:], blocked[1:, :-1])
     alone = sum(view.astype(np.int8) for view in cells) == 1
     corners = []
     for quadrant, view in enumerate(cells):
-        places = grid.to_world(np.argwhere(alone & view)[:, ::-1])
+        places = grid.to_world(np.column_stack(_where(alone & view)[::-1]))
         angles = (grid.origin.yaw + quadrant * math.pi / 2, math.pi / 2)
         corners.append(np.hstack([places, np.tile(angles, (len(places), 1))]))
     return Outline(grid.to_world(edges.reshape(-1, 2)).reshape(-1, 4), np.vstack(corners))
@@ -87,9 +87,14 @@ def _level_edges(blocked: Flags) -> Floats:
     """Return the longest runs of boundary between one row of a padded grid and the next."""
     side = np.diff(blocked.astype(np.int8), axis=0)
     changes = np.diff(side, axis=1) != 0
-    rows, starts = np.nonzero(changes & (side[:, 1:] != 0))
-    _, ends = np.nonzero(changes & (side[:, :-1] != 0))
+    rows, starts = _where(changes & (side[:, 1:] != 0))
+    _, ends = _where(changes & (side[:, :-1] != 0))
     return np.column_stack([starts, rows, ends, rows]).astype(float)
+
+
+def _where(flags: Flags) -> tuple[Integers, Integers]:
+    """Return the rows and columns that ``np.nonzero`` would, several times sooner."""
+    return np.divmod(np.flatnonzero(flags), flags.shape[1])
 
 
 def _unit(angles: Floats) -> Floats:
