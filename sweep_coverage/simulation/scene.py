@@ -7,13 +7,12 @@ from functools import lru_cache
 import numpy as np
 
 from sweep_coverage.model.occupancy import OccupancyMap
-from sweep_coverage.simulation.outline import box_tree, wall_edges
-from sweep_coverage.simulation.scene_kernel import SolidScene
+from sweep_coverage.simulation.scene_kernel import SolidScene, free_squares
 
 
 def empty_scene(occupancy: OccupancyMap | None) -> SolidScene:
     """Return a scene with the map's walls and nothing else."""
-    return SolidScene(occupancy, None if occupancy is None else _outline(occupancy))
+    return SolidScene(occupancy, None if occupancy is None else _free_squares(occupancy))
 
 
 def add_shapes(scene: SolidScene, count: int) -> range:
@@ -23,8 +22,6 @@ def add_shapes(scene: SolidScene, count: int) -> range:
     return range(first, first + count)
 
 
-@lru_cache(maxsize=4)
-def _outline(occupancy: OccupancyMap) -> tuple[np.ndarray, ...]:
-    blocked = np.ascontiguousarray(occupancy.blocked)
-    edges = wall_edges(blocked)
-    return blocked.view(np.uint8), edges, *box_tree(edges)
+@lru_cache(maxsize=2)
+def _free_squares(occupancy: OccupancyMap) -> np.ndarray:
+    return free_squares(occupancy.blocked)

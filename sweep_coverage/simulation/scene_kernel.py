@@ -4,9 +4,18 @@
 
 import cython
 import numpy as np
-from cython.cimports.libc.math import INFINITY, M_PI, cos, fabs, sin, sqrt
+from cython.cimports.libc.math import INFINITY, M_PI, cos, fabs, floor, sin, sqrt
 
 BEAMS = cython.declare(cython.int, 360)
+PAST_THE_EDGE = cython.declare(cython.double, 1e-6)
+"""Cells by which a beam is taken past a square's edge, to be sure that it is in the next cell."""
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def _whole(value: float) -> cython.Py_ssize_t:
+    return cython.cast(cython.Py_ssize_t, value)
 
 
 @cython.cfunc
@@ -23,13 +32,26 @@ def _bearing(x: float, y: float) -> float:
     return -angle if y < 0 else angle
 
 
-@cython.cfunc
-@cython.inline
-@cython.exceptval(check=False)
-def _squared_gap(box: cython.p_double, x: float, y: float) -> float:
-    across: float = max(box[0] - x, x - box[2], 0.0)
-    along: float = max(box[1] - y, y - box[3], 0.0)
-    return across * across + along * along
+def free_squares(blocked: np.ndarray) -> np.ndarray:
+    """Return the side of the largest free square that has each cell as its lower left corner.
+
+    There is a flattened table for each quarter turn of the map, which gets a rim of blocked cells.
+    """
+    row: cython.Py_ssize_t
+    column: cython.Py_ssize_t
+    tables = np.empty((4, (blocked.shape[0] + 2) * (blocked.shape[1] + 2)), np.uint8)
+    free = np.pad(~blocked, 1)
+    for quarter in range(4):
+        turned = np.rot90(free, quarter)
+        table = tables[quarter].reshape(turned.shape)
+        table[:] = turned
+        sides: cython.uchar[:, ::1] = table
+        for row in range(sides.shape[0] - 2, 0, -1):
+            for column in range(sides.shape[1] - 2, 0, -1):
+                if sides[row, column]:
+                    above: cython.int = min(sides[row + 1, column], sides[row + 1, column + 1])
+                    sides[row, column] = 1 + min(above, sides[row, column + 1], 254)
+    return tables
 
 
 @cython.final
@@ -44,10 +66,9 @@ class SolidScene:
     noise = cython.declare(cython.double[::1], visibility="public")
     """A series of range errors, of which each scan uses a stretch."""
     rows: cython.double[:, ::1]
-    edges: cython.double[:, ::1]
-    boxes: cython.double[:, ::1]
-    nodes: cython.longlong[:, ::1]
-    blocked: cython.uchar[:, ::1]
+    squares: cython.uchar[:, ::1]
+    width: cython.Py_ssize_t
+    height: cython.Py_ssize_t
     has_walls: cython.bint
     left: float
     bottom: float
@@ -55,31 +76,34 @@ class SolidScene:
     cos_yaw: float
     sin_yaw: float
     cell: float
-    # One scan's working values, in the grid's frame and in cells.
+    # Working values, in cells from the rim's corner. Beam 0 is the first past the grid's x axis.
     x: float
     y: float
-    turn: float
+    first_angle: float
     reach: float
-    fan_x: cython.double[360]
-    fan_y: cython.double[360]
+    fan_x: cython.double[90]
+    fan_y: cython.double[90]
+    per_x: cython.double[90]
+    per_y: cython.double[90]
     beam_x: cython.double[360]
     beam_y: cython.double[360]
     depth: cython.double[360]
 
-    def __init__(self, occupancy: object, outline: object) -> None:
+    def __init__(self, occupancy: object, squares: object) -> None:
         self.resize(0)
         self.noise = np.zeros(BEAMS)
         self.cell = self.cos_yaw = 1.0
         self.has_walls = occupancy is not None
         if self.has_walls:
-            self.blocked, self.edges, self.boxes, self.nodes = outline
+            self.squares = squares
+            self.height, self.width = (side + 2 for side in occupancy.cells.shape)
             self.left, self.bottom = occupancy.origin.position
             self.yaw, self.cell = occupancy.origin.yaw, occupancy.resolution
             self.cos_yaw, self.sin_yaw = cos(self.yaw), sin(self.yaw)
         beam: cython.int
-        for beam in range(BEAMS):
-            self.fan_x[beam] = cos((beam - 180) * M_PI / 180)
-            self.fan_y[beam] = sin((beam - 180) * M_PI / 180)
+        for beam in range(90):
+            self.fan_x[beam] = cos(beam * M_PI / 180)
+            self.fan_y[beam] = sin(beam * M_PI / 180)
 
     def resize(self, count: int) -> None:
         """Make room for that many shapes, and keep those that there are."""
@@ -109,9 +133,9 @@ class SolidScene:
         self._stand_at(x, y)
         if self._is_in_wall():
             return 0.0
-        squared: float = (limit / self.cell) * (limit / self.cell)
-        nearest: float = self._nearest(0, squared)
-        return sqrt(nearest) * self.cell if nearest < squared else limit
+        cells: float = limit / self.cell
+        nearest: float = self._nearest_wall(cells)
+        return nearest * self.cell if nearest < cells else limit
 
     @cython.ccall
     @cython.exceptval(check=False)
@@ -161,55 +185,118 @@ class SolidScene:
         beam: cython.int
         row: cython.int
         self._stand_at(x, y)
-        yaw -= self.yaw
-        ahead_x: float = cos(yaw)
-        ahead_y: float = sin(yaw)
-        self.turn = (yaw * 180 / M_PI + 180) % 360
+        behind: float = (yaw - self.yaw) * 180 / M_PI + 180
+        behind -= 360 * floor(behind / 360)
+        self._aim(behind - floor(behind))
         self.reach = range_max / self.cell
-        for beam in range(BEAMS):
-            self.beam_x[beam] = self.fan_x[beam] * ahead_x - self.fan_y[beam] * ahead_y
-            self.beam_y[beam] = self.fan_x[beam] * ahead_y + self.fan_y[beam] * ahead_x
-            self.depth[beam] = self.reach
-        if self.has_walls:
-            self._draw_node(0)
+        if self.has_walls and not self._is_in_wall():
+            self._cast(0, self.x, self.y, self.width)
+            self._cast(1, self.y, self.width - self.x, self.height)
+            self._cast(2, self.width - self.x, self.height - self.y, self.width)
+            self._cast(3, self.height - self.y, self.x, self.height)
+        else:
+            for beam in range(BEAMS):
+                self.depth[beam] = 0.0 if self.has_walls else INFINITY
         for row in range(self.rows.shape[0]):
             if row != own and self.rows[row, 4] > 0:
                 self._draw_shape(cython.address(self.rows[row, 0]))
         ranges = np.empty(BEAMS)
         out: cython.double[::1] = ranges
         noise: cython.p_double = cython.address(self.noise[first_noise])
+        source: cython.int = cython.cast(cython.int, behind) % BEAMS
+        cell: float = self.cell
         for beam in range(BEAMS):
-            metres: float = self.depth[beam] * self.cell + noise[beam]
-            metres = -INFINITY if metres < range_min else metres
-            out[beam] = metres if self.depth[beam] < self.reach and metres < range_max else INFINITY
+            metres: float = self.depth[source] * cell
+            metres += noise[beam] if metres < range_max else INFINITY
+            out[beam] = (
+                -INFINITY if metres < range_min else metres if metres < range_max else INFINITY
+            )
+            source = source + 1 if source < BEAMS - 1 else 0
         return ranges
 
     @cython.cfunc
     @cython.exceptval(check=False)
     def _stand_at(self, x: float, y: float) -> cython.void:
-        self.x = ((x - self.left) * self.cos_yaw + (y - self.bottom) * self.sin_yaw) / self.cell
-        self.y = ((y - self.bottom) * self.cos_yaw - (x - self.left) * self.sin_yaw) / self.cell
+        x, y = (x - self.left) / self.cell, (y - self.bottom) / self.cell
+        self.x = 1 + x * self.cos_yaw + y * self.sin_yaw
+        self.y = 1 + y * self.cos_yaw - x * self.sin_yaw
 
     @cython.cfunc
     @cython.exceptval(check=False)
     def _is_in_wall(self) -> cython.bint:
-        if not (0 < self.x < self.blocked.shape[1] and 0 < self.y < self.blocked.shape[0]):
+        if not (1 < self.x < self.width - 1 and 1 < self.y < self.height - 1):
             return True
-        return self.blocked[cython.cast(cython.int, self.y), cython.cast(cython.int, self.x)]
+        return not self.squares[0, _whole(self.y) * self.width + _whole(self.x)]
 
     @cython.cfunc
     @cython.exceptval(check=False)
-    def _nearest(self, node: cython.longlong, squared: float) -> float:
-        edge: cython.longlong
-        child: cython.longlong = self.nodes[node, 2]
-        if _squared_gap(cython.address(self.boxes[node, 0]), self.x, self.y) >= squared:
-            return squared
-        if child:
-            return self._nearest(child + 1, self._nearest(child, squared))
-        for edge in range(self.nodes[node, 0], self.nodes[node, 1]):
-            gap: float = _squared_gap(cython.address(self.edges[edge, 0]), self.x, self.y)
-            squared = min(squared, gap)
-        return squared
+    def _nearest_wall(self, limit: float) -> float:
+        """Search the square within ``limit``, and step over what is known to be free."""
+        left: cython.Py_ssize_t = _whole(max(0.0, self.x - limit))
+        right: cython.Py_ssize_t = _whole(min(self.width - 1.0, self.x + limit))
+        row: cython.Py_ssize_t = _whole(max(0.0, self.y - limit))
+        top: cython.Py_ssize_t = _whole(min(self.height - 1.0, self.y + limit))
+        squared: float = INFINITY
+        while row <= top:
+            column: cython.Py_ssize_t = left
+            rise: cython.Py_ssize_t = 255
+            while column <= right:
+                side: cython.Py_ssize_t = self.squares[0, row * self.width + column]
+                if not side:
+                    across: float = max(column - self.x, self.x - column - 1, 0.0)
+                    along: float = max(row - self.y, self.y - row - 1, 0.0)
+                    squared, side = min(squared, across * across + along * along), 1
+                column, rise = column + side, min(rise, side)
+            row += rise
+        return sqrt(squared)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _aim(self, first_angle: float) -> cython.void:
+        beam: cython.int
+        self.first_angle = first_angle
+        ahead_x: float = cos(first_angle * M_PI / 180)
+        ahead_y: float = sin(first_angle * M_PI / 180)
+        for beam in range(90):
+            x: float = max(self.fan_x[beam] * ahead_x - self.fan_y[beam] * ahead_y, 1e-12)
+            y: float = max(self.fan_x[beam] * ahead_y + self.fan_y[beam] * ahead_x, 1e-12)
+            self.per_x[beam], self.per_y[beam] = 1 / x, 1 / y
+            self.beam_x[beam] = self.beam_y[beam + 90] = x
+            self.beam_y[beam] = self.beam_x[beam + 270] = y
+            self.beam_x[beam + 180] = self.beam_y[beam + 270] = -x
+            self.beam_y[beam + 180] = self.beam_x[beam + 90] = -y
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _cast(
+        self, quarter: cython.int, x: float, y: float, width: cython.Py_ssize_t
+    ) -> cython.void:
+        """Take a quarter's beams from one free square to the next, until each meets a wall.
+
+        The beams take turns and the loop has no branch, so the processor overlaps their work.
+        """
+        flying = cython.declare(cython.int[90])
+        sides: cython.p_uchar = cython.address(self.squares[quarter, 0])
+        depth: cython.p_double = cython.address(self.depth[90 * quarter])
+        reach: float = self.reach
+        count: cython.int = 90
+        index: cython.int
+        for index in range(90):
+            flying[index], depth[index] = index, 0.0
+        while count:
+            kept: cython.int = 0
+            for index in range(count):
+                beam: cython.int = flying[index]
+                column: cython.Py_ssize_t = _whole(x + depth[beam] * self.beam_x[beam])
+                row: cython.Py_ssize_t = _whole(y + depth[beam] * self.beam_y[beam])
+                side: cython.Py_ssize_t = sides[row * width + column]
+                leaves: float = min(
+                    (column + side - x) * self.per_x[beam], (row + side - y) * self.per_y[beam]
+                )
+                leaves = max(leaves, depth[beam]) + PAST_THE_EDGE
+                depth[beam], flying[kept] = leaves, beam
+                kept += (side > 0) & (leaves < reach)
+            count = kept
 
     @cython.cfunc
     @cython.inline
@@ -219,65 +306,10 @@ class SolidScene:
         start: float = _bearing(x1, y1)
         width: float = _bearing(x2, y2) - start
         width = width + 360 if width < -1 else width
-        start += 1080 - self.turn
+        start += 720 - self.first_angle
         first: cython.int = cython.cast(cython.int, start + 0.88)
         beams[0] = first % BEAMS
         beams[1] = cython.cast(cython.int, start + width + 1.12) - first
-
-    @cython.cfunc
-    @cython.exceptval(check=False)
-    def _is_hidden(self, box: cython.p_double) -> cython.bint:
-        """Say whether every beam towards a box already ends short of it."""
-        beams = cython.declare(cython.int[2])
-        gap: float = sqrt(_squared_gap(box, self.x, self.y))
-        if gap >= self.reach or gap == 0:
-            return gap > 0
-        left: float = box[0] - self.x
-        low: float = box[1] - self.y
-        right: float = box[2] - self.x
-        high: float = box[3] - self.y
-        self._span(
-            right if low > 0 or (right < 0 and high >= 0) else left,
-            low if left > 0 or (low > 0 and right >= 0) else high,
-            left if low > 0 or (left > 0 and high >= 0) else right,
-            high if left > 0 or (high < 0 and right >= 0) else low,
-            beams,
-        )
-        beam: cython.int = beams[0]
-        for _ in range(beams[1]):
-            if self.depth[beam] > gap:
-                return False
-            beam = beam + 1 if beam < BEAMS - 1 else 0
-        return True
-
-    @cython.cfunc
-    @cython.exceptval(check=False)
-    def _draw_node(self, node: cython.longlong) -> cython.void:
-        """Shorten the beams that meet a node's edges, nearer nodes first."""
-        edge: cython.longlong
-        child: cython.longlong = self.nodes[node, 2]
-        if self._is_hidden(cython.address(self.boxes[node, 0])):
-            return
-        if not child:
-            for edge in range(self.nodes[node, 0], self.nodes[node, 1]):
-                self._draw_edge(cython.address(self.edges[edge, 0]))
-            return
-        second: cython.bint = _squared_gap(
-            cython.address(self.boxes[child + 1, 0]), self.x, self.y
-        ) < _squared_gap(cython.address(self.boxes[child, 0]), self.x, self.y)
-        self._draw_node(child + second)
-        self._draw_node(child + 1 - second)
-
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
-    def _draw_edge(self, edge: cython.p_double) -> cython.void:
-        left: float = edge[0] - self.x
-        low: float = edge[1] - self.y
-        right: float = edge[2] - self.x
-        high: float = edge[3] - self.y
-        if (low if edge[1] == edge[3] else left) * edge[4] < 0:
-            self._draw_line(left, low, right, high)
 
     @cython.cfunc
     @cython.inline
