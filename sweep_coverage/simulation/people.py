@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 import random
 from collections.abc import Collection
@@ -15,6 +16,8 @@ from sweep_coverage.simulation.scene import add_shapes, empty_scene
 from sweep_coverage.simulation.scene_kernel import SolidScene
 from sweep_coverage.simulation.walkways import PERSON_RADIUS, walkways
 
+log = logging.getLogger(__name__)
+
 WALKING_SPEED = (0.8, 1.5)
 PAUSE = (1.0, 10.0)
 DOORWAY_PAUSE = (3.0, 30.0)
@@ -24,7 +27,13 @@ PERSONAL_SPACE = 0.1
 """Metres that people keep from robots, obstacles and each other."""
 LOOK_AHEAD = 0.6
 GIVE_UP_AFTER = 3.0
-"""Seconds without headway after which a person goes somewhere else."""
+"""Seconds without headway after which a person steps aside, and then goes somewhere else."""
+STEP_ASIDE = 3.0
+"""The most metres that they go to stand aside."""
+LONGEST_STEP = 0.2
+"""Seconds. A longer stride could pass through a door."""
+TURNS = (0.0, 0.5, -0.5, 1.0, 1.5, -1.0, 2.0, -1.5)
+"""Radians off their heading, in the order in which they look for room."""
 START_GAP = 1.0
 
 
@@ -40,6 +49,8 @@ class Person:
     """Which way they step round things: 1 for left, -1 for right."""
     way: list[int] = field(default_factory=list)
     """The nodes still to pass, last first."""
+    aside: Position | None = None
+    """Where they are going to stand, off the walkways, having found their way barred."""
     stands_until: float = 0.0
     pause: float = 0.0
     gives_up_at: float = 0.0
@@ -63,6 +74,8 @@ class People:
         self._places = self._ways.places.tolist()
         for row in add_shapes(scene, scenario.simulation.people) if self._ways.spots else ():
             self._enter(row, starts)
+        if (count := len(self.present)) < (wanted := scenario.simulation.people):
+            log.warning("the floor has room for only %d of the %d people", count, wanted)
 
     @property
     def positions(self) -> list[Position]:
@@ -81,9 +94,11 @@ class People:
         self._mark_stopping_lanes(bodies)
         for person in self.present:
             if time >= person.stands_until:
-                if not person.way or time > person.gives_up_at:
+                if not (person.way or person.aside):
                     self._set_off(person, time)
-                self._walk(person, time, person.speed * dt)
+                elif time > person.gives_up_at:
+                    self._step_aside(person, time)
+                self._walk(person, time, person.speed * min(dt, LONGEST_STEP))
 
     def _mark_stopping_lanes(self, bodies: Collection[Body]) -> None:
         lanes = self._stopping_lanes
@@ -120,27 +135,51 @@ class People:
         person.side = -person.side
         person.gives_up_at = time + GIVE_UP_AFTER
 
+    def _step_aside(self, person: Person, time: float) -> None:
+        """Back off where there is most room, so that a robot in a doorway can get by."""
+        choices = []
+        for _ in range(6):
+            angle, metres = self._random.uniform(0, math.tau), 0.0
+            place = (person.x, person.y)
+            while (metres := metres + PERSON_RADIUS) <= STEP_ASIDE:
+                x, y = person.x + metres * math.cos(angle), person.y + metres * math.sin(angle)
+                if self._scene.distance(x, y, PERSON_RADIUS, person.row) < PERSON_RADIUS:
+                    break
+                place = (x, y)
+            choices.append((metres, place))
+        person.way, person.aside = [], max(choices)[1]
+        person.pause = self._random.uniform(*PAUSE)
+        person.gives_up_at = time + GIVE_UP_AFTER + STEP_ASIDE / person.speed
+
     def _walk(self, person: Person, time: float, stride: float) -> None:
-        scene, way, x, y = self._scene, person.way, person.x, person.y
-        while len(way) > 1 and math.dist((x, y), self._places[way[-1]]) < LOOK_AHEAD:
+        way, here, places = person.way, (person.x, person.y), self._places
+        while len(way) > 1 and math.dist(here, places[way[-1]]) < LOOK_AHEAD:
             person.node, person.gives_up_at = way.pop(), time + GIVE_UP_AFTER
-        to_x, to_y = self._places[way[-1]]
-        if len(way) == 1 and math.hypot(to_x - x, to_y - y) <= stride:
-            person.node, person.stands_until = way.pop(), time + person.pause
+        target = person.aside or places[way[-1]]
+        if len(way) > 1 or math.dist(here, target) > stride:
+            self._stride(person, math.atan2(target[1] - here[1], target[0] - here[0]), stride)
             return
-        heading, wanted = math.atan2(to_y - y, to_x - x), PERSON_RADIUS + PERSONAL_SPACE
-        room = scene.distance(x, y, wanted, person.row)
-        lanes = self._stopping_lanes
-        lane_room = lanes.distance(x, y, wanted, -1)
-        for turn in (0.0, 0.5, -0.5, 1.0, 1.5, -1.0, 2.0, -1.5):
+        person.node = way.pop() if way else self._ways.nearest(here)
+        person.aside, person.stands_until = None, time + person.pause
+
+    def _stride(self, person: Person, heading: float, stride: float) -> None:
+        for turn in TURNS:
             angle = heading + turn * person.side
-            new_x, new_y = x + stride * math.cos(angle), y + stride * math.sin(angle)
-            if lanes.distance(new_x, new_y, wanted, -1) < lane_room:
-                continue
-            new_room = scene.distance(new_x, new_y, wanted, person.row)
-            if new_room >= room or (
-                new_room >= PERSON_RADIUS and new_room == scene.wall_distance(new_x, new_y, wanted)
-            ):
-                person.x, person.y = new_x, new_y
-                scene.put(person.row, new_x, new_y, PERSON_RADIUS)
+            x, y = person.x + stride * math.cos(angle), person.y + stride * math.sin(angle)
+            if self._has_room(person, x, y):
+                person.x, person.y = x, y
+                self._scene.put(person.row, x, y, PERSON_RADIUS)
                 return
+
+    def _has_room(self, person: Person, x: float, y: float) -> bool:
+        """People brush past walls, and go no nearer than their personal space to anything else."""
+        scene, lanes, wanted = self._scene, self._stopping_lanes, PERSON_RADIUS + PERSONAL_SPACE
+        room = lanes.distance(x, y, wanted, -1)
+        if room < wanted and room < lanes.distance(person.x, person.y, wanted, -1):
+            return False
+        room = scene.distance(x, y, wanted, person.row)
+        return bool(
+            room >= wanted
+            or room >= scene.distance(person.x, person.y, wanted, person.row)
+            or PERSON_RADIUS <= room == scene.wall_distance(x, y, wanted)
+        )

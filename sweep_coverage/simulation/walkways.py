@@ -9,6 +9,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import ndimage, sparse
 from scipy.sparse import csgraph
+from scipy.spatial import cKDTree
 
 from sweep_coverage.model.geometry import Floats, Integers, Pose, Position
 from sweep_coverage.model.occupancy import OccupancyMap
@@ -44,7 +45,8 @@ class Walkways:
         self._graph = _grid_graph(walkable, room[walkable])
         _, parts = csgraph.connected_components(self._graph, directed=False)
         self._parts = parts
-        nearest = [np.hypot(*(self.places - anchor).T).argmin() for anchor in anchors]
+        self._tree = cKDTree(self.places)
+        nearest = self._tree.query(anchors)[1]
         self.floor: Integers = np.flatnonzero(np.isin(parts, parts[nearest]))
         chance = random.Random(0)
         self.spots = [int(chance.choice(self.floor)) for _ in range(DESTINATIONS)]
@@ -54,13 +56,16 @@ class Walkways:
         chance.shuffle(groups)
         self.doorways = [int(group[len(group) // 2]) for group in groups[:DESTINATIONS]]
 
+    def nearest(self, place: Position) -> int:
+        return int(self._tree.query(place)[1])
+
     def way(self, start: int, goal: int) -> list[int]:
         """Return the nodes from one to another, or just the first where there is no way."""
         if self._parts[start] != self._parts[goal]:
             return [start]
         if goal not in self._next:
             self._next[goal] = csgraph.dijkstra(
-                self._graph, directed=False, indices=goal, return_predecessors=True
+                self._graph, indices=goal, return_predecessors=True
             )[1]
         following, nodes = self._next[goal].item, [start]
         while start != goal:
@@ -91,7 +96,8 @@ def _grid_graph(walkable: np.ndarray, room: Floats) -> sparse.csr_matrix:
         cost = (effort[ones] + effort[others[ones]]) * math.hypot(up, right)
         links.append((cost, ones, others[ones]))
     costs, starts, ends = map(np.concatenate, zip(*links, strict=True))
-    return sparse.csr_matrix((costs, (starts, ends)), shape=(len(room), len(room)))
+    one_way = sparse.csr_matrix((costs, (starts, ends)), shape=(len(room), len(room)))
+    return one_way + one_way.T
 
 
 def _doorways(room: Floats, step: float) -> np.ndarray:

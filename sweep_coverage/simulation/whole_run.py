@@ -53,8 +53,10 @@ def simulate_plan(
 
 
 def default_duration(scenario: Scenario, plan: Plan) -> float:
-    """Return the seconds that it takes to measure a plan, after the last fault is over."""
-    last_fault = max((f.at + (f.duration or 0) for f in scenario.simulation.faults), default=0)
+    """Return the seconds that it takes to measure a plan, after the last fault or obstacle."""
+    settings = scenario.simulation
+    troubles = (*settings.faults, *settings.obstacles, *settings.doors)
+    last_fault = max((each.at + (each.duration or 0) for each in troubles), default=0)
     drives = (
         timetable(route, Motion(each.speed, each.turn_rate, each.acceleration), loop=False).duration
         for each in plan.missions

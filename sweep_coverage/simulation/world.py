@@ -131,17 +131,18 @@ class World:
     def velocity(self, name: str) -> tuple[float, float]:
         return self.bodies[name].linear, self.bodies[name].angular
 
-    def senses(self, name: str) -> Senses:
+    def senses(self, name: str, clock: float | None = None) -> Senses:
         """Return what a robot's sensors read. Each scan is given once.
 
         With no laser it has a range finder, which sees only what a ``blocked`` fault puts down.
+        ``clock`` times the scans, for a node whose sensors run before the world has begun.
         """
         body = self.bodies[name]
         senses = Senses(body.sensed_pose())
         if name in self._batteries:
             senses.battery = self._batteries[name].level
         if self._lasers is not None:
-            senses.scan = self._lasers.new_scan(self.time, body)
+            senses.scan = self._lasers.new_scan(self.time if clock is None else clock, body)
         elif self._unmapped.blocks:
             senses.obstacle_distance = self._unmapped.free_ahead(body)
         return senses

@@ -6,6 +6,7 @@ Gazebo's own ticks at every physics step, which is too often for a fleet of Pyth
 
 from __future__ import annotations
 
+from collections import deque
 from functools import partial
 from typing import Any
 
@@ -15,6 +16,7 @@ from rosgraph_msgs.msg import Clock
 from std_msgs.msg import String
 
 from sweep_coverage.fleet import wire
+from sweep_coverage.fleet.timing import EARLY
 from sweep_coverage.formats.scenario.loader import load_scenario
 from sweep_coverage.model.errors import InputError
 from sweep_coverage.ros import qos, topics
@@ -42,13 +44,14 @@ class GazeboRelay(FleetNode):
         self._ticks = Ticks(len(scenario.robots))
         self._count = self._battery_due = 0
         self._begun = False
+        self._lag = scenario.simulation.command_lag
+        self._lagging: deque[tuple[float, str, Twist]] = deque()
 
-        has_laser = any(fault.kind == "blocked" for fault in scenario.simulation.faults)
         self._hardware, self._wheels = {}, {}
         for robot in scenario.robots:
             name, cmd_vel = robot.name, topics.robot_topic(robot.name, "cmd_vel")
             odom = topics.within(BRIDGE_NAMESPACE, topics.robot_topic(name, "odom"))
-            self._hardware[name] = Hardware(self, robot, has_laser)
+            self._hardware[name] = Hardware(self, robot, scenario.simulation)
             self._wheels[name] = self.create_publisher(
                 Twist, topics.within(BRIDGE_NAMESPACE, cmd_vel), qos.NEWEST
             )
@@ -67,6 +70,12 @@ class GazeboRelay(FleetNode):
         self._begun = True
 
     def _hear_command(self, robot: str, command: Twist) -> None:
+        if self._lag:
+            self._lagging.append((self._count * ODOMETRY_PERIOD + self._lag, robot, command))
+        else:
+            self._pass_on(robot, command)
+
+    def _pass_on(self, robot: str, command: Twist) -> None:
         now, passed = self._count * ODOMETRY_PERIOD, Twist()
         velocity = self._drives.admit(now, robot, command.linear.x, command.angular.z)
         passed.linear.x, passed.angular.z = velocity
@@ -92,15 +101,16 @@ class GazeboRelay(FleetNode):
         now = self._count * ODOMETRY_PERIOD
         for event in world.step(periods * ODOMETRY_PERIOD) if self._begun else ():
             self.get_logger().warning(f"{event.kind}: {event.robot} {event.detail}")
+        while self._lagging and self._lagging[0][0] <= now + EARLY:
+            self._pass_on(*self._lagging.popleft()[1:])
         for name in self._drives.to_stop(now):
             self._wheels[name].publish(Twist())
         if with_battery := self._count >= self._battery_due:
             self._battery_due = self._count + STEPS_BETWEEN_BATTERY_READINGS
-        stamp = time_message(now)
         for name in world.robots:
             if not world.is_dead(name):
-                self._hardware[name].publish(world, stamp, with_battery)
-        self._clock_publisher.publish(Clock(clock=stamp))
+                self._hardware[name].publish(world, now, with_battery)
+        self._clock_publisher.publish(Clock(clock=time_message(now)))
 
     def _warn_of_silence(self) -> None:
         if not self._count:

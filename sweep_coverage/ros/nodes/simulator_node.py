@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import array
 import math
 import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import numpy as np
 from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
@@ -17,16 +19,18 @@ from std_msgs.msg import Header, String
 from sweep_coverage.fleet import wire
 from sweep_coverage.fleet.messages import SILENCE, STATUS_PERIOD, Assignment
 from sweep_coverage.fleet.robot.obstacle_sensing import NARROWEST
+from sweep_coverage.fleet.robot.scan import Scan
 from sweep_coverage.formats.names import safe_name
 from sweep_coverage.formats.scenario.loader import load_scenario
 from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.event import Event
-from sweep_coverage.model.scenario import Robot, Scenario
+from sweep_coverage.model.scenario import Robot, Scenario, Simulation
 from sweep_coverage.ros import qos, topics
 from sweep_coverage.ros.conversions import pose_message, time_message
 from sweep_coverage.ros.nodes.node import FleetNode
 from sweep_coverage.ros.nodes.spinning import run_node
 from sweep_coverage.ros.settings import SimulatorSettings
+from sweep_coverage.simulation.laser import SCAN_PERIOD
 from sweep_coverage.simulation.world import World
 
 STEP = 0.05
@@ -42,7 +46,7 @@ START_UP = 10.0
 class Hardware:
     """One robot's own topics."""
 
-    def __init__(self, node: FleetNode, robot: Robot, has_laser: bool) -> None:
+    def __init__(self, node: FleetNode, robot: Robot, settings: Simulation) -> None:
         def publisher(kind: type, topic: str) -> Any:
             return node.create_publisher(kind, topics.robot_topic(robot.name, topic), qos.NEWEST)
 
@@ -51,11 +55,14 @@ class Hardware:
         self._odometry = Odometry(header=Header(frame_id="map"), child_frame_id=self._frame)
         self._odom = publisher(Odometry, "odom")
         self._battery = publisher(BatteryState, "battery_state")
-        self._scan = publisher(LaserScan, "scan") if has_laser else None
+        is_blocked = any(fault.kind == "blocked" for fault in settings.faults)
+        self._has_range_finder = is_blocked and not settings.laser
+        self._scan: Any = publisher(LaserScan, "scan") if is_blocked or settings.laser else None
         self.commanded_at = -math.inf
 
-    def publish(self, world: World, stamp: Any, with_battery: bool) -> None:
-        senses, odometry = world.senses(self._robot.name), self._odometry
+    def publish(self, world: World, now: float, with_battery: bool) -> None:
+        senses, odometry = world.senses(self._robot.name, now), self._odometry
+        stamp = time_message(now)
         if senses.pose is None:
             return
         odometry.header.stamp, odometry.pose.pose = stamp, pose_message(senses.pose)
@@ -67,11 +74,26 @@ class Hardware:
             self._battery.publish(
                 BatteryState(header=header, percentage=float(senses.battery), present=True)
             )
-        if self._scan:
+        if (scan := senses.scan) is not None:
+            self._scan.publish(_scan_message(scan, Header(stamp=stamp, frame_id=self._frame)))
+        elif self._has_range_finder:
             ahead = math.inf if senses.obstacle_distance is None else senses.obstacle_distance
             beam = [max(ahead, 0.0) + max(self._robot.radius, NARROWEST)]
             header = Header(stamp=stamp, frame_id=self._frame)
             self._scan.publish(LaserScan(header=header, range_max=LASER_RANGE, ranges=beam))
+
+
+def _scan_message(scan: Scan, header: Header) -> LaserScan:
+    return LaserScan(
+        header=header,
+        angle_min=scan.angle_min,
+        angle_max=scan.angle_min + scan.angle_increment * (len(scan.ranges) - 1),
+        angle_increment=scan.angle_increment,
+        scan_time=SCAN_PERIOD,
+        range_min=scan.range_min,
+        range_max=scan.range_max,
+        ranges=array.array("f", np.asarray(scan.ranges, np.float32).tobytes()),
+    )
 
 
 class SimulatorNode(FleetNode):
@@ -95,10 +117,9 @@ class SimulatorNode(FleetNode):
         self._answered: set[str] = set()
         self._stepped_at = self._due = time.monotonic()
 
-        has_laser = any(fault.kind == "blocked" for fault in scenario.simulation.faults)
         self._hardware = {}
         for robot in scenario.robots:
-            self._hardware[robot.name] = Hardware(self, robot, has_laser)
+            self._hardware[robot.name] = Hardware(self, robot, scenario.simulation)
             cmd_vel = topics.robot_topic(robot.name, "cmd_vel")
             self.listen(Twist, cmd_vel, partial(self._hear_command, robot.name), qos.SENSOR)
             self.listen(String, wire.mission_topic(robot.name), self._hear_mission, qos.LATCHED)
@@ -148,13 +169,11 @@ class SimulatorNode(FleetNode):
                 self.world.command(name, 0.0, 0.0)
         if self._begun:
             self.after_step(self.world.step(STEP))
-        stamp = time_message(self._steps * STEP)
+        now = self._steps * STEP
         for name, hardware in present.items():
             if not self.world.is_dead(name):
-                hardware.publish(
-                    self.world, stamp, self._steps % STEPS_BETWEEN_BATTERY_READINGS == 1
-                )
-        self._clock_publisher.publish(Clock(clock=stamp))
+                hardware.publish(self.world, now, self._steps % STEPS_BETWEEN_BATTERY_READINGS == 1)
+        self._clock_publisher.publish(Clock(clock=time_message(now)))
 
     def _log(self, events: list[Event]) -> None:
         for event in events:

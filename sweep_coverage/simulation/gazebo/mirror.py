@@ -24,7 +24,9 @@ class Mirror(World):
 
     def __init__(self, scenario: Scenario, seed: int = 0) -> None:
         self._unseen = {robot.name: robot for robot in scenario.robots}
-        super().__init__(replace(scenario, robots=()), seed)
+        super().__init__(scenario, seed)
+        for name in list(self.robots):
+            self.remove(name)
 
     def see(self, name: str, pose: Pose, linear: float, angular: float) -> None:
         """Take a robot's true pose and velocity."""

@@ -83,3 +83,13 @@ def test_time_goes_on_without_a_robot_that_is_late_or_gone():
 def test_time_goes_on_rising_after_gazebo_is_reset():
     before, after = [("a", 5.0), ("b", 5.0)], [("a", 0.05), ("b", 0.05), ("a", 0.1), ("b", 0.1)]
     assert counts(*before, *after) == [99, 100, 100, 101, 101, 102]
+
+
+def test_a_stalled_robot_gets_no_commands_and_drift_follows_gazebos_motion():
+    troubles = Simulation((Fault(0.0, "stalled", "r1"),), pose_drift=0.1)
+    mirror, errors = Mirror(replace(PAIR, simulation=troubles)), []
+    for x, speed in ((0.0, 0.0), (0.0, 0.0), (1.0, 0.5)):
+        mirror.see("r1", Pose(x, 0), speed, 0.0)
+        errors.append(mirror.senses("r1").pose.y)
+    assert 0 != errors[0] == errors[1] != errors[2]
+    assert Drives(mirror).admit(0.0, "r1", 0.5, 0.0) == (0, 0)

@@ -1,0 +1,27 @@
+"""The simulator node's laser, as another node hears it."""
+
+import math
+
+import pytest
+from support.fleet import robots, scenario_of
+from support.ros import require_ros
+
+require_ros()
+
+from sensor_msgs.msg import LaserScan  # noqa: E402
+
+from sweep_coverage.formats.scenario.writer import save_scenario  # noqa: E402
+from sweep_coverage.model.scenario import Obstacle  # noqa: E402
+from sweep_coverage.ros.nodes.simulator_node import SimulatorNode  # noqa: E402
+
+
+def test_scans_come_before_any_mission_and_show_robots_and_obstacles(probe, tmp_path):
+    troubles = {"laser": True, "obstacles": (Obstacle(-1.2, 2.0, 0.5),)}
+    save_scenario(scenario_of(robots=robots(2), world=troubles), tmp_path / "site.yaml")
+    scans = probe.hear(LaserScan, "r1/scan")
+    probe.start(SimulatorNode, scenario=str(tmp_path / "site.yaml"))
+    probe.until(lambda: len(scans) >= 3)
+    scan = scans[-1]
+    assert scan.header.frame_id == "r1/base_link"
+    assert (scan.angle_min, scan.angle_max) == pytest.approx((-math.pi, math.radians(179)))
+    assert scan.ranges[::90].tolist() == pytest.approx([math.inf, math.inf, 1.0, 1.5], abs=0.05)
