@@ -171,8 +171,10 @@ class PathEaser:
     count: cython.Py_ssize_t
     tightest: float
     """The least room on the runs priced since this was last reset."""
+    worst: float
+    """The greatest shortfall on the run last priced, as a share of the extra room."""
     worst_share: float
-    """How far along the run last priced it was furthest short of the room wanted."""
+    """How far along that run it lies."""
 
     def __init__(
         self,
@@ -213,13 +215,31 @@ class PathEaser:
             self._relax(1, self.count - 2)
         return np.array(self.path[: self.count, :2]), self._cost()
 
-    def rooms(self, places: cython.double[:, ::1]) -> np.ndarray:
-        """Return the distance from each place to a wall or zone, up to what is wanted."""
-        result: cython.double[::1] = np.empty(places.shape[0])
+    def squeeze(self, corners: cython.double[:, ::1]) -> tuple[float, float]:
+        """Return a path's worst shortfall, as a share of the extra room, and the metres to it."""
+        worst: float = 0
+        where: float = 0
+        driven: float = 0
         at: cython.Py_ssize_t
-        for at in range(places.shape[0]):
-            result[at] = min(self._room(places[at, 0], places[at, 1]), self.wanted)
-        return np.asarray(result)
+        for at in range(corners.shape[0] - 1):
+            run: cython.p_double = cython.address(corners[at, 0])
+            length: float = _length(run[2] - run[0], run[3] - run[1])
+            self._run_cost(run[0], run[1], run[2], run[3], INFINITY)
+            if self.worst > worst:
+                worst, where = self.worst, driven + self.worst_share * length
+            driven += length
+        return worst, where
+
+    def clear_cost(self, corners: cython.double[:, ::1]) -> float:
+        """Return the cost of a path's runs, which is infinite unless they are all clear."""
+        cost: float = 0
+        at: cython.Py_ssize_t
+        for at in range(corners.shape[0] - 1):
+            run: cython.p_double = cython.address(corners[at, 0])
+            if not self.is_clear(run[0], run[1], run[2], run[3]):
+                return INFINITY
+            cost += self._run_cost(run[0], run[1], run[2], run[3], INFINITY)
+        return cost
 
     @cython.cfunc
     @cython.inline
@@ -247,7 +267,7 @@ class PathEaser:
         samples: float = max(ceil(length / self.spacing), 1.0)
         step: float = length / samples
         cost: float = length
-        worst: float = 0
+        self.worst = 0
         sample: float = 0.5
         while sample < samples and cost <= limit:
             here_x: float = x + (to_x - x) * sample / samples
@@ -260,8 +280,8 @@ class PathEaser:
             short: float = (self._wanted_at(here_x, here_y) - room) / (self.wanted - self.least)
             if short > 0:
                 cost += NEARNESS_COST * step * short * (1 + short)
-                if short > worst:
-                    worst, self.worst_share = short, sample / samples
+                if short > self.worst:
+                    self.worst, self.worst_share = short, sample / samples
             sample += 1
         return cost
 

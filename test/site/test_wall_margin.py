@@ -63,6 +63,15 @@ def test_a_narrow_corridor_is_taken_down_its_middle():
     assert [crossing(path, x) for x in (3.5, 6, 8.5)] == pytest.approx([4.0] * 3, abs=0.03)
 
 
+def test_a_narrow_gap_is_avoided_where_the_way_round_is_short():
+    wall, ends = (5.9, 0, 6.1, 3.65), ((1, 4), (11, 4))
+    pillar = site_with(wall, (5.8, 4.35, 6.2, 4.75))
+    assert len(pillar.path(*ends)) == 2
+    assert least_room(pillar, pillar.roomy_path(*ends)) > PREFERRED - 0.03
+    only_door = site_with(wall, (5.9, 4.35, 6.1, 8))
+    assert only_door.roomy_path(*ends) == list(ends)
+
+
 def test_a_long_leg_between_points_by_a_wall_leaves_the_wall():
     assert crossing(site_with().roomy_path((1, 0.31), (11, 0.31)), 6) > PREFERRED - 0.03
 
