@@ -14,6 +14,11 @@ NEARNESS_COST = cython.declare(cython.double, 8.0)
 LEAVING_SLOPE = cython.declare(cython.double, 0.4)
 """Metres of room that a path should gain per metre, from an end that is near a wall."""
 FINEST_MOVE = cython.declare(cython.double, 0.008)
+ROUGH_MOVE = cython.declare(cython.double, 0.04)
+"""The smallest step in metres while it is still open which corners there will be."""
+LEAST_GAIN = cython.declare(cython.double, 0.01)
+MOST_REGAINED = cython.declare(cython.double, 3.0)
+"""A corner stays, without more trials, if dropping it costs this many metres."""
 MOST_MOVES = cython.declare(cython.int, 30)
 
 
@@ -48,10 +53,12 @@ class WallField:
     side: cython.Py_ssize_t
     reach: float
     pitch: float
+    nodes_a_metre: float
 
     def __init__(self, edges: np.ndarray, reach: float, pitch: float, side: int) -> None:
         """``side`` must be a power of two."""
         self.reach, self.pitch, self.side = reach, pitch, side
+        self.nodes_a_metre = 1 / pitch
         self.known = np.zeros((side * side, 2), dtype=np.longlong)
         self.known_gaps = np.zeros(side * side)
         self.columns = self.rows = 0
@@ -130,16 +137,16 @@ class WallField:
         y -= self.bottom
         if not (0 <= x < self.columns * self.bucket and 0 <= y < self.rows * self.bucket):
             return self.reach
-        column: cython.longlong = cython.cast(cython.longlong, x / self.pitch)
-        row: cython.longlong = cython.cast(cython.longlong, y / self.pitch)
+        column: cython.longlong = cython.cast(cython.longlong, x * self.nodes_a_metre)
+        row: cython.longlong = cython.cast(cython.longlong, y * self.nodes_a_metre)
         slot: cython.Py_ssize_t = self._slot(column, row)
         at_least: float = self.known_gaps[slot] - 1.42 * self.pitch
         if at_least >= enough:
             return at_least
-        least: float = self.reach * self.reach
-        last: cython.Py_ssize_t = -1
+        last: cython.Py_ssize_t = self.known[slot, 1]
+        least: float = self.reach * self.reach if last < 0 else self._squared_gap(last, x, y)
         corner: cython.int
-        for corner in range(4):
+        for corner in range(1, 4):
             slot = self._slot(column + (corner & 1), row + (corner >> 1))
             edge: cython.Py_ssize_t = self.known[slot, 1]
             if edge >= 0 and edge != last:
@@ -168,6 +175,8 @@ class PathEaser:
     path: cython.double[:, ::1]
     """For each vertex: x, y, and the cost of the run to the next."""
     spare: cython.double[:, ::1]
+    unsettled: cython.int[::1]
+    """Whether each corner, or one beside it, has moved since it was last tried."""
     count: cython.Py_ssize_t
     tightest: float
     """The least room on the runs priced since this was last reset."""
@@ -202,6 +211,7 @@ class PathEaser:
         rows = np.zeros((2, 4 * self.count + 32, 3))
         rows[0, : self.count, :2] = corners
         self.path, self.spare = rows[0], rows[1]
+        self.unsettled = np.empty(rows.shape[1], dtype=np.intc)
         at: cython.Py_ssize_t
         charge: float = 0
         for at in range(self.count - 1):
@@ -209,10 +219,10 @@ class PathEaser:
             charge += self.path[at, 2] - self._run_length(at)
         if charge > 1e-9:
             self._drop_corners(False)
-            self._relax(1, self.count - 2)
+            self._relax(1, self.count - 2, ROUGH_MOVE)
             self._add_corners()
             self._drop_corners(True)
-            self._relax(1, self.count - 2)
+            self._relax(1, self.count - 2, FINEST_MOVE)
         return np.array(self.path[: self.count, :2]), self._cost()
 
     def squeeze(self, corners: cython.double[:, ::1]) -> tuple[float, float]:
@@ -266,12 +276,14 @@ class PathEaser:
         length: float = _length(to_x - x, to_y - y)
         samples: float = max(ceil(length / self.spacing), 1.0)
         step: float = length / samples
+        step_x: float = (to_x - x) / samples
+        step_y: float = (to_y - y) / samples
         cost: float = length
         self.worst = 0
         sample: float = 0.5
         while sample < samples and cost <= limit:
-            here_x: float = x + (to_x - x) * sample / samples
-            here_y: float = y + (to_y - y) * sample / samples
+            here_x: float = x + step_x * sample
+            here_y: float = y + step_y * sample
             room: float = self._room(here_x, here_y)
             self.tightest = min(self.tightest, room)
             if room >= self.wanted:
@@ -331,7 +343,7 @@ class PathEaser:
         """Move one corner or two by a vector, if that is cheaper and clear."""
         before = cython.declare(cython.double[9])
         rows: cython.p_double = cython.address(self.path[at - 1, 0])
-        allowed: float = -1e-3
+        allowed: float = -LEAST_GAIN
         index: cython.Py_ssize_t
         for index in range(3 * many + 3):
             before[index] = rows[index]
@@ -373,21 +385,25 @@ class PathEaser:
 
     @cython.cfunc
     def _relax(
-        self, first: cython.Py_ssize_t, last: cython.Py_ssize_t, finest: float = FINEST_MOVE
+        self, first: cython.Py_ssize_t, last: cython.Py_ssize_t, finest: float
     ) -> cython.void:
         """Move some corners by ever smaller steps, while that pays."""
         step: float = max(0.8 * (self.wanted - self.least), finest)
         at: cython.Py_ssize_t
         _: cython.int
+        self.unsettled[:] = True
         for _ in range(MOST_MOVES):
             moved: cython.bint = False
             for at in range(max(first, 1), min(last, self.count - 2) + 1):
-                if self._nudge(at, step):
-                    moved = True
+                if self.unsettled[at] and self._nudge(at, step):
+                    moved = self.unsettled[at - 1] = self.unsettled[at + 1] = True
+                else:
+                    self.unsettled[at] = False
             if not moved:
                 step /= 3
                 if step < finest:
                     return
+                self.unsettled[:] = True
 
     @cython.cfunc
     @cython.exceptval(check=False)
@@ -435,8 +451,8 @@ class PathEaser:
             self._price(later)
         if not self._is_clear(at - 1, at + merging):
             cost = -INFINITY
-        elif relaxing:
-            self._relax(at - 1, at + merging, 5 * FINEST_MOVE)
+        elif relaxing and self._cost() < cost + MOST_REGAINED:
+            self._relax(at - 1, at + merging, ROUGH_MOVE)
         return self._keep_if_cheaper(cost, count)
 
     @cython.cfunc
@@ -488,5 +504,5 @@ class PathEaser:
                 self.path[at + 1 + index, column] = self.spare[at, column] + share * run
         for index in range(at, at + many + 1):
             self._price(index)
-        self._relax(at, at + many + 1, 5 * FINEST_MOVE)
+        self._relax(at, at + many + 1, ROUGH_MOVE)
         return self._keep_if_cheaper(cost, count)
