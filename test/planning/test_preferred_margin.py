@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pytest
 import shapely
+from support.routing_cases import varied
 
 from sweep_coverage.model.errors import InputError, InvalidPlanError
 from sweep_coverage.model.geometry import Pose
@@ -132,3 +133,15 @@ def test_the_checker_allows_no_other_way_through_the_margin(corners):
     forged = replace(chosen, missions=(replace(chosen.missions[0], waypoints=route),))
     with pytest.raises(InvalidPlanError, match=r"comes within 0.3 m"):
         check_plan(given, forged)
+
+
+@pytest.mark.parametrize("task", ["sweep", "patrol"])
+@pytest.mark.parametrize("seed", range(3, 40, 4))
+def test_plans_on_a_map_pass_the_checker_and_repeat(task, seed):
+    given = replace(
+        varied(task, seed, points=2 + seed % 7, robots=1 + seed % 3), preferred_margin=None
+    )
+    chosen = plan(given, iterations=5)
+    assert check_plan(given, chosen) == pytest.approx(chosen.value)
+    assert plan(given, iterations=5) == chosen
+    check_plan(given, plan(given, iterations=5, warm_start=chosen))
