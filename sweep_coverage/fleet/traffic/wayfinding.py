@@ -223,15 +223,18 @@ class Router:
         return hopeful
 
     def _path_on(self, site: Site, start: Position, end: Position) -> list[Position] | None:
-        """Return a path that may begin a little too close to a wall."""
+        """Return a path that may begin a little too close to a wall, or end at a dock by one."""
         is_start_free, is_end_free = site.is_free([start, end])
+        last = end
         if not is_end_free:
+            ((x, y),) = self._bare_site.exits(end).tolist()
+            if (last := (x, y)) == end or not site.is_free(last)[0]:
+                return None
+        first = start if is_start_free else _way_out(site, self._bare_site, start)
+        corners = None if first is None else site.roomy_path(first, last)
+        if corners is None:
             return None
-        if is_start_free:
-            return site.path(start, end)
-        way_out = _way_out(site, self._bare_site, start)
-        corners = None if way_out is None else site.path(way_out, end)
-        return None if corners is None else [start, *corners]
+        return [start] * (not is_start_free) + corners + [end] * (not is_end_free)
 
     def way_out(self, position: Position) -> Position | None:
         """Return the nearest free place, if a robot can get there without nearing a wall."""

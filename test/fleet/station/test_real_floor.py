@@ -204,6 +204,17 @@ def test_a_recall_is_withdrawn_when_the_battery_turns_out_to_be_charged():
     assert run.events("visit", 10)
 
 
+def test_a_robot_leaves_a_start_by_the_wall_and_docks_at_a_charger_by_the_wall():
+    fleet = robots(1, start=Pose(0.28, 2.0), endurance=60.0, charge_time=10.0)
+    points = (Point("a", 2.0, 2.0), Point("b", 5.0, 2.0))
+    site = {"map": floor(6, 4), "chargers": (Charger("dock", 3.0, 0.28),)}
+    run = Exercise(scenario_of(points=points, robots=fleet, **site))
+    run.run(70)
+    assert math.dist((run.events("charging")[0].x, run.events("charging")[0].y), (3.0, 0.28)) < 0.03
+    assert run.events("visit", run.events("charged")[0].time)
+    assert not run.events("contact")
+
+
 def test_every_wait_of_half_as_long_again_as_the_promise_is_an_incident_whatever_the_cause():
     run = Exercise(scenario_of())
     run.run(40)
@@ -239,7 +250,9 @@ def test_a_post_that_stays_empty_is_an_incident():
 
 def test_a_robot_with_work_that_stands_too_long_is_an_incident():
     points = (Point("middle", 8.0, 0.6), Point("east", 11.0, 0.6))
-    run = Exercise(corridor(points=points, world={"doors": (Door(((4.0, 0.0), (4.0, 1.2))),)}))
+    run = Exercise(
+        corridor(points=points, world={"laser": True, "doors": (Door(((4.0, 0.0), (4.0, 1.2))),)})
+    )
     run.run(70)
     (standing,) = run.events("standing")
     assert (standing.robot, "blocked" in standing.detail) == ("r1", True)
