@@ -21,6 +21,7 @@ from sweep_coverage.formats.scenario.loader import load_scenario
 from sweep_coverage.model.errors import InputError
 from sweep_coverage.ros import qos, topics
 from sweep_coverage.ros.conversions import planar_pose, time_message
+from sweep_coverage.ros.display.simulated_things import show_simulated_things
 from sweep_coverage.ros.launching.gazebo import BRIDGE_NAMESPACE
 from sweep_coverage.ros.nodes.node import REPEAT_WARNINGS_AFTER, FleetNode
 from sweep_coverage.ros.nodes.simulator_node import STEPS_BETWEEN_BATTERY_READINGS, Hardware
@@ -58,6 +59,7 @@ class GazeboRelay(FleetNode):
             self.listen(Twist, cmd_vel, partial(self._hear_command, name), qos.SENSOR)
             self.listen(Odometry, odom, partial(self._hear_odometry, name), qos.SENSOR)
             self.listen(String, wire.mission_topic(name), self._begin, qos.LATCHED)
+        show_simulated_things(self, self._world, scenario.simulation)
         self._clock_publisher = self.create_publisher(Clock, topics.CLOCK, qos.NEWEST)
         self.every_real(SILENCE_WARNING_AFTER, self._warn_of_silence)
 

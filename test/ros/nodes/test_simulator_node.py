@@ -1,4 +1,4 @@
-"""The simulator node's laser, as another node hears it."""
+"""The simulator node's laser and markers, as another node hears it."""
 
 import math
 
@@ -9,9 +9,10 @@ from support.ros import require_ros
 require_ros()
 
 from sensor_msgs.msg import LaserScan  # noqa: E402
+from visualization_msgs.msg import MarkerArray  # noqa: E402
 
 from sweep_coverage.formats.scenario.writer import save_scenario  # noqa: E402
-from sweep_coverage.model.scenario import Obstacle  # noqa: E402
+from sweep_coverage.model.scenario import Door, Obstacle  # noqa: E402
 from sweep_coverage.ros.nodes.simulator_node import SimulatorNode  # noqa: E402
 
 
@@ -25,3 +26,13 @@ def test_scans_come_before_any_mission_and_show_robots_and_obstacles(probe, tmp_
     assert scan.header.frame_id == "r1/base_link"
     assert (scan.angle_min, scan.angle_max) == pytest.approx((-math.pi, math.radians(179)))
     assert scan.ranges[::90].tolist() == pytest.approx([math.inf, math.inf, 1.0, 1.5], abs=0.05)
+
+
+def test_people_and_shut_doors_are_drawn(probe, tmp_path):
+    doors = (Door(((0, 2), (1, 2))), Door(((0, 3), (1, 3)), at=500.0))
+    save_scenario(scenario_of(world={"people": 3, "doors": doors}), tmp_path / "site.yaml")
+    drawings = probe.hear(MarkerArray, "markers")
+    world = probe.start(SimulatorNode, scenario=str(tmp_path / "site.yaml")).world
+    probe.until(lambda: drawings)
+    drawn = {each.ns: [(at.x, at.y) for at in each.points] for each in drawings[-1].markers}
+    assert drawn == {"simulated people": world.people, "simulated obstacles": [(0, 2), (1, 2)]}
