@@ -145,3 +145,14 @@ def test_plans_on_a_map_pass_the_checker_and_repeat(task, seed):
     assert check_plan(given, chosen) == pytest.approx(chosen.value)
     assert plan(given, iterations=5) == chosen
     check_plan(given, plan(given, iterations=5, warm_start=chosen))
+
+
+def test_a_loop_may_not_pass_through_a_start_inside_the_margin():
+    given = docked("patrol", points=POINTS[2:])
+    chosen = plan(given, iterations=5)
+    (mission,) = chosen.missions
+    forged = replace(
+        mission, waypoints=(*mission.waypoints, *mission.approach[1::-1], mission.approach[1])
+    )
+    with pytest.raises(InvalidPlanError, match=r"comes within 0.3 m"):
+        check_plan(given, replace(chosen, missions=(forged,)))

@@ -102,7 +102,9 @@ def checked_routes(scenario: Scenario, plan: Plan) -> list[Route]:
         route = replace(first, mission=mission, robot=robot)
         _check_limits(route)
         if key not in shared:
-            _check_clear(route, route.places, route.places + route.steps, site)
+            _check_clear(
+                route, route.places, route.places + route.steps, site, once=not mission.loop
+            )
             shared[key] = route
         if mission.approach:
             _check_approach(route, site)
@@ -148,21 +150,24 @@ def _check_approach(route: Route, site: Site) -> None:
     way = _places(route.mission.approach)
     if route.robot.start:
         route.require_at(way[0], route.robot.start.position, "begins its approach")
-    _check_clear(route, way[:-1], way[1:], site)
+    _check_clear(route, way[:-1], way[1:], site, once=True)
     line = shapely.linestrings(np.vstack([route.places, route.places[-1] + route.steps[-1]]))
     if line.distance(shapely.Point(way[-1])) > PLACE_SLACK:
         raise route.error(f"ends its approach at {_text(way[-1])}, which is not on its route")
 
 
-def _check_clear(route: Route, starts: Floats, ends: Floats, site: Site) -> None:
-    """Measure with shapely, and not with the compiled test that the paths were found by."""
+def _check_clear(route: Route, starts: Floats, ends: Floats, site: Site, *, once: bool) -> None:
+    """Measure with shapely, and not with the compiled test that the paths were found by.
+
+    Runs that are driven ``once``, and not on every lap, may leave a start inside the margin.
+    """
     if site.is_open or not len(starts):
         return
     runs = shapely.linestrings(np.stack([starts, ends], axis=1))
     standing = (starts == ends).all(axis=1)
     runs[standing] = shapely.points(starts[standing])
     too_near = site.edge_tree.query(runs, "dwithin", site.clearance - PLACE_SLACK)[0]
-    if len(too_near):
+    if once and len(too_near):
         too_near = np.setdiff1d(too_near, _ways_out(route, starts, ends, runs, site))
     blocked = np.concatenate([too_near, np.flatnonzero(site.is_inside_obstacle(starts))])
     if len(blocked):

@@ -140,8 +140,8 @@ def _drive(
 ) -> list[Position]:
     """Return the way to a post, with as much of the preferred margin as ``max_travel`` allows."""
     for share in MARGIN_SHARES:
-        corners = problem.site.roomy_path(start, post, share)
-        assert corners is not None
+        corners = problem.site.roomy_path(start, post, share) or []
         if limit is None or sum(map(math.dist, corners, corners[1:])) <= limit:
             break
+    assert corners
     return corners
