@@ -1,5 +1,5 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-# mypy: disable-error-code="index, name-defined, valid-type"
+# mypy: disable-error-code="index, name-defined, operator, valid-type"
 """Distances to walls, found on demand, and a local search that moves a path away from them.
 
 Nothing here releases the GIL, since threads share what a ``WallField`` remembers.
