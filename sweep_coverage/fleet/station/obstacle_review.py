@@ -6,7 +6,7 @@ import math
 from itertools import pairwise
 
 from sweep_coverage.fleet.station.dispatch import Dispatch
-from sweep_coverage.fleet.traffic.obstacle_memory import RememberedObstacle
+from sweep_coverage.fleet.traffic.obstacle_memory import ONE_OBSTACLE, RememberedObstacle
 from sweep_coverage.model.event import Event
 from sweep_coverage.model.geometry import Polygon, Position
 from sweep_coverage.model.plan import Mission, Plan
@@ -44,16 +44,22 @@ class ObstacleReview:
             {at.number: at for at in remembered},
             self._ledger.scenario.obstacles.patience,
         )
-        for number in self._told.keys() - present.keys():
-            self._tell(time, self._told.pop(number), is_gone=True)
+        for number in sorted(self._told.keys() - present.keys()):
+            told = self._told.pop(number)
+            # As it is seen from other sides, an obstacle may split in two, or join another.
+            if heir := next((at for at in remembered if _overlap(at, told)), None):
+                self._told[heir.number] = heir
+                if number in self._planned_round:
+                    self._planned_round = self._planned_round - {number} | {heir.number}
+            else:
+                self._tell(time, told, is_gone=True)
         for number, at in present.items():
-            if number not in self._told and at.age >= (
-                2 * patience if at.has_stopped_a_robot else LASTING
-            ):
+            is_lasting = at.age >= (2 * patience if at.has_stopped_a_robot else LASTING)
+            if number in self._told:
+                self._told[number] = at
+            elif is_lasting and not any(_overlap(at, told) for told in self._told.values()):
+                self._told[number] = at
                 self._tell(time, at, is_gone=False)
-            elif number not in self._told:
-                continue
-            self._told[number] = at
         if self._planned_round - present.keys():
             self.zones, self._planned_round = (), set()
             self._dispatch.change = "an obstacle has gone"
@@ -122,6 +128,11 @@ class ObstacleReview:
             if reached(kept | {number: zone}) == most:
                 kept[number] = zone
         return kept
+
+
+def _overlap(one: RememberedObstacle, other: RememberedObstacle) -> bool:
+    (centre, radius), (other_centre, other_radius) = one.circle, other.circle
+    return math.dist(centre, other_centre) < radius + other_radius + ONE_OBSTACLE
 
 
 def _region(site: Site, robot: Position) -> int:

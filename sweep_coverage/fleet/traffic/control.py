@@ -30,7 +30,7 @@ class TrafficControl:
         self._rules = TrafficRules(self._router)
         self._vehicles: dict[str, Vehicle] = {}
         self._session, self._tickets = session, 0
-        self._paces = Paces()
+        self._paces = Paces(self._router.delays)
         self._has_new_walls = False
         self._site = site
         self._memory = ObstacleMemory(handling or ObstacleHandling())

@@ -90,6 +90,15 @@ class Itinerary:
             return self._approach[stop]
         return self.route[(index + self._entry) % len(self.route)]
 
+    def is_approach(self, stop: int) -> bool:
+        return stop < len(self._approach)
+
+    def index(self, stop: int) -> int:
+        """Return a loop's waypoint for a stop. For one of the approach, it is where that ends."""
+        if self.is_approach(stop):
+            return self._entry
+        return (stop - len(self._approach) + self._entry) % len(self.route)
+
     def step(self, stop: int) -> Step:
         waypoint = self.waypoint(stop)
         return Step(waypoint.x, waypoint.y, stop)

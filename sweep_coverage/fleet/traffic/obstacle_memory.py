@@ -33,7 +33,7 @@ IN_VIEW = 3.0
 SHORTEST_TRUST = 10.0
 WAIT_BEFORE_SKIPPING = 3
 """Times the patience for which an obstacle must have stood before points behind it are skipped."""
-ONE_OBSTACLE = 0.4
+ONE_OBSTACLE = 0.6
 """Returns with no more than this many metres between them belong together."""
 LARGEST_HULL = 2.0
 REDRAW = 0.07
@@ -142,7 +142,7 @@ class ObstacleMemory:
         places: Places = group["at"]
         middle = complex(places.mean())
         radius = float(np.abs(places - middle).max())
-        for old in earlier:
+        for old in sorted(earlier, key=lambda old: old.number):
             centre, old_radius = old.circle
             if abs(complex(*centre) - middle) < max(radius, old_radius) + SAME_RETURN:
                 earlier.remove(old)
@@ -184,8 +184,16 @@ def _zone_round(places: Places, radius: float) -> Polygon:
             0.02, cap_style="square", join_style="mitre", mitre_limit=1.5
         )
     else:
-        joined = cloud.buffer(0.55 * ONE_OBSTACLE, quad_segs=2).simplify(0.04)
-        shape = max(shapely.get_parts(joined), key=lambda part: part.area)
+        joined = (
+            cloud.buffer(0.55 * ONE_OBSTACLE, quad_segs=2)
+            .buffer(-0.3 * ONE_OBSTACLE)
+            .simplify(0.04)
+        )
+        shape = (
+            joined
+            if joined.geom_type == "Polygon" and not joined.is_empty
+            else cloud.convex_hull.buffer(0.02, quad_segs=1)
+        )
     return tuple((x, y) for x, y in shape.exterior.coords[:-1])
 
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 
+from sweep_coverage.fleet.traffic.loop_delays import LoopDelays
 from sweep_coverage.fleet.traffic.vehicle import Vehicle
 
 SLOWEST_PACE = 0.15
@@ -28,7 +29,8 @@ PACE_PERIOD = 0.5
 class Paces:
     """The share of its speed at which each robot is to drive."""
 
-    def __init__(self) -> None:
+    def __init__(self, delays: LoopDelays) -> None:
+        self._delays = delays
         self._paces: dict[Vehicle, float] = {}
         self._due = -math.inf
 
@@ -39,32 +41,39 @@ class Paces:
         """Work the paces out afresh when that is due. One that another waits for is not slowed."""
         if now >= self._due:
             self._due = now + PACE_PERIOD - 1e-6
-            self._paces = _even_paces(now, vehicles)
+            self._paces = _even_paces(now, vehicles, self._delays)
         for vehicle in vehicles:
             if vehicle.waiting.blocker is not None and vehicle.is_solid:
                 self._paces.pop(vehicle.waiting.blocker, None)
 
 
-def _even_paces(now: float, vehicles: Iterable[Vehicle]) -> dict[Vehicle, float]:
+def _even_paces(
+    now: float, vehicles: Iterable[Vehicle], delays: LoopDelays
+) -> dict[Vehicle, float]:
     """Return a pace for each vehicle that shares a loop."""
     paces: dict[Vehicle, float] = {}
     loops: dict[object, list[tuple[float, str, Vehicle]]] = {}
+    laps: dict[object, float] = {}
     for vehicle in vehicles:
-        place = _lap_time(now, vehicle)
-        if place is not None and vehicle.progress.itinerary is not None:
-            loop = loops.setdefault(vehicle.progress.itinerary.loop_key, [])
-            loop.append((place % vehicle.progress.itinerary.lap, vehicle.name, vehicle))
-    for loop in loops.values():
+        place, itinerary = _lap_time(now, vehicle, delays), vehicle.progress.itinerary
+        if place is not None and itinerary is not None:
+            key = itinerary.loop_key
+            if key not in loops:
+                loops[key], laps[key] = [], delays.lap(itinerary)
+            loops[key].append((place % laps[key], vehicle.name, vehicle))
+    for loop_key, loop in loops.items():
         if len(loop) > 1:
             loop.sort()
-            paces.update(_pace_loop([at for at, _, _ in loop], [each for _, _, each in loop]))
+            places, sharing = [at for at, _, _ in loop], [each for _, _, each in loop]
+            paces.update(_pace_loop(places, sharing, laps[loop_key]))
     return paces
 
 
-def _pace_loop(places: list[float], vehicles: list[Vehicle]) -> Iterator[tuple[Vehicle, float]]:
-    assert vehicles[0].progress.itinerary is not None
+def _pace_loop(
+    places: list[float], vehicles: list[Vehicle], lap: float
+) -> Iterator[tuple[Vehicle, float]]:
     motion, count = vehicles[0].motion, len(vehicles)
-    period = vehicles[0].progress.itinerary.lap / count
+    period = lap / count
     jitter = JITTER + (motion.speed / motion.acceleration / 2 if motion.acceleration else 0.0)
     has_traffic = any(vehicle.is_solid for vehicle in vehicles)
     slack = max(SLACK_SHARE * period if has_traffic else 0.0, jitter)
@@ -79,7 +88,7 @@ def _pace_loop(places: list[float], vehicles: list[Vehicle]) -> Iterator[tuple[V
         yield vehicle, round(max(1.0 - max(excess, trim), SLOWEST_PACE), 2)
 
 
-def _lap_time(now: float, vehicle: Vehicle) -> float | None:
+def _lap_time(now: float, vehicle: Vehicle, delays: LoopDelays) -> float | None:
     """Return the seconds into its lap at which a robot is, or would be were it on the loop."""
     itinerary, link = vehicle.progress.itinerary, vehicle.link
     report = link.report
@@ -93,16 +102,16 @@ def _lap_time(now: float, vehicle: Vehicle) -> float | None:
         return None
     if report.alone:
         stop = report.next_stop
-        metres = math.dist(report.position, itinerary.waypoint(stop).position)
-    else:
-        way = vehicle.way
-        ahead = (
-            (step.stop, mark - vehicle.claim.rear)
-            for step, mark in zip(way.steps, way.marks, strict=True)
-            if step.stop is not None and step.stop >= vehicle.progress.next_stop
+        seconds = (
+            math.dist(report.position, itinerary.waypoint(stop).position) / vehicle.motion.speed
         )
-        stop, metres = next(ahead, (-1, 0.0))
-        if stop < 0:
+    else:
+        way, first = vehicle.way, vehicle.progress.next_stop
+        for step, mark in zip(way.steps, way.marks, strict=True):
+            if step.stop is not None and step.stop >= first:
+                stop, seconds = step.stop, way.seconds_between(vehicle.claim.rear, mark)
+                break
+        else:
             return None
     since = min(now - link.heard_at, 1.0)
-    return itinerary.lap_time(stop) - metres / vehicle.motion.speed - report.due + since
+    return delays.lap_time(itinerary, stop) - seconds - report.due + since

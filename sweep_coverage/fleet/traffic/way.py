@@ -35,7 +35,7 @@ class Way:
         motion: Motion,
         dwell_at: Callable[[Step], float | None],
     ) -> None:
-        self.steps = list(steps)
+        self.steps, self._speed = list(steps), motion.speed
         self.marks = [start]
         """The odometer at each step."""
         for before, step in pairwise(steps):
@@ -76,6 +76,14 @@ class Way:
 
     def sample_after(self, odometer: float) -> int:
         return min(bisect_left(self.odometers, odometer - SAME_ODOMETER), self.last)
+
+    def seconds_between(self, start: float, end: float) -> float:
+        """Return the driving time between two odometers, with the corners in between."""
+        first, last = self.sample_before(start) + 1, self.sample_after(end)
+        if first >= last:
+            return (end - start) / self._speed
+        unsampled = self.odometers[first] - start + end - self.odometers[last]
+        return self.times[last] - self.times[first] + unsampled / self._speed
 
     def step_at(self, odometer: float) -> Step:
         """Return the place at an odometer, as a step that is no stop."""

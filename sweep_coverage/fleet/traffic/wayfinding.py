@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from sweep_coverage.fleet.traffic.itinerary import AT_START
+from sweep_coverage.fleet.traffic.loop_delays import LoopDelays
 from sweep_coverage.fleet.traffic.mission_progress import RETRY_AFTER
 from sweep_coverage.fleet.traffic.obstacle_memory import RememberedObstacle
 from sweep_coverage.fleet.traffic.protocol import Step
@@ -43,6 +44,7 @@ class Router:
         self.blockages: dict[Vehicle, Blockage] = {}
         self._obstacle_zones: tuple[tuple[Polygon, ...], ...] = ((), (), ())
         """Those of all remembered obstacles, of the trusted ones, and of the impassable ones."""
+        self.delays = LoopDelays()
         self.set_site(site)
 
     def set_site(self, site: Site) -> None:
@@ -159,9 +161,13 @@ class Router:
                     continue
             if progress.is_on_route and self.site.is_clear(steps[-1][:2], step[:2])[0]:
                 steps.append(step)
+                self.delays.note_clear(itinerary, stop)
             else:
+                left_at = stop - 1 if progress.is_on_route else None
                 stop = itinerary.next_goal(stop)
                 progress.note_route(is_on=self._add_path(now, vehicle, steps, itinerary.step(stop)))
+                if progress.is_on_route and left_at is not None:
+                    self.delays.note_detour(itinerary, vehicle.motion, left_at, steps[known - 1 :])
                 if not progress.is_on_route:
                     if any(vehicle.dwell_at(s) is not None for s in steps):
                         return  # The obstacle may be gone by the time that this goal is next.
