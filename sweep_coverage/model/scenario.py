@@ -149,6 +149,11 @@ class Simulation:
     obstacles: tuple[Obstacle, ...] = ()
     doors: tuple[Door, ...] = ()
 
+    @property
+    def has_scans(self) -> bool:
+        """Whether robots send scans. Without a laser, a blocked point gets them a single beam."""
+        return self.laser or any(fault.kind == "blocked" for fault in self.faults)
+
 
 @dataclass(frozen=True, slots=True)
 class ObstacleHandling:

@@ -130,11 +130,11 @@ class Probe:
         self.until(publisher.get_subscription_count)
         return publisher
 
-    def call(self, service):
+    def call(self, service, kind=None, **request):
         from std_srvs.srv import Trigger
 
-        client = self.node.create_client(Trigger, service)
+        client = self.node.create_client(kind or Trigger, service)
         self.until(client.service_is_ready)
-        answer = client.call_async(Trigger.Request())
+        answer = client.call_async(client.srv_type.Request(**request))
         self.until(answer.done)
         return answer.result()

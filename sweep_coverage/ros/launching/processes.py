@@ -159,6 +159,8 @@ def fleet_processes(
     """Return the planner, an agent for each robot, and RViz, all on simulated time."""
     parameters = {**run.planner_parameters, "use_sim_time": True}
     shared = {"use_sim_time": True, "outbox": str(run.folder / "outbox"), **agent_parameters}
+    if not run.scenario.simulation.has_scans:
+        shared["scan_topic"] = ""
     return [
         Process(PACKAGE, "planner", run.namespace, parameters, essential=True),
         *(_agent(run.namespace, {**shared, "robot": robot.name}) for robot in run.scenario.robots),

@@ -63,9 +63,11 @@ class SimulatedFleet:
         )
         host.add(self.planner)
         self.agents = {}
+        shared = {"use_sim_time": True, "outbox": outbox}
+        shared |= {} if scenario.simulation.has_scans else {"scan_topic": ""}
         for robot in scenario.robots:
             home = topics.within(namespace, safe_name(robot.name))
-            agent = AgentNode(**options(home, use_sim_time=True, robot=robot.name, outbox=outbox))
+            agent = AgentNode(**options(home, robot=robot.name, **shared))
             self.agents[robot.name] = agent
             host.add(agent)
 

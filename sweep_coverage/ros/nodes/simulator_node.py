@@ -56,9 +56,8 @@ class Hardware:
         self._odometry = Odometry(header=Header(frame_id="map"), child_frame_id=self._frame)
         self._odom = publisher(Odometry, "odom")
         self._battery = publisher(BatteryState, "battery_state")
-        is_blocked = any(fault.kind == "blocked" for fault in settings.faults)
-        self._has_range_finder = is_blocked and not settings.laser
-        self._scan: Any = publisher(LaserScan, "scan") if is_blocked or settings.laser else None
+        self._has_range_finder = settings.has_scans and not settings.laser
+        self._scan: Any = publisher(LaserScan, "scan") if settings.has_scans else None
         self.commanded_at = -math.inf
 
     def publish(self, world: World, now: float, with_battery: bool) -> None:

@@ -15,6 +15,7 @@ from geometry_msgs.msg import Point, PointStamped, Twist
 from nav_msgs.msg import Odometry, Path
 from sensor_msgs.msg import BatteryState, LaserScan
 from std_msgs.msg import String
+from std_srvs.srv import SetBool
 from support.ros_fleet import Fleet
 
 from sweep_coverage.fleet.station.replan import ReplanRequest
@@ -150,3 +151,18 @@ def test_no_bad_message_stops_a_node(probe, fleet):
         probe.publisher(type(message), topic).publish(message)
         fleet.wait(0.2)
     fleet.until_visited(fleet.names)
+
+
+def test_one_robot_is_held_and_released_through_its_service(probe, fleet):
+    assert probe.call("planner/hold/r2", SetBool, data=True).message == "r2 is held"
+    fleet.until_said("r2", "held by the operator")
+    probe.until(lambda: [at.robot for at in fleet.planner.coordinator.plan.missions] == ["r1"])
+    assert probe.call("planner/hold/r2", SetBool, data=False).success
+    known = len(fleet.visits)
+    probe.until(lambda: "r2" in {visit["robot"] for visit in fleet.visits[known:]})
+
+
+def test_a_late_point_and_a_laser_that_never_spoke_are_on_the_diagnostics(probe, fleet):
+    fleet.until_said("r1", "nothing has come on /r1/scan")
+    assert probe.call("planner/pause").success
+    fleet.until_said("late p0", "it has waited")
