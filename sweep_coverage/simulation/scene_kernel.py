@@ -4,7 +4,8 @@
 
 import cython
 import numpy as np
-from cython.cimports.libc.math import INFINITY, M_PI, cos, fabs, floor, sin, sqrt
+from cython.cimports.libc.math import INFINITY, M_PI, cos, fabs, floor, fmod, isfinite, sin, sqrt
+from cython.cimports.libc.string import memcpy
 
 BEAMS = cython.declare(cython.int, 360)
 PAST_THE_EDGE = cython.declare(cython.double, 1e-6)
@@ -30,6 +31,20 @@ def _bearing(x: float, y: float) -> float:
     angle = 90.0 - angle if high > wide else angle
     angle = 180.0 - angle if x < 0 else angle
     return -angle if y < 0 else angle
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _add_noise(
+    ranges: cython.p_double, noise: cython.p_double, cell: float, least: float, most: float
+) -> cython.void:
+    """Turn true ranges in cells into readings in metres."""
+    beam: cython.int
+    for beam in range(360):
+        exact: float = ranges[beam] * cell
+        read: float = exact + noise[beam]
+        read = INFINITY if max(exact, read) >= most else read
+        ranges[beam] = -INFINITY if read < least else read
 
 
 def free_squares(blocked: np.ndarray) -> np.ndarray:
@@ -184,9 +199,10 @@ class SolidScene:
         """
         beam: cython.int
         row: cython.int
+        if not isfinite(x + y + yaw):
+            return np.full(BEAMS, np.nan)
         self._stand_at(x, y)
-        behind: float = (yaw - self.yaw) * 180 / M_PI + 180
-        behind -= 360 * floor(behind / 360)
+        behind: float = fmod(yaw - self.yaw, 2 * M_PI) * 180 / M_PI + 540
         self._aim(behind - floor(behind))
         self.reach = range_max / self.cell
         if self.has_walls and not self._is_in_wall():
@@ -203,15 +219,10 @@ class SolidScene:
         ranges = np.empty(BEAMS)
         out: cython.double[::1] = ranges
         noise: cython.p_double = cython.address(self.noise[first_noise])
-        source: cython.int = cython.cast(cython.int, behind) % BEAMS
-        cell: float = self.cell
-        for beam in range(BEAMS):
-            metres: float = self.depth[source] * cell
-            metres += noise[beam] if metres < range_max else INFINITY
-            out[beam] = (
-                -INFINITY if metres < range_min else metres if metres < range_max else INFINITY
-            )
-            source = source + 1 if source < BEAMS - 1 else 0
+        first: cython.int = cython.cast(cython.int, behind) % BEAMS
+        memcpy(cython.address(out[0]), cython.address(self.depth[first]), 8 * (BEAMS - first))
+        memcpy(cython.address(out[0]) + BEAMS - first, self.depth, 8 * first)
+        _add_noise(cython.address(out[0]), noise, self.cell, range_min, range_max)
         return ranges
 
     @cython.cfunc
@@ -281,15 +292,21 @@ class SolidScene:
         reach: float = self.reach
         count: cython.int = 90
         index: cython.int
+        side: cython.Py_ssize_t = sides[_whole(y) * width + _whole(x)]
+        across: float = max(0.0, _whole(x) + side - x)
+        along: float = max(0.0, _whole(y) + side - y)
         for index in range(90):
-            flying[index], depth[index] = index, 0.0
+            flying[index] = index
+            depth[index] = (
+                min(across * self.per_x[index], along * self.per_y[index]) + PAST_THE_EDGE
+            )
         while count:
             kept: cython.int = 0
             for index in range(count):
                 beam: cython.int = flying[index]
                 column: cython.Py_ssize_t = _whole(x + depth[beam] * self.beam_x[beam])
                 row: cython.Py_ssize_t = _whole(y + depth[beam] * self.beam_y[beam])
-                side: cython.Py_ssize_t = sides[row * width + column]
+                side = sides[row * width + column]
                 leaves: float = min(
                     (column + side - x) * self.per_x[beam], (row + side - y) * self.per_y[beam]
                 )

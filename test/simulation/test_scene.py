@@ -40,3 +40,14 @@ def test_ranges_and_distances_are_those_of_the_true_shapes(seed):
             np.minimum.at(wanted, beams, shapely.distance(hits, shapely.Point(here)))
             ranges = scene.scan(*here, yaw, -1, 0.0, 6.0, 0)
             assert ranges == pytest.approx(wanted, abs=1e-3)
+
+
+def test_a_laser_on_a_wall_off_the_map_or_nowhere_gives_sound_readings():
+    cells = np.zeros((8, 8), np.int8)
+    cells[4, 4] = 100
+    scene = empty_scene(OccupancyMap(cells, 1.0, Pose(0, 0)))
+    on_the_edge = scene.scan(5.0, 4.5, 0.0, -1, 0.05, 12.0, 0)
+    assert on_the_edge[[10, 180]] == pytest.approx([-math.inf, 3.0], abs=1e-4)
+    for x in (4.5, -1e9):
+        assert (scene.scan(x, 4.5, 1e300, -1, 0.05, 12.0, 0) == -math.inf).all()
+    assert np.isnan(scene.scan(1.0, 1.0, math.nan, -1, 0.05, 12.0, 0)).all()
