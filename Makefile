@@ -21,7 +21,7 @@ endif
 
 venv: $(READY)
 
-$(READY): setup.py $(shell find sweep_coverage -name '*_kernel.py' -o -name '*.pxd')
+$(READY): setup.py $(shell find sweep_coverage -name '*_kernel.py' -o -name '*.pxd') $(wildcard $(patsubst %.pxd,%.py,$(shell find sweep_coverage -name '*.pxd')))
 	$(PYTHON) -m venv $(VENV_FLAGS) .venv
 	touch .venv/COLCON_IGNORE
 	$(BIN)/python -m pip install --quiet --editable '.[$(EXTRAS)]'
@@ -45,4 +45,4 @@ lint: $(READY)
 
 clean:
 	rm -rf .venv build dist *.egg-info
-	find sweep_coverage -name '*_kernel.*.so' -delete
+	find sweep_coverage -name '*.so' -delete

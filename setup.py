@@ -19,13 +19,20 @@ ROS_WHEELS = [
 
 
 def kernels() -> list[Extension]:
-    """Return an extension for each module named ``*_kernel.py``."""
+    """Return an extension for each module named ``*_kernel.py``, or with a .pxd of its name.
+
+    Those of the second kind also run as they are, so a robot does without them if it must.
+    """
     # The C is generated, so its warnings are of no use to whoever is installing.
-    flags = ["-w"] if "-O" in os.environ.get("CFLAGS", "") else ["-w", "-O3", "-g0"]
-    return [
-        Extension(".".join(path.with_suffix("").parts), [str(path)], extra_compile_args=flags)
-        for path in sorted(Path(NAME).rglob("*_kernel.py"))
-    ]
+    is_chosen = "-O" in os.environ.get("CFLAGS", "")
+    extensions = []
+    for path in sorted(Path(NAME).rglob("*.py")):
+        is_kernel = path.stem.endswith("_kernel")
+        if is_kernel or path.with_suffix(".pxd").exists():
+            flags = ["-w"] if is_chosen else ["-w", "-O3" if is_kernel else "-O1", "-g0"]
+            name = ".".join(path.with_suffix("").parts)
+            extensions.append(Extension(name, [str(path)], extra_compile_args=flags))
+    return extensions
 
 
 def shared_files() -> list[tuple[str, list[str]]]:

@@ -10,13 +10,10 @@ import math
 from collections import deque
 from typing import Literal, NamedTuple, TypeAlias
 
-from sweep_coverage.fleet.robot.obstacle_sensing import ObstacleSensor
 from sweep_coverage.fleet.robot.pilot.follower import Follower
-from sweep_coverage.fleet.robot.pilot.track import Track
 from sweep_coverage.fleet.traffic.itinerary import AT_START, Itinerary, motion_of
 from sweep_coverage.fleet.traffic.protocol import TOLERANCE, Grant, Step, TrafficReport
 from sweep_coverage.model.geometry import Pose, Position
-from sweep_coverage.model.motion import Motion
 from sweep_coverage.model.plan import Mission, Waypoint
 from sweep_coverage.model.scenario import ObstacleHandling, Robot
 
@@ -38,6 +35,14 @@ NEWS_LIFETIME = 3.0
 SETTLING = 0.3
 """Seconds after its last motion until a robot counts as at rest."""
 UNSTEERED_SETTLING = 1.5
+MOST_TOLERANCE = 10.0
+"""The most that a report can state."""
+WIDEST_LEEWAY = 0.24
+"""The most metres by which a robot with a laser widens its claim, to shift its track."""
+NARROW_AFTER = 10.0
+"""Seconds of standing after which a robot gives up a wide claim. It doubles each time in a row."""
+PAST_OBSTACLE = 0.1
+"""Metres that a robot must drive for its wait at an obstacle to be over."""
 
 
 class Command(NamedTuple):
@@ -69,15 +74,21 @@ class Pilot:
         self.pace = 1.0
         self.patience = ObstacleHandling().patience
         """Seconds to wait for an obstacle to go before asking for a way round."""
-        self.sensor = ObstacleSensor()
         self.waiting_for: str | None = None
         self.urgent = False
         """Whether traffic control is waiting for the next report."""
         tolerance = TOLERANCE if tolerance is None else tolerance
-        self._follower = Follower(robot.motion, period, tolerance, self._is_goal, steered=steered)
+        self._follower = Follower(period, tolerance, self._is_goal, steered)
+        self.sensor = self._follower.sensor
+        self.motion = robot.motion
+        """The limits in force."""
+        self._fit_follower()
+        self._reserved = self._room_needed()
+        """The tolerance that it reports. It is the same for the whole of a track."""
+        self._narrow_after = NARROW_AFTER
         self._now: float | None = None
         self._held = False
-        self._visits: list[Waypoint] = []
+        self._visits: tuple[Waypoint, ...] = ()
 
         self._itinerary: Itinerary | None = None
         self._revision = self._next_stop = 0
@@ -90,18 +101,14 @@ class Pilot:
         self._is_ticket_quoted = False
         self._heard = 0
         self._at_rest_from = math.inf
-        self._blocked_since: float | None = None
+        self._blocked: tuple[float, Position] | None = None
+        """When and where it began to wait at an obstacle."""
         self._obstacle: Position | None = None
-
-    @property
-    def motion(self) -> Motion:
-        """The limits in force."""
-        return self._follower.motion
 
     @property
     def position(self) -> Position | None:
         """The filtered position, once there has been a pose."""
-        return self._follower.position if self._follower.pose.readings else None
+        return self._follower.position() if self._follower.pose.readings else None
 
     @property
     def pose_noise(self) -> float:
@@ -114,7 +121,8 @@ class Pilot:
         """Take a new mission, or none. Steps already cleared are still driven."""
         follower = self._follower
         self.robot = robot or self.robot
-        follower.motion = motion_of(self.robot, mission)
+        self.motion = motion_of(self.robot, mission)
+        self._fit_follower()
         self._itinerary = Itinerary(mission, self.motion) if mission and mission.waypoints else None
         self._revision, self._next_stop = revision, 0
         self._finished = self._is_cut_off = False
@@ -122,7 +130,8 @@ class Pilot:
         follower.final_stop = self._itinerary.last if self._itinerary else None
         follower.track.forget_stops()
         self._may_go_alone = self.robot.radius == 0
-        if follower.is_alone or self._may_go_alone:
+        self._narrow_after = NARROW_AFTER
+        if follower.is_alone or self._may_go_alone or self._reserved != self._room_needed():
             self._give_up_track()
 
     def receive(self, now: float, grant: Grant) -> None:
@@ -150,7 +159,7 @@ class Pilot:
             steps = follower.track.steps
             while steps and steps[-1].stop is None:
                 steps.pop()
-            follower.is_alone, follower.track.ending, self._finished = True, None, False
+            follower.is_alone, follower.track.is_planned, self._finished = True, False, False
             self._depart_at = -math.inf
 
     def report(self) -> TrafficReport | None:
@@ -176,7 +185,7 @@ class Pilot:
             progress=0.0 if follower.is_alone else track.progress,
             next_stop=self._next_stop,
             due=round(due, 2),
-            tolerance=follower.tolerance,
+            tolerance=self._reserved,
             steered=follower.steered,
             held=self._held,
             alone=follower.is_alone,
@@ -203,34 +212,32 @@ class Pilot:
             # A robot whose agent has just restarted may still be braking.
             coasting = self.motion.speed / (self.motion.acceleration or math.inf)
             self._at_rest_from = now + max(coasting, SETTLING)
-        elif now > self._now:
-            follower.pass_time(now - self._now)
+            self._now = now
+        follower.observe(now - self._now, pose)
         self._now, self._held = now, hold or pose is None
         state: PilotState = "no_pose"
         is_steering = False
-        if pose is None:
-            follower.pose.lose_thread()
-        else:
-            follower.take_reading(pose)
-            self._keep_in_touch(now)
-            if obstacle is None:
-                obstacle = self.sensor.obstacle_distance(pose, self.robot.radius)
-            if not self._must_stop:
-                state = self._drive(now, self.pace, obstacle)
+        if pose is not None:
+            if self._may_go_alone or now > self._news_until or not self._is_ticket_quoted:
+                self._keep_in_touch(now)
+            if not hold and (self._is_ticket_quoted or follower.is_alone):
+                state = self._drive(now, self.pace, math.inf if obstacle is None else obstacle)
                 is_steering = state == "driving"
             else:
                 # It keeps steering while it brakes, so as to stop on its track.
                 state = "held" if hold else self._standing_state(now)
                 if follower.linear and follower.track.steps:
-                    is_steering = self._drive(now, 0.0, None) == "driving"
-        if state != "blocked":
-            self._blocked_since = None
+                    is_steering = self._drive(now, 0.0, math.inf) == "driving"
+        if self._blocked is not None and state != "blocked":
+            has_moved = math.dist(follower.position(), self._blocked[1]) > PAST_OBSTACLE
+            self._blocked = None if has_moved or state != "driving" else self._blocked
         if not is_steering:
             follower.halt()
         if state == "driving" or follower.linear:
             self._at_rest_from = now + (SETTLING if follower.steered else UNSTEERED_SETTLING)
-        visits = tuple(self._visits)
-        self._visits.clear()
+        elif now - self._at_rest_from > self._narrow_after:
+            self._narrow_claim(state)
+        visits, self._visits = self._visits, ()
         linear = follower.linear if state == "driving" else 0.0
         return Command(linear, follower.angular, visits, state)
 
@@ -242,12 +249,33 @@ class Pilot:
     def _track_name(self) -> str:
         return f"{self._session:x}.{self._tracks}"
 
+    def _fit_follower(self) -> None:
+        follower = self._follower
+        follower.widest_leeway = max(WIDEST_LEEWAY, self.robot.pose_error or 0.0)
+        follower.fit(self.motion, self.robot.radius)
+
+    def _room_needed(self) -> float:
+        """Return the metres from its track within which the robot truly stays."""
+        follower = self._follower
+        room = follower.tolerance + follower.leeway + (self.robot.pose_error or 0.0)
+        return min(room, MOST_TOLERANCE)
+
+    def _narrow_claim(self, state: PilotState) -> None:
+        """Give up a wide claim, which may keep this robot or another from a charger or a post."""
+        follower = self._follower
+        is_shifted = math.hypot(follower.sidestep.x, follower.sidestep.y) > follower.tolerance / 2
+        is_needed = state in ("dwelling", "blocked") or (state == "arrived" and is_shifted)
+        if follower.leeway and not is_needed and not follower.is_alone:
+            follower.leeway = 0.0
+            self._narrow_after *= 2
+            self._give_up_track()
+
     def _keep_in_touch(self, now: float) -> None:
         follower, itinerary = self._follower, self._itinerary
         if self._may_go_alone:
             self._may_go_alone = False
             near = max(AT_START, follower.tolerance) + 3 * follower.pose.noise
-            if itinerary and math.dist(follower.position, itinerary.waypoint(0).position) <= near:
+            if itinerary and math.dist(follower.position(), itinerary.waypoint(0).position) <= near:
                 follower.is_alone = True
         if now > self._news_until:
             self.pace, self.waiting_for = 1.0, None
@@ -255,9 +283,10 @@ class Pilot:
         if is_safe and self._ticket and not self._is_ticket_quoted:
             self._is_ticket_quoted = self.urgent = True
             if not follower.is_alone:
-                follower.track, self._finished = Track(), False
+                follower.drop_track()
+                self._finished = False
 
-    def _drive(self, now: float, pace: float, obstacle: float | None) -> PilotState:
+    def _drive(self, now: float, pace: float, free_ahead: float) -> PilotState:
         follower, first_stop = self._follower, self._next_stop
         while now >= self._dwell_until - 1e-9:
             if not follower.track.steps:
@@ -270,18 +299,19 @@ class Pilot:
                     break  # The whole loop is within reach of where it stands.
                 if self._is_early(now) or not (follower.is_alone and self._look_ahead()):
                     return self._standing_state(now)
-            outcome = follower.follow(pace, obstacle)
+            outcome = follower.follow(pace, free_ahead)
             if outcome == "driving":
                 return "driving"
             if outcome == "obstructed":
-                assert obstacle is not None
-                self._wait_at_obstacle(now, obstacle)
+                self._wait_at_obstacle(now)
                 return "blocked"
             if outcome == "reached":
                 self._reach(now, follower.reached)
             elif follower.is_alone:
-                follower.track.restart(follower.position, follower.track.steps)
+                follower.track.restart(follower.position(), follower.track.steps)
             else:
+                if outcome == "cramped":
+                    follower.leeway = follower.wanted_leeway
                 self._give_up_track()
         return "dwelling"
 
@@ -292,7 +322,7 @@ class Pilot:
             self._finished = True
             return False
         stops = range(self._next_stop, itinerary.next_goal(self._next_stop) + 1)
-        follower.track.restart(follower.position, map(itinerary.step, stops))
+        follower.track.restart(follower.position(), map(itinerary.step, stops))
         return True
 
     def _is_early(self, now: float) -> bool:
@@ -310,8 +340,8 @@ class Pilot:
             return "blocked" if self._is_cut_off else "waiting_for_clearance"
         if itinerary.revisit is None:
             return "arrived"
-        if now >= self._revisit_at - 1e-9 and self._follower.is_at(itinerary.route[0].position):
-            self._visits += [stop for stop in itinerary.route if stop.point is not None]
+        if now >= self._revisit_at - 1e-9 and self._follower.is_at(*itinerary.route[0].position):
+            self._visits += tuple(stop for stop in itinerary.route if stop.point is not None)
             self._revisit_at = now + itinerary.revisit
         return "dwelling"
 
@@ -321,23 +351,22 @@ class Pilot:
         self._next_stop = step.stop + 1
         waypoint = self._itinerary.waypoint(step.stop)
         if waypoint.point is not None:
-            self._visits.append(waypoint)
+            self._visits += (waypoint,)
             self._revisit_at = now + (self._itinerary.revisit or 0.0)
+            self._narrow_after = NARROW_AFTER
         self._dwell_until = max(self._dwell_until, now + waypoint.dwell)
 
-    def _wait_at_obstacle(self, now: float, obstacle: float) -> None:
-        if self._blocked_since is None:
-            self._blocked_since = now
-        elif now - self._blocked_since >= self.patience:
-            (x, y), heading = self._follower.position, self._follower.track.heading
-            reach = self.robot.radius + max(obstacle, 0.0)
+    def _wait_at_obstacle(self, now: float) -> None:
+        if self._blocked is None:
+            self._blocked = (now, self._follower.position())
+        elif now - self._blocked[0] >= self.patience:
             self._give_up_track()
-            self._is_cut_off = True
-            self._obstacle = (x + reach * math.cos(heading), y + reach * math.sin(heading))
+            self._is_cut_off, self._obstacle = True, self._follower.obstacle
 
     def _give_up_track(self) -> None:
         self._tracks += 1
-        self._follower.track, self._ticket, self._blocked_since = Track(), None, None
+        self._follower.drop_track()
+        self._ticket, self._blocked, self._reserved = None, None, self._room_needed()
         self._is_ticket_quoted = self._follower.is_alone = self._finished = False
         self.urgent = True
 

@@ -1,3 +1,4 @@
+# cython: annotation_typing=False, infer_types=True, auto_pickle=False, binding=False
 """The steps that a robot may drive, and how far along them it is."""
 
 from __future__ import annotations
@@ -17,55 +18,62 @@ class Track:
 
     def __init__(self) -> None:
         self.steps: deque[Step] = deque()
-        self.origin: Position = (0.0, 0.0)
+        self._from_x = self._from_y = 0.0
         self.passed = 0.0
-        """Metres along the track at ``origin``."""
+        """Metres along the track at the start of the current leg."""
         self.progress = 0.0
         self.length = 0.0
         """Of the current leg."""
         self.heading = 0.0
-        self.ending: tuple[float, float] | None = None
-        """Kept for the follower: how the current leg is to end. It is cleared on any change."""
+        self.to_x = self.to_y = 0.0
+        """Where the current leg ends."""
+        self.is_planned = False
+        """Kept for the follower: whether it has looked at the steps since they last changed."""
         self._cos, self._sin = 1.0, 0.0
 
     def restart(self, origin: Position, steps: Iterable[Step]) -> None:
         """Drive on from a place that need not be on the track."""
-        self.origin, self.steps = origin, deque(steps)
+        self._from_x, self._from_y = origin
+        self.steps = deque(steps)
         self._aim()
 
     def update(self, start: float, steps: tuple[Step, ...], next_stop: int) -> None:
         """Take a newer copy of the track, leaving out what has been driven."""
         reached = max(self.progress, self.passed) + SAME_ODOMETER
-        origin, passed, ahead = steps[0][:2], start, deque(steps)
+        x, y, passed, ahead = steps[0].x, steps[0].y, start, deque(steps)
         while ahead:
             step = ahead[0]
-            odometer = passed + math.dist(origin, step[:2])
+            odometer = passed + math.hypot(step.x - x, step.y - y)
             if odometer > reached or (step.stop is not None and step.stop >= next_stop):
                 break
-            origin, passed = ahead.popleft()[:2], odometer
-        self.origin, self.passed, self.steps = origin, passed, ahead
+            ahead.popleft()
+            x, y, passed = step.x, step.y, odometer
+        self._from_x, self._from_y, self.passed, self.steps = x, y, passed, ahead
         self._aim()
 
     def forget_stops(self) -> None:
-        self.steps = deque(Step(step.x, step.y) for step in self.steps)
-        self.ending = None
+        self.steps = deque([Step(step.x, step.y) for step in self.steps])
+        self.is_planned = False
 
-    def locate(self, x: float, y: float, unseen: float) -> tuple[float, float]:
-        """Return the metres that remain of the leg, and how far to its left a position is.
+    def offset_of(self, x: float, y: float) -> float:
+        """Return how far a position is to the left of the leg."""
+        return (y - self._from_y) * self._cos - (x - self._from_x) * self._sin
+
+    def locate(self, x: float, y: float, unseen: float) -> float:
+        """Return the metres that remain of the leg from a position.
 
         Progress is noted up to that position, less the ``unseen`` metres that are only expected.
         """
-        east, north = x - self.origin[0], y - self.origin[1]
-        along = east * self._cos + north * self._sin
+        along = (x - self._from_x) * self._cos + (y - self._from_y) * self._sin
         odometer = self.passed + min(along - unseen, self.length - 2 * SAME_ODOMETER)
         if odometer > self.progress:
             self.progress = odometer
-        return self.length - along, north * self._cos - east * self._sin
+        return self.length - along
 
-    def advance(self, *, at_corner: bool) -> Step:
+    def advance(self, at_corner: bool) -> Step:
         """Finish the current leg, and return the step that ends it."""
         step = self.steps.popleft()
-        self.origin = (step.x, step.y)
+        self._from_x, self._from_y = step.x, step.y
         self.passed += self.length
         if at_corner:
             self.progress = self.passed
@@ -73,9 +81,10 @@ class Track:
         return step
 
     def _aim(self) -> None:
-        self.length, self.ending = 0.0, None
+        self.length, self.is_planned = 0.0, False
         if self.steps:
-            east, north = self.steps[0].x - self.origin[0], self.steps[0].y - self.origin[1]
+            self.to_x, self.to_y = self.steps[0].x, self.steps[0].y
+            east, north = self.to_x - self._from_x, self.to_y - self._from_y
             self.length = math.hypot(east, north)
             if self.length > SAME_ODOMETER:
                 self.heading = math.atan2(north, east)
