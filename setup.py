@@ -29,7 +29,7 @@ def kernels() -> list[Extension]:
     for path in sorted(Path(NAME).rglob("*.py")):
         is_kernel = path.stem.endswith("_kernel")
         if is_kernel or path.with_suffix(".pxd").exists():
-            flags = ["-w"] if is_chosen else ["-w", "-O3" if is_kernel else "-O1", "-g0"]
+            flags = ["-w"] if is_chosen else ["-w", "-O3" if is_kernel else "-O2", "-g0"]
             name = ".".join(path.with_suffix("").parts)
             extensions.append(Extension(name, [str(path)], extra_compile_args=flags))
     return extensions

@@ -98,7 +98,8 @@ class Site:
     def is_clear(self, starts: ArrayLike, ends: ArrayLike) -> Flags:
         """Return whether each straight run keeps the clearance."""
         starts, ends = _runs(starts, ends)
-        return self._barriers.are_clear(starts, ends) & ~self.is_inside_obstacle(starts)
+        clear = self._geometry.barriers.are_clear(starts, ends) & ~self.is_inside_obstacle(starts)
+        return clear & self._zone_barriers.are_clear(starts, ends) if self.keepout else clear
 
     def wall_distance(self, positions: ArrayLike) -> Floats:
         """Return the metres from each position to the nearest blocked cell, map edge or zone."""
@@ -255,7 +256,7 @@ class Site:
             return self._geometry.roadmap
         bends, sectors = self._zone_outline.bends(self.clearance)
         free = self.is_free(bends[:, :2])
-        added = Barriers(self._zone_outline.edges, self.clearance - TOLERANCE)
+        added = self._zone_barriers
         return self._geometry.roadmap.extended(self._barriers, added, bends[free], sectors[free])
 
     @cached_property
@@ -281,6 +282,10 @@ class Site:
         if not self.keepout:
             return self._geometry.barriers
         return Barriers(self._edges, self.clearance - TOLERANCE)
+
+    @cached_property
+    def _zone_barriers(self) -> Barriers:
+        return Barriers(self._zone_outline.edges, self.clearance - TOLERANCE)
 
     @cached_property
     def _parts(self) -> shapely.STRtree:

@@ -42,7 +42,6 @@ from sweep_coverage.model.task import TASKS
 
 FULLEST_FRACTION = 1.5
 """A battery driver that once reports more than this is taken to count from 0 to 100."""
-LONGEST_STEP = 0.5
 SURROUNDINGS_PERIOD = 0.9
 """The least seconds between two scans that are passed on to the planner."""
 
@@ -194,7 +193,7 @@ class Agent:
         obstacle = 0.0 if senses.driver_problem else senses.obstacle_distance
         command = pilot.step(time, pose, hold=halt is not None, obstacle=obstacle)
         if pose is not None:
-            self._follow_up(time, min(time - before, LONGEST_STEP), pose, command)
+            self._follow_up(time, time - before, pose, command)
         action = self._reporter.act(time, senses.action_reply) if self._has_action else None
 
         if action is not None:
@@ -206,8 +205,8 @@ class Agent:
             state, reason = self._explain_no_pose(senses)
         else:
             state, reason = halt or self._explain(command.state, senses)
-        messages: list[Status | Event] = [*self._reporter.due(time, link_is_up=link_is_up)]
-        if self._link.is_status_due(time, hurry=self._has_news or pilot.urgent):
+        messages: list[Status | Event] = self._reporter.due(time, link_is_up)
+        if self._link.is_status_due(time, self._has_news or pilot.urgent):
             messages.append(self._status(time, state, reason, pose, senses.battery))
         angular = trial_turn or command.angular
         return AgentOutput(command.linear, angular, messages, state, reason, action)
@@ -224,11 +223,9 @@ class Agent:
             return None
         if self.assignment is None:
             return pose  # Its localisation may still be finding itself, and it stands anyway.
-        motion, noise = self.assignment.body.motion, self._pilot.pose_noise
         is_in_wall = self._link.stand == "in_wall"
-        return (
-            pose if self._jumps.believes(time, pose, motion, noise, is_in_wall=is_in_wall) else None
-        )
+        is_believed = self._jumps.believes(time, pose, self._pilot.filter.noise, is_in_wall)
+        return pose if is_believed else None
 
     def _follow_up(self, time: float, dt: float, pose: Pose, command: Command) -> None:
         """Report what the pilot's step achieved, and notice if it achieves nothing."""
@@ -240,8 +237,8 @@ class Agent:
             if pilot.position is not None and arrivals.is_new(waypoint, pilot.position):
                 self._report(time, "visit", waypoint.point)
         if command.state == "driving" and self._steered:
-            self._headway.watch(time, dt, pose, pilot.motion, pilot.pace, pilot.pose_noise)
-        if self._duty.is_alert(arrived=command.state == "arrived"):
+            self._headway.watch(time, dt, pose, pilot.motion, pilot.pace, pilot.filter.noise)
+        if command.state == "arrived" or self._duty.is_alert:
             self._do_duty(time, arrived=command.state == "arrived")
 
     def _offer(self, time: float, assignment: Assignment) -> None:
@@ -283,6 +280,7 @@ class Agent:
         body = within_limits(offered.body, self._limits)
         if self._pose_error is not None:
             body = replace(body, pose_error=self._pose_error)
+        self._jumps.motion = offered.body.motion
         self._pilot.patience = offered.patience
         self._pilot.assign(time, offered.mission, offered.revision, body)
 
@@ -357,7 +355,7 @@ class Agent:
         if assignment is None:
             return
         begins = link.begins if link.revision == assignment.revision else None
-        now, noise = link.run_time(time), self._pilot.pose_noise
+        now, noise = link.run_time(time), self._pilot.filter.noise
         if kind := self._duty.step(now, begins, position, arrived=arrived, noise=noise):
             senses_now = kind in ("posted", "awake") and assignment.mission
             self._report(time, kind, covers=senses_now.covers if senses_now else ())

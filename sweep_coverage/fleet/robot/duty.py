@@ -43,9 +43,10 @@ class Duty:
         """The purpose of the assignment, once the robot has reached its end."""
         return self._assignment.purpose if self._arrived and self._assignment else None
 
-    def is_alert(self, *, arrived: bool) -> bool:
-        """Say whether ``step`` could have anything to report. On a patrol it seldom has."""
-        return arrived or self._arrived or self.post is not None
+    @property
+    def is_alert(self) -> bool:
+        """Whether ``step`` could have anything to report before the robot arrives."""
+        return self._arrived or self.post is not None
 
     def step(
         self,

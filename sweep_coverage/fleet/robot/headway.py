@@ -11,6 +11,7 @@ PATIENCE = 4.0
 """Seconds of driving without headway that are allowed, beyond those that the headway takes."""
 HEADWAY = 0.12
 """Metres, beyond pose noise, that count as having moved."""
+LONGEST_STEP = 0.5
 TURNED = 0.5
 MOST_TURNING = 3 * math.pi
 """Radians of turning in one place that count as headway. Any more is going round in circles."""
@@ -45,7 +46,7 @@ class Headway:
         if anchor is None or math.hypot(pose.x - anchor.x, pose.y - anchor.y) > reach:
             self._anchor, self._yaw, self._turning, self._driven = pose, pose.yaw, 0.0, 0.0
             return
-        self._driven += dt
+        self._driven += min(dt, LONGEST_STEP)
         turn = abs(math.remainder(pose.yaw - self._yaw, math.tau))
         if turn > TURNED and self._turning < MOST_TURNING:
             self._yaw, self._turning, self._driven = pose.yaw, self._turning + turn, 0.0

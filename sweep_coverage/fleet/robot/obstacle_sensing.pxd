@@ -20,6 +20,7 @@ cdef class ObstacleSensor:
     cdef int _newest, _moves_since_scan
     cdef double _next_lesson
     cdef double[768] _ages
+    cdef const double[:] _ranges
     cdef double radius, reach, turning, _noise, _laser_x, _laser_y
     cdef int _patch_beams, _outline_beams
     cdef double _patch_x, _patch_y, _patch_range, _patch_angle
@@ -27,14 +28,14 @@ cdef class ObstacleSensor:
     cdef bint _starts_free
 
     cpdef void move(self, double distance, double turn, double slant, double dt)
-    @cython.locals(first=double, step=double, sweep=double, seam=Py_ssize_t, steps=int, ranges=list)
+    @cython.locals(first=double, step=double, sweep=double, seam=int, steps=int, beams=int)
     cpdef void read_scan(self, int lag, double period)
     @cython.locals(delays=int)
     cdef void _learn_delay(self, object scan, double period)
     cdef void _forget_visible(self, double facing, double half_view, double nearest)
-    @cython.locals(metres=double)
+    @cython.locals(metres=double, beam=int, samples=int)
     cdef void _read_beams(
-        self, list ranges, double first, double step, double nearest, double farthest
+        self, int start, int end, double first, double step, double nearest, double farthest
     )
     cdef void _add_to_patch(self, double x, double y, double metres)
     cdef void _end_patch(self)

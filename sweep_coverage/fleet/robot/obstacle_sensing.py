@@ -58,6 +58,7 @@ class ObstacleSensor:
         self.turning = 0.0
         """The radians a second at which the robot has lately turned."""
         self.delay = ScanDelay()
+        self._ranges = np.zeros(0)
         self._ages = zeros.copy()
         # The recent moves, in a ring.
         self._forwards = zeros[:MOST_MOVES]
@@ -113,22 +114,23 @@ class ObstacleSensor:
             cos, sin = math.cos(yaw), math.sin(yaw)
             x -= self._forwards[move] * cos - self._lefts[move] * sin
             y -= self._forwards[move] * sin + self._lefts[move] * cos
-        ranges = scan.ranges.tolist() if isinstance(scan.ranges, np.ndarray) else list(scan.ranges)
+        self._ranges = np.asarray(scan.ranges, dtype=float)
+        beams = len(self._ranges)
         cos, sin, mount = math.cos(yaw), math.sin(yaw), scan.mount
         self._laser_x = x + mount.x * cos - mount.y * sin
         self._laser_y = y + mount.x * sin + mount.y * cos
         sign = -1.0 if scan.upside_down else 1.0
         first, step = yaw + mount.yaw + sign * scan.angle_min, sign * scan.angle_increment
-        sweep = step * (len(ranges) - 1)
+        sweep = step * (beams - 1)
         half_view = abs(sweep) / 2 + abs(step)
         self._forget_visible(first + sweep / 2, half_view, scan.range_min)
         # A full turn is read from the rear, so that nothing ahead is cut in two.
         seam = 0
         if step and half_view >= math.pi:
-            seam = min(int((math.pi - first) / step % (math.tau / abs(step))), len(ranges))
+            seam = min(int((math.pi - first) / step % (math.tau / abs(step))), beams)
         self._patch_beams = self._outline_beams = 0
-        self._read_beams(ranges[seam:], first + seam * step, step, scan.range_min, scan.range_max)
-        self._read_beams(ranges[:seam], first, step, scan.range_min, scan.range_max)
+        self._read_beams(seam, beams, first + seam * step, step, scan.range_min, scan.range_max)
+        self._read_beams(0, seam, first, step, scan.range_min, scan.range_max)
         self._end_patch()
         self.movers.end_scan()
 
@@ -161,13 +163,14 @@ class ObstacleSensor:
         self.count = kept
 
     def _read_beams(
-        self, ranges: list[float], first: float, step: float, nearest: float, farthest: float
+        self, start: int, end: int, first: float, step: float, nearest: float, farthest: float
     ) -> None:
         step_cos, step_sin = math.cos(step), math.sin(step)
         cos, sin = math.cos(first - step), math.sin(first - step)
         lookout, body = max(self.reach, FARTHEST_MOVER), OWN_BODY * self.radius
         earlier, roughness, samples, is_after_void = 0.0, 0.0, 0, False
-        for metres in ranges:
+        for beam in range(start, end):
+            metres = float(self._ranges[beam])
             cos, sin = cos * step_cos - sin * step_sin, sin * step_cos + cos * step_sin
             self._patch_angle += abs(step)
             if metres >= farthest or metres > lookout:

@@ -38,7 +38,7 @@ class PlannerLink:
         """Return the planner's time, estimated from the quickest recent round trip."""
         return round(time + self._offset, 3)
 
-    def is_status_due(self, time: float, *, hurry: bool) -> bool:
+    def is_status_due(self, time: float, hurry: bool) -> bool:
         waited = time - self._last_sent + EARLY
         if waited < HURRIED_PERIOD:
             return False

@@ -26,15 +26,14 @@ class PoseJumps:
         self.doubted: Pose | None = None
         self.distance = 0.0
         """Metres by which it jumped."""
+        self.motion = Motion(1.0)
         self._trusted: Pose | None = None
         self._changed_at = self._read_at = self._doubted_at = 0.0
         self._readings = 0
 
-    def believes(
-        self, time: float, pose: Pose, motion: Motion, noise: float, *, is_in_wall: bool
-    ) -> bool:
+    def believes(self, time: float, pose: Pose, noise: float, is_in_wall: bool) -> bool:
         """Take a reading. ``is_in_wall`` is the planner's word on the last one that was doubted."""
-        last = self._trusted
+        last, motion = self._trusted, self.motion
         self._readings += 1
         if last is None or self._readings <= WARM_UP:
             self._trusted, self._changed_at, self._read_at = pose, time, time

@@ -7,6 +7,7 @@ from collections import deque
 from dataclasses import replace
 from pathlib import Path
 
+from sweep_coverage.fleet.messages import Status
 from sweep_coverage.fleet.robot.outbox import Outbox
 from sweep_coverage.formats.records import LONGEST_STRING
 from sweep_coverage.model.event import ActionReply, Event
@@ -67,7 +68,7 @@ class Reporter:
         self._asked = time
         return self.awaiting_action[0].point
 
-    def due(self, time: float, *, link_is_up: bool) -> list[Event]:
+    def due(self, time: float, link_is_up: bool) -> list[Status | Event]:
         """Return the events to send now."""
         if self.outbox is None or not self.outbox.pending:
             self._resend_at = math.inf
@@ -76,7 +77,7 @@ class Reporter:
         if link_is_up and time >= self._resend_at:
             events, self._resend_at = self.outbox.pending[:MOST_RESENT], math.inf
         self._resend_at = min(self._resend_at, time + RESEND_AFTER)
-        return events
+        return [*events]
 
     def acknowledge(self, time: float, seq: int) -> None:
         outbox = self.outbox

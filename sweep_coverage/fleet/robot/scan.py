@@ -12,7 +12,7 @@ from sweep_coverage.model.geometry import Floats, Pose
 CENTRE = Pose(0.0, 0.0)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Scan:
     """The first five fields have the meanings of ``sensor_msgs/LaserScan``."""
 

@@ -15,8 +15,8 @@ EVIDENCE = 0.05
 """The share of beams that another delay must explain better, added up over scans, to be taken."""
 MEMORY = 0.95
 FIRST_LESSONS = 12
-REST = 5.0
-"""Seconds between comparisons, after the first few."""
+LONGEST_REST = 60.0
+"""Seconds between comparisons, which grow to this after the first few."""
 
 
 class ScanDelay:
@@ -41,18 +41,19 @@ class ScanDelay:
         first, last = max(0, -shifts.min()), beams - 1 - max(0, shifts.max())
         if last - first < beams // 4:
             return 0.0
-        sampled = np.linspace(first, last, SAMPLES).astype(int)
-        before, after = (
-            np.nan_to_num(np.asarray(scan.ranges, dtype=float), posinf=0.0, neginf=0.0)
-            for scan in (earlier, later)
-        )
-        misfits = np.abs(before[sampled + shifts[:, None]] - after[sampled]) / MISMATCH
+        sampled = first + np.arange(SAMPLES) * (last - first) // (SAMPLES - 1)
+        before = np.asarray(earlier.ranges, dtype=float)[sampled + shifts[:, None]]
+        after = np.asarray(later.ranges, dtype=float)[sampled]
+        before[~np.isfinite(before)], after[~np.isfinite(after)] = 0.0, 0.0
+        misfits = np.abs(before - after) / MISMATCH
         # The number of delays changes with the length of a step.
-        known = np.pad(self._misfits, (0, len(turns)), constant_values=self._misfits.max(initial=0))
-        self._misfits = MEMORY * known[: len(turns)] + np.minimum(misfits, 1.0).mean(axis=1)
+        known = np.full(len(turns), self._misfits.max(initial=0))
+        known[: len(self._misfits)] = self._misfits[: len(turns)]
+        self._misfits = MEMORY * known + np.minimum(misfits, 1.0).mean(axis=1)
         best, second = np.partition(self._misfits, 1)[:2]
         rival = self._misfits[self.steps] if 0 <= self.steps < len(turns) else second
         if best < rival - EVIDENCE:
             self.steps = int(self._misfits.argmin())
         self._lessons += 1
-        return REST if self._lessons > FIRST_LESSONS and self.steps >= 0 else 0.0
+        rest = min(5.0 * (self._lessons - FIRST_LESSONS), LONGEST_REST)
+        return max(rest, 0.0) if self.steps >= 0 else 0.0

@@ -18,7 +18,7 @@ from sweep_coverage.model.scenario import ObstacleHandling, Robot
 from sweep_coverage.site.site import Site
 
 MEMORY_PERIOD = 1.0
-NEAR_SCAN = 7.0
+NEAR_SCAN = 6.0
 """Metres beyond which no robot can be in another's scan."""
 
 
@@ -113,7 +113,7 @@ class TrafficControl:
     def see(self, now: float, name: str, scan: Surroundings) -> None:
         """Take in a robot's scan."""
         others = (
-            (complex(report.x, report.y), vehicle.robot.radius + vehicle.doubt_of_report(now))
+            (report.x, report.y, vehicle.robot.radius + vehicle.doubt_of_report(now))
             for vehicle in self._vehicles.values()
             if vehicle.name != name
             and (report := vehicle.link.report) is not None
@@ -187,9 +187,9 @@ class TrafficControl:
         self._rules.refresh(now, solid)
         if is_everyone_known:
             self._rules.arrange_passing(now)
-        for vehicle in sorted(driven, key=lambda vehicle: vehicle.waiting.since):
-            is_due = vehicle.link.is_answer_due or vehicle.waiting.blocker is not None
-            if is_due and vehicle.may_be_cleared and (is_everyone_known or not vehicle.is_solid):
+        due = [one for one in driven if one.link.is_answer_due or one.waiting.blocker is not None]
+        for vehicle in sorted(due, key=lambda vehicle: vehicle.waiting.since):
+            if vehicle.may_be_cleared and (is_everyone_known or not vehicle.is_solid):
                 self._rules.grow_claim(now, vehicle)
         self._rules.resolve_waits(now)
 

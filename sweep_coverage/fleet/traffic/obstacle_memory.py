@@ -13,19 +13,15 @@ from itertools import count
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
-from sweep_coverage.fleet.traffic.scan_matching import Places, Sighting
+from sweep_coverage.fleet.traffic.scan_kernel import SAME_RETURN, Sighting
 from sweep_coverage.model.geometry import Polygon, Position
 from sweep_coverage.model.scenario import ObstacleHandling
 
-SAME_RETURN = 0.13
-"""Metres within which a new return is of the same thing, and inherits its age."""
-FINEST = 0.06
-SEEN_PAST = 0.2
-"""Metres beyond a return that a beam must reach, to show that it has gone."""
 STAYED = 1.7
 """Seconds after which a return is of something that stands, and is worth going round."""
 IN_VIEW = 3.0
@@ -41,7 +37,9 @@ UNSEEN_RADIUS = 0.3
 """The size assumed for something that stopped a robot, and that no scan shows."""
 MOST_RETURNS = 20_000
 
-_RETURN = np.dtype([("at", complex), ("first", float), ("last", float), ("stopped", bool)])
+_RETURN = np.dtype([("at", complex), ("first", float), ("last", float), ("stopped", float)])
+Places = NDArray[np.complex128]
+"""Positions as x + iy, which keeps the many small operations on them quick."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,20 +79,9 @@ class ObstacleMemory:
 
     def see(self, now: float, sighting: Sighting) -> None:
         """Take in a scan's unmapped returns, and drop those that it shows to have gone."""
-        known, places = self._returns, sighting.unmapped
-        keep = ~sighting.sees_past(known["at"], SEEN_PAST) if len(known) else np.ones(0, bool)
-        if not len(places):
-            self._returns = known if keep.all() else known[keep]
-            return
-        _, thinned = np.unique(np.round(places / FINEST), return_index=True)
-        new = _returns_at(places[thinned], now, now)
-        near = np.flatnonzero(np.abs(known["at"] - sighting.origin) < sighting.ranges.max() + 1)
-        if len(near):
-            same = np.abs(new["at"][:, None] - known["at"][near]) < SAME_RETURN
-            new["first"] = np.where(same, known["first"][near], now).min(axis=1)
-            new["stopped"] = (same & known["stopped"][near]).any(axis=1)
-            keep[near[same.any(axis=0)]] = False
-        self._returns = np.concatenate([known[keep], new])[-MOST_RETURNS:]
+        if sighting.count or len(self._returns):
+            merged = sighting.merge(self._returns.view(float).reshape(-1, 5), now)
+            self._returns = merged[-MOST_RETURNS:].view(_RETURN).ravel()
 
     def note_stop(self, now: float, robot: Position, contact: Position) -> None:
         """Take a robot's word that it gave up waiting for something."""

@@ -37,7 +37,7 @@ class Step(NamedTuple):
     stop: Count | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Grant:
     """Leave for one robot to drive along ``steps``, and no further."""
 
@@ -62,7 +62,7 @@ class Grant:
     """Whether the steps end where the mission does."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Surroundings:
     """A laser scan in brief: the nearest return in each sector round the place it was taken from.
 
@@ -75,7 +75,7 @@ class Surroundings:
     ranges: Annotated[str, Within(2 * SECTORS, 2 * SECTORS)]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class TrafficReport:
     """Where a robot is, and how much of its track it has left behind."""
 

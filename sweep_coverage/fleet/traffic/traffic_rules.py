@@ -62,8 +62,12 @@ class TrafficRules:
                 blocker = mover or blocker
             for other, (encounter, side) in self._encounters.of(vehicle).items():
                 span = other.span()
-                limit = encounter.limit(side, front, wanted, span, gives_way=gives_way)
-                if gives_way and self._has_turn_before(now, other, vehicle):
+                limit = encounter.limit(side, front, wanted, span, gives_way)
+                if (
+                    gives_way
+                    and other.waiting.since < now
+                    and self._goes_first(now, other, vehicle)
+                ):
                     turn = min(span[1] + 1, other.way.last)
                     if not encounter.is_doomed(side, front, turn):
                         limit = encounter.limit(side, front, limit, (turn, turn))
@@ -76,7 +80,7 @@ class TrafficRules:
         else:
             vehicle.waiting.stop_for(now, blocker, has_stopped=vehicle.claim.is_at_front)
 
-    def _has_turn_before(self, now: float, other: Vehicle, vehicle: Vehicle) -> bool:
+    def _goes_first(self, now: float, other: Vehicle, vehicle: Vehicle) -> bool:
         """Return whether another has waited long, and not, in the end, for this vehicle."""
         if other.waiting.since > min(now - GIVE_WAY_AFTER, vehicle.waiting.since):
             return False

@@ -40,6 +40,7 @@ class Vehicle:
         self.priority = Priority()
         self.trail: deque[Position] = deque(maxlen=40)
         """The corners that it last drove through."""
+        self._fit_samples()
         self.way = self.way_along([Step(*(position or (0.0, 0.0)))])
 
     @property
@@ -50,15 +51,6 @@ class Vehicle:
     def safety_radius(self) -> float:
         """Metres from its claim within which all of the robot stays."""
         return self.robot.radius + self.claim.tolerance + self.claim.doubt
-
-    @property
-    def spacing(self) -> float:
-        """Metres between the samples of its way."""
-        return max(0.75 * self.robot.radius, 0.1 * self.motion.speed, 0.02)
-
-    @property
-    def horizon(self) -> float:
-        return HORIZON_SAMPLES * self.spacing
 
     @property
     def stays_at_end(self) -> bool:
@@ -111,7 +103,13 @@ class Vehicle:
     def set_robot(self, robot: Robot) -> None:
         """Take the robot's new size and limits."""
         self.robot = robot
+        self._fit_samples()
         self.resample()
+
+    def _fit_samples(self) -> None:
+        self.spacing = max(0.75 * self.robot.radius, 0.1 * self.motion.speed, 0.02)
+        """Metres between the samples of its way."""
+        self.horizon = HORIZON_SAMPLES * self.spacing
 
     def assign(self, now: float, mission: Mission | None, revision: int) -> None:
         """Start on a mission, or on none. Only the claim is kept of the way."""
@@ -119,6 +117,7 @@ class Vehicle:
             Step(step.x, step.y) for step in self.way.between(self.claim.rear, self.claim.front)
         ]
         self.motion = motion_of(self.robot, mission)
+        self._fit_samples()
         itinerary = Itinerary(mission, self.motion) if mission and mission.waypoints else None
         self.progress.begin(now, itinerary, revision)
         self.take(self.way_along(claimed))
@@ -138,8 +137,7 @@ class Vehicle:
 
     def span(self, way: Way | None = None) -> tuple[int, int]:
         """Return the first and last samples of the claim."""
-        way = way or self.way
-        return way.sample_before(self.claim.rear), way.sample_after(self.claim.front)
+        return (way or self.way).samples_round(self.claim.rear, self.claim.front)
 
     def claimed_points(self) -> Floats:
         first, last = self.span()

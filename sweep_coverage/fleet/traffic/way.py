@@ -70,6 +70,14 @@ class Way:
         self.points[:, 0] = np.interp(along, self.marks, [step.x for step in steps])
         self.points[:, 1] = np.interp(along, self.marks, [step.y for step in steps])
         self.box: list[float] = [*self.points.min(0).tolist(), *self.points.max(0).tolist()]
+        self._stretch, self._samples = (math.nan, math.nan), (0, 0)
+
+    def samples_round(self, start: float, end: float) -> tuple[int, int]:
+        """Return the first and last samples that hold a stretch."""
+        if (start, end) != self._stretch:
+            self._stretch = (start, end)
+            self._samples = (self.sample_before(start), self.sample_after(end))
+        return self._samples
 
     def sample_before(self, odometer: float) -> int:
         return max(bisect_right(self.odometers, odometer + SAME_ODOMETER) - 1, 0)

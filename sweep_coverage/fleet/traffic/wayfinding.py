@@ -26,6 +26,7 @@ SKIP_AFTER = 3.0
 """Seconds for which a robot must have been silent before goals are skipped on its account."""
 FARTHEST_FROM_FREE = 1.0
 """A robot further than this many metres outside free space is not driven back into it."""
+MOST_KNOWN_LEGS = 20_000
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,8 @@ class Router:
         self._obstacle_zones: tuple[tuple[Polygon, ...], ...] = ((), (), ())
         """Those of all remembered obstacles, of the trusted ones, and of the impassable ones."""
         self.delays = LoopDelays()
+        self._legs_site: Site | None = None
+        self._clear_legs: dict[tuple[Position, Position], bool] = {}
         self.set_site(site)
 
     def set_site(self, site: Site) -> None:
@@ -159,7 +162,7 @@ class Router:
                 if progress.is_on_route and not itinerary.is_goal(stop):
                     progress.lay_from(1)
                     continue
-            if progress.is_on_route and self.site.is_clear(steps[-1][:2], step[:2])[0]:
+            if progress.is_on_route and self._is_leg_clear(self.site, steps[-1][:2], step[:2]):
                 steps.append(step)
                 self.delays.note_clear(itinerary, stop)
             else:
@@ -186,6 +189,14 @@ class Router:
             progress.move_on(now, stop)
             if progress.is_cut_off:
                 return
+
+    def _is_leg_clear(self, site: Site, start: Position, end: Position) -> bool:
+        """A loop's legs come up on every lap of every robot, so the answers are kept."""
+        if site is not self._legs_site or len(self._clear_legs) > MOST_KNOWN_LEGS:
+            self._legs_site, self._clear_legs = site, {}
+        if (start, end) not in self._clear_legs:
+            self._clear_legs[start, end] = bool(site.is_clear(start, end)[0])
+        return self._clear_legs[start, end]
 
     def _skip(self, now: float, vehicle: Vehicle, stop: int) -> bool:
         """Report a goal that cannot be reached, and return whether to go on without it."""

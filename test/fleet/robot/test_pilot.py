@@ -7,7 +7,7 @@ import pytest
 import shapely
 from support.traffic import Trial, floor, rover, shared_loop, trip
 
-from sweep_coverage.fleet.robot.pilot.pilot import Pilot
+from sweep_coverage.fleet.robot.pilot.pilot import Command, Pilot
 from sweep_coverage.fleet.traffic.protocol import Grant, Step
 from sweep_coverage.model.geometry import Pose
 from sweep_coverage.model.motion import timetable
@@ -176,7 +176,7 @@ def test_a_robot_whose_wheels_spin_makes_no_visit():
 def test_a_grant_that_is_not_current_moves_nothing(changes):
     bench = Bench()
     bench.clear(Step(2, 0, 1), **changes)
-    assert bench.step(0) == (0, 0, (), "waiting_for_clearance")
+    assert bench.step(0) == Command(0, 0, (), "waiting_for_clearance")
 
 
 def test_a_grant_cannot_put_a_point_somewhere_else():
@@ -189,9 +189,9 @@ def test_it_stands_when_held_or_without_a_pose():
     bench = Bench()
     bench.clear(Step(2, 0, 1))
     assert bench.step(0).linear > 0
-    assert bench.step(0, hold=True) == (0, 0, (), "held")
+    assert bench.step(0, hold=True) == Command(0, 0, (), "held")
     assert bench.pilot.cleared() == []
-    assert bench.pilot.step(5.0, None) == (0, 0, (), "no_pose")
+    assert bench.pilot.step(5.0, None) == Command(0, 0, (), "no_pose")
     assert bench.pilot.report().held
 
 

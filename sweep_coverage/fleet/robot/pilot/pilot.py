@@ -8,7 +8,8 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from typing import Literal, NamedTuple, TypeAlias
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
 
 from sweep_coverage.fleet.robot.pilot.follower import Follower
 from sweep_coverage.fleet.traffic.itinerary import AT_START, Itinerary, motion_of
@@ -45,7 +46,8 @@ PAST_OBSTACLE = 0.1
 """Metres that a robot must drive for its wait at an obstacle to be over."""
 
 
-class Command(NamedTuple):
+@dataclass(slots=True)
+class Command:
     """The velocity until the next step, and the visits that were just made."""
 
     linear: float
@@ -79,7 +81,7 @@ class Pilot:
         """Whether traffic control is waiting for the next report."""
         tolerance = TOLERANCE if tolerance is None else tolerance
         self._follower = Follower(period, tolerance, self._is_goal, steered)
-        self.sensor = self._follower.sensor
+        self.sensor, self.filter = self._follower.sensor, self._follower.pose
         self.motion = robot.motion
         """The limits in force."""
         self._fit_follower()
@@ -96,6 +98,7 @@ class Pilot:
         self._depart_at = self._dwell_until = self._revisit_at = self._news_until = -math.inf
 
         self._session, self._tracks, self._reports = session, 0, 0
+        self._track_name = f"{session:x}.0"
         self._ticket: str | None = None
         self._old_tickets: deque[str | None] = deque(maxlen=16)
         self._is_ticket_quoted = False
@@ -109,11 +112,6 @@ class Pilot:
     def position(self) -> Position | None:
         """The filtered position, once there has been a pose."""
         return self._follower.position() if self._follower.pose.readings else None
-
-    @property
-    def pose_noise(self) -> float:
-        """The standard deviation of the pose's readings, in metres, as far as it is known."""
-        return self._follower.pose.noise
 
     def assign(
         self, now: float, mission: Mission | None, revision: int, robot: Robot | None = None
@@ -177,14 +175,14 @@ class Pilot:
             robot=self.robot.name,
             track=self._track_name,
             serial=self._reports,
-            x=round(pose.x, 4),
-            y=round(pose.y, 4),
+            x=_rounded(pose.x, 1e4),
+            y=_rounded(pose.y, 1e4),
             ticket=self._ticket if self._is_ticket_quoted else None,
             heard=self._heard,
             revision=self._revision,
             progress=0.0 if follower.is_alone else track.progress,
             next_stop=self._next_stop,
-            due=round(due, 2),
+            due=_rounded(due, 100),
             tolerance=self._reserved,
             steered=follower.steered,
             held=self._held,
@@ -244,10 +242,6 @@ class Pilot:
     @property
     def _must_stop(self) -> bool:
         return self._held or not (self._is_ticket_quoted or self._follower.is_alone)
-
-    @property
-    def _track_name(self) -> str:
-        return f"{self._session:x}.{self._tracks}"
 
     def _fit_follower(self) -> None:
         follower = self._follower
@@ -365,6 +359,7 @@ class Pilot:
 
     def _give_up_track(self) -> None:
         self._tracks += 1
+        self._track_name = f"{self._session:x}.{self._tracks}"
         self._follower.drop_track()
         self._ticket, self._blocked, self._reserved = None, None, self._room_needed()
         self._is_ticket_quoted = self._follower.is_alone = self._finished = False
@@ -373,12 +368,18 @@ class Pilot:
     def _has_stops_of(self, grant: Grant) -> bool:
         """Return whether each stop that a grant names is where the mission has it."""
         itinerary = self._itinerary
-        return all(
-            step.stop is None
-            or (itinerary is not None and math.dist(itinerary.step(step.stop)[:2], step[:2]) < 1e-3)
-            for step in grant.steps
-        )
+        for x, y, stop in grant.steps:
+            if stop is not None and not (
+                itinerary and math.dist(itinerary.waypoint(stop).position, (x, y)) < 1e-3
+            ):
+                return False
+        return True
 
     def _is_goal(self, step: Step) -> bool:
         itinerary = self._itinerary
         return step.stop is not None and itinerary is not None and itinerary.is_goal(step.stop)
+
+
+def _rounded(value: float, per_unit: float) -> float:
+    """``round`` to decimal places goes by way of text, which takes five times as long."""
+    return math.floor(value * per_unit + 0.5) / per_unit
