@@ -66,6 +66,7 @@ setup(
         "matplotlib>=3.6",
         "networkx>=2.8",
         "numpy>=1.26",
+        "openpyxl>=3.1",
         "Pillow>=10.2",
         "pyproj>=3.6",
         "PyYAML>=6.0",

@@ -93,10 +93,12 @@ def _files(plan: Plan, kind: str, args: argparse.Namespace) -> dict[Path, str]:
         raise InputError(f"{args.plan}: no mission has waypoints to export")
     if any(mission.awake for mission in missions):
         _log.warning("%s cannot hold a schedule's shifts; csv and geojson can.", kind)
-    files = {}
+    files, points = {}, {point.name: point for point in plan.points}
     for mission in missions:
         own_name = f"{args.output.stem}_{safe_name(mission.robot)}{args.output.suffix}"
         path = args.output.parent / own_name if len(missions) > 1 else args.output
         as_qgc = kind == "qgc" and plan.datum
-        files[path] = qgc.to_qgc(mission, as_qgc) if as_qgc else nav2.to_nav2(mission)
+        files[path] = (
+            qgc.to_qgc(mission, points, as_qgc) if as_qgc else nav2.to_nav2(mission, points)
+        )
     return files

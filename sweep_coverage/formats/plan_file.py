@@ -83,6 +83,7 @@ def plan_from_json(data: Any, source: str | Path = "plan") -> Plan:
                 float(point["y"]),
                 float(point.get("dwell", 0.0)),
                 float(point.get("weight", 1.0)),
+                float(point["yaw"]) if "yaw" in point else None,
             )
             for point in data["points"]
         ),
@@ -105,6 +106,8 @@ def point_to_json(point: Point) -> dict[str, Any]:
         entry["dwell"] = float(point.dwell)
     if point.weight != 1:
         entry["weight"] = float(point.weight)
+    if point.yaw is not None:
+        entry["yaw"] = float(point.yaw)
     return entry
 
 

@@ -29,6 +29,7 @@ _BOUND_WORDS = {
     "exclusiveMinimum": "more than",
     "exclusiveMaximum": "less than",
 }
+_OTHER_WORDS = {"theta": "yaw", "heading": "yaw", "orientation": "yaw"}
 _LARGEST_NUMBER = 1e300
 _SAMPLED = {f"#/definitions/{name}" for name in ("point", "position", "robot", "waypoint")}
 """Items whose schemas limit only keys, types, ranges and lengths. See ``_extreme_items``."""
@@ -189,7 +190,10 @@ def _key_hint(key: str, allowed: list[str], root: dict[str, Any]) -> str:
         return " If this is part of a number, write decimals with a point."
     if ":" in key:
         return " Put a space after the colon."
-    if close := suggestion(key, allowed, cutoff=0.75):
+    if key in _OTHER_WORDS and _OTHER_WORDS[key] in allowed:
+        return f" Did you mean {_OTHER_WORDS[key]!r}?"
+    alike = [choice for choice in allowed if not _has_another_word(key, choice)]
+    if close := suggestion(key, alike, cutoff=0.75):
         return close
     homes = [
         name
@@ -203,7 +207,14 @@ def _key_hint(key: str, allowed: list[str], root: dict[str, Any]) -> str:
     abbreviations = [choice for choice in allowed if len(choice) > 2 and choice in key.lower()]
     if abbreviations:
         return f" Did you mean {abbreviations[0]!r}?"
-    return suggestion(key, allowed) or f" The keys here are {', '.join(allowed)}."
+    return suggestion(key, alike) or f" The keys here are {', '.join(allowed)}."
+
+
+def _has_another_word(key: str, choice: str) -> bool:
+    """Say whether two keys share a word but differ in another, and not by a slip of typing."""
+    typed, known = (set(re.split("[_ -]", text.lower())) for text in (key, choice))
+    extra, lacking = "".join(sorted(typed - known)), "".join(sorted(known - typed))
+    return bool(typed & known and extra and lacking and not suggestion(extra, [lacking]))
 
 
 def _resolve(part: dict[str, Any], root: dict[str, Any]) -> dict[str, Any]:

@@ -24,17 +24,23 @@ from sweep_coverage.model.errors import InputError
 _INTEGER = re.compile(r"[+-]?[0-9]{1,18}")
 _DECIMAL = re.compile(r"[+-]?([0-9]+(_[0-9]{3})*\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
-_PLAIN_TAGS = re.compile("tag:yaml.org,2002:(str|int|float|bool|null|seq|map)")
+_PLAIN_TAGS = re.compile("tag:yaml.org,2002:(str|int|float|bool|null|seq|map|python/tuple)")
 _MERGE_KEY = "<<"
 
 
 def read_yaml(path: Path, text_keys: Collection[str] = ()) -> Document:
     """Read a file's one document. Keys, and the values of ``text_keys``, stay as they are typed."""
-    text = decode(read_bytes(path, limits.MAX_YAML_BYTES), path)
+    return parse_yaml(decode(read_bytes(path, limits.MAX_YAML_BYTES), path), path, text_keys)
+
+
+def parse_yaml(
+    text: str, path: Path, text_keys: Collection[str] = (), *, several: bool = False
+) -> Document:
+    """Parse a file's text. With ``several``, more than one document make a list."""
     text = text.replace("\xa0", " ")  # Text pasted from a web page is indented with these.
     builder = _Builder(path, text, text_keys)
     try:
-        return builder.document()
+        return builder.document(several)
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(path, text, error) from None
     except yaml.reader.ReaderError as error:
@@ -66,17 +72,18 @@ class _Builder:
         self._count = 0
         self._deepest = 0
 
-    def document(self) -> Document:
-        data = None
+    def document(self, several: bool) -> Document:
+        documents: list[Any] = []
         for event in self._events:
-            if isinstance(event, yaml.NodeEvent):
-                value = self._value(event, 1)
-                if data is not None and value is not None:
+            if isinstance(event, yaml.NodeEvent) and (value := self._value(event, 1)) is not None:
+                if documents and not several:
                     raise self._error(event, "a second document begins here; remove the '---'")
-                data = data if value is None else value
-        if data is None:
+                if several:
+                    self._lines[id(documents), len(documents)] = self._line(event)
+                documents.append(value)
+        if not documents:
             raise InputError(f"{self._path}: the file is empty")
-        return Document(self._path, data, self._lines)
+        return Document(self._path, documents if documents[1:] else documents[0], self._lines)
 
     def _value(self, event: Any, depth: int, as_text: bool = False) -> Any:
         if isinstance(event, yaml.AliasEvent):

@@ -18,6 +18,8 @@ class Point:
     y: float
     dwell: float = 0.0
     weight: float = 1.0
+    yaw: float | None = None
+    """The heading wanted here, in radians anticlockwise from the x axis."""
 
     @property
     def position(self) -> Position:

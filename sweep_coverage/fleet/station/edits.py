@@ -64,8 +64,12 @@ def save_points(points: Iterable[Point], path: Path) -> None:
     """Write points as a CSV file that a scenario's ``points`` key can name."""
     text = io.StringIO()
     rows = csv.writer(text, lineterminator="\n")
-    rows.writerow(["name", "x (m)", "y (m)", "dwell", "weight"])
-    rows.writerows([csv_cell(at.name), at.x, at.y, at.dwell, at.weight] for at in points)
+    points = tuple(points)
+    width = 6 if any(point.yaw is not None for point in points) else 5
+    rows.writerow(["name", "x (m)", "y (m)", "dwell", "weight", "yaw (rad)"][:width])
+    rows.writerows(
+        [csv_cell(at.name), at.x, at.y, at.dwell, at.weight, at.yaw][:width] for at in points
+    )
     write_atomically(path, text.getvalue())
 
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import json
 from typing import Any
 
-from sweep_coverage.formats.export.route import coordinates
-from sweep_coverage.formats.plan_file import mission_to_json, point_to_json
+from sweep_coverage.formats.export.route import coordinates, point_details
+from sweep_coverage.formats.plan_file import mission_to_json
 from sweep_coverage.model.geometry import Position
 from sweep_coverage.model.plan import Plan
 
@@ -15,8 +15,7 @@ def to_geojson(plan: Plan) -> str:
     """Return a feature for each point, route and approach: in degrees if the plan has a datum."""
     features = []
     for point, position in zip(plan.points, coordinates(plan.points, plan.datum), strict=True):
-        details = {key: item for key, item in point_to_json(point).items() if key not in ("x", "y")}
-        features.append(_feature("Point", position, {"kind": "point", **details}))
+        features.append(_feature("Point", position, {"kind": "point", **point_details(point)}))
     for mission in plan.missions:
         details = mission_to_json(mission)
         del details["waypoints"]
@@ -33,6 +32,7 @@ def to_geojson(plan: Plan) -> str:
     head = {
         "type": "FeatureCollection",
         **({} if plan.datum else {"units": "metres"}),
+        **({"angles": "radians"} if any(at.yaw is not None for at in plan.points) else {}),
         "task": plan.task,
         "algorithm": plan.algorithm,
         "value": plan.value,

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 
-from sweep_coverage.formats.export.route import coordinates, driven_order
+from sweep_coverage.formats.export.route import coordinates, driven_order, visit_details
+from sweep_coverage.formats.nav2_notes import CORNER_NOTE, point_note
 from sweep_coverage.formats.scenario.writer import yaml_value
 from sweep_coverage.model.plan import Mission
+from sweep_coverage.model.point import Point
 
 
-def to_nav2(mission: Mission) -> str:
-    """Return a route, or one lap of a loop, with each pose facing the way it is reached."""
+def to_nav2(mission: Mission, points: Mapping[str, Point]) -> str:
+    """Return a route, or one lap. A pose faces its point's yaw, or else the way it is reached."""
     waypoints = driven_order(mission)
     positions = coordinates(waypoints, None)
+    corner_note = CORNER_NOTE if any(waypoint.point for waypoint in waypoints) else ""
     lines = ["waypoints:"]
     for index, (x, y) in enumerate(positions):
         if mission.loop or index:
@@ -21,10 +25,11 @@ def to_nav2(mission: Mission) -> str:
             start, end = (x, y), next((at for at in positions if at != (x, y)), (x, y))
         if start != end or not index:
             yaw = math.atan2(end[1] - start[1], end[0] - start[0])
-        w_x_y_z = [round(math.cos(yaw / 2), 9), 0.0, 0.0, round(math.sin(yaw / 2), 9)]
-        visit = waypoints[index].point
+        visit = visit_details(waypoints[index], points)
+        half_turn = visit.get("yaw", yaw) / 2
+        w_x_y_z = [round(math.cos(half_turn), 9), 0.0, 0.0, round(math.sin(half_turn), 9)]
         lines += [
-            f"  waypoint{index}:" + (f"  # {yaml_value(visit)}" if visit else ""),
+            f"  waypoint{index}:" + (point_note(visit) if visit else corner_note),
             f"    pose: {yaml_value([x, y, 0.0])}",
             f"    orientation: {yaml_value(w_x_y_z)}",
         ]

@@ -3,28 +3,33 @@
 from __future__ import annotations
 
 import json
+import logging
+import math
+from collections.abc import Mapping
 from typing import Any
 
-from sweep_coverage.formats.export.route import coordinates, driven_order
+from sweep_coverage.formats import mavlink
+from sweep_coverage.formats.export.route import coordinates, driven_order, visit_details
+from sweep_coverage.formats.names import shown
 from sweep_coverage.model.geometry import Datum
 from sweep_coverage.model.plan import Mission
+from sweep_coverage.model.point import Point
+
+_log = logging.getLogger(__name__)
 
 # From MAVLink's common message set.
-_NAV_WAYPOINT = 16
-_DO_JUMP = 177
-_DO_CHANGE_SPEED = 178
-_FRAME_MISSION = 2
-_FRAME_GLOBAL_RELATIVE_ALT = 3
 _AUTOPILOT_GENERIC = 0
 _TYPE_GROUND_ROVER = 10
 _GROUND_SPEED = 1
 _KEEP_THROTTLE = -1
 
+_USUAL_CAPACITY = 500
+"""Mission items. Autopilots with little memory hold about this many."""
 _LAPS = 32767
 """The most repeats that fit 16 signed bits. Only some autopilots take -1 to mean for ever."""
 
 
-def to_qgc(mission: Mission, datum: Datum) -> str:
+def to_qgc(mission: Mission, points: Mapping[str, Point], datum: Datum) -> str:
     """Return a plan that sets the speed, drives the approach and route, and repeats a loop."""
     route = driven_order(mission)
     waypoints = (*mission.approach, *route)
@@ -43,17 +48,32 @@ def to_qgc(mission: Mission, datum: Datum) -> str:
             }
         )
 
-    add(_DO_CHANGE_SPEED, _FRAME_MISSION, _GROUND_SPEED, mission.speed, _KEEP_THROTTLE)
+    add(
+        mavlink.DO_CHANGE_SPEED, mavlink.FRAME_MISSION, _GROUND_SPEED, mission.speed, _KEEP_THROTTLE
+    )
     for index, (waypoint, (lon, lat)) in enumerate(zip(waypoints, lon_lat, strict=True)):
         waits_here = index == 0 and (mission.approach or not mission.loop)
         hold = waypoint.dwell + (mission.depart if waits_here else 0.0)
-        add(_NAV_WAYPOINT, _FRAME_GLOBAL_RELATIVE_ALT, hold, 0, 0, None, lat, lon, 0)
+        visit = visit_details(waypoint, points)
+        bearing = round(90 - math.degrees(visit["yaw"]), 7) % 360 if "yaw" in visit else None
+        frame = mavlink.FRAME_GLOBAL_RELATIVE_ALT
+        add(mavlink.NAV_WAYPOINT, frame, hold, 0, 0, bearing, lat, lon, 0)
+        if visit:
+            items[-1][mavlink.POINT_KEY] = {key: visit[key] for key in visit if key != "yaw"}
     if mission.loop and len(route) > 1:
-        add(_DO_JUMP, _FRAME_MISSION, items[-len(route)]["doJumpId"], _LAPS)
+        add(mavlink.DO_JUMP, mavlink.FRAME_MISSION, items[-len(route)]["doJumpId"], _LAPS)
+    if len(items) > _USUAL_CAPACITY:
+        _log.warning(
+            "the mission of %s has %s items, and many autopilots hold only about %d. Check the "
+            "limit of yours, or split the points among several plans.",
+            shown(mission.robot),
+            f"{len(items):,}",
+            _USUAL_CAPACITY,
+        )
     plan = {
         "fileType": "Plan",
         "version": 1,
-        "groundStation": "sweep_coverage",
+        "groundStation": mavlink.GROUND_STATION,
         "mission": {
             "version": 2,
             "firmwareType": _AUTOPILOT_GENERIC,

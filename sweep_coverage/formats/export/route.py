@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
+from sweep_coverage.formats.plan_file import point_to_json
 from sweep_coverage.model.geometry import Datum, Position
 from sweep_coverage.model.motion import Motion, timetable
 from sweep_coverage.model.plan import Mission, Waypoint
@@ -36,6 +38,18 @@ def driven_order(mission: Mission) -> tuple[Waypoint, ...]:
         steps = np.minimum((joined - first) % len(ends), (first - joined) % len(ends))
         first = int(joined[steps.argmin()])
     return waypoints[first:] + waypoints[:first]
+
+
+def visit_details(waypoint: Waypoint, points: Mapping[str, Point]) -> dict[str, Any]:
+    """Return the name, dwell, weight and yaw of the point that a waypoint visits, or nothing."""
+    if waypoint.point is None:
+        return {}
+    return point_details(points.get(waypoint.point) or Point(waypoint.point, 0, 0, waypoint.dwell))
+
+
+def point_details(point: Point) -> dict[str, Any]:
+    """Return a point's keys in a plan, other than its position."""
+    return {key: item for key, item in point_to_json(point).items() if key not in ("x", "y")}
 
 
 def coordinates(places: Sequence[Point | Waypoint], datum: Datum | None) -> list[Position]:

@@ -4,30 +4,32 @@ from __future__ import annotations
 
 import csv
 import io
+from collections.abc import Sequence
 
 from sweep_coverage.formats.export.route import coordinates, driven_order
 from sweep_coverage.formats.names import csv_cell
-from sweep_coverage.model.plan import Plan
+from sweep_coverage.model.plan import Plan, Waypoint
+from sweep_coverage.model.task import TASKS
 
 
 def to_csv(plan: Plan) -> str:
-    """Return a row for each waypoint, in the order driven."""
+    """Return a row for each waypoint in the order driven, then for each point that is watched."""
     text = io.StringIO()
     table = csv.writer(text)
+    points = {point.name: point for point in plan.points}
+    extras = ["yaw"] * any(point.yaw is not None for point in plan.points)
+    extras += ["weight"] * any(point.weight != 1 for point in plan.points)
     degrees = ["lat", "lon"] if plan.datum else []
-    table.writerow(["robot", "stage", "order", "point", "x", "y", *degrees, "dwell", "awake"])
-    for mission in plan.missions:
-        route = driven_order(mission)
-        waypoints = (*mission.approach, *route)
-        stages = ["approach"] * len(mission.approach) + ["loop" if mission.loop else "route"] * len(
-            route
-        )
+    header = ["robot", "stage", "order", "point", "x", "y", *degrees, "dwell", "awake", *extras]
+    table.writerow(header)
+
+    def write(robot: str, stages: list[str], waypoints: Sequence[Waypoint], shifts: str) -> None:
         metres, lon_lat = coordinates(waypoints, None), coordinates(waypoints, plan.datum)
-        shifts = "; ".join(f"{start:.10g} to {end:.10g}" for start, end in mission.awake)
         for index, waypoint in enumerate(waypoints):
+            point = points.get(waypoint.point or "")
             table.writerow(
                 [
-                    csv_cell(mission.robot),
+                    csv_cell(robot),
                     stages[index],
                     index + 1,
                     csv_cell(waypoint.point or ""),
@@ -35,8 +37,19 @@ def to_csv(plan: Plan) -> str:
                     *(lon_lat[index][::-1] if plan.datum else ()),
                     waypoint.dwell,
                     shifts if index == len(waypoints) - 1 else "",
+                    *(getattr(point, key, None) for key in extras),
                 ]
             )
+
+    for mission in plan.missions:
+        route = driven_order(mission)
+        stages = ["approach"] * len(mission.approach)
+        stages += ["loop" if mission.loop else "route"] * len(route)
+        shifts = "; ".join(f"{start:.10g} to {end:.10g}" for start, end in mission.awake)
+        write(mission.robot, stages, (*mission.approach, *route), shifts)
+    if not TASKS[plan.task].visits:
+        watched = [Waypoint(at.x, at.y, at.name, at.dwell) for at in plan.points]
+        write("", ["point"] * len(watched), watched, "")
     content = text.getvalue()
     # Excel takes a file with no byte-order mark to be in the local code page.
     return content if content.isascii() else f"\ufeff{content}"

@@ -28,8 +28,13 @@ SECONDS_IN = _spellings(
     (3600.0, "h hr hour hours"),
 )
 DEGREES = _spellings((1.0, "° deg degree degrees dd decimaldegrees wgs84 n e °n °e degn dege"))
+RADIANS = _spellings((1.0, "rad rads radian radians"))
 
+_QUATERNION_FORMS = "q{0} quat{0} quaternion{0} orientation{0} orient{0} ori{0} o{0} rot{0} {0}q"
 _AXIS_FORMS = "{0} {0}coord {0}coordinate {0}pos {0}position coord{0} pos{0} position{0} point{0}"
+_AXIS_FORMS += " pose{0} map{0} goal{0}"
+_MESSAGE_PREFIX = re.compile(r"\A(field)?(pose)*(?=(position|orientation)[xyzw]\Z)")
+"""What ``rostopic echo -p`` and bag converters put before the fields of a pose."""
 _HEADINGS = {
     "x": [*_AXIS_FORMS.format("x").split(), "easting", "east"],
     "y": [*_AXIS_FORMS.format("y").split(), "northing", "north"],
@@ -38,6 +43,11 @@ _HEADINGS = {
     "name": ["name", "pointname", "label", "title", "point", "waypoint", "id", "pointid"],
     "dwell": ["dwell", "dwelltime"],
     "weight": ["weight"],
+    "yaw": [
+        *("yaw", "theta", "yawangle", "poseyaw", "posetheta", "th", "psi", "heading"),
+        *("orientation", "angle", "rotation", "direction"),
+    ],
+    **{f"q{axis}": _QUATERNION_FORMS.format(axis).split() for axis in "xyzw"},
 }
 """For each role, its headings from the most to the least telling."""
 _UNITS = {
@@ -46,6 +56,7 @@ _UNITS = {
     "lat": DEGREES,
     "lon": DEGREES,
     "dwell": SECONDS_IN,
+    "yaw": RADIANS | DEGREES,
 }
 ROLES = tuple(_HEADINGS)
 
@@ -93,7 +104,10 @@ def split_heading(heading: str) -> tuple[str, str]:
     if not unit and len(words) > 1 and any(words[-1] in units for units in _UNITS.values()):
         unit = words.pop()
         words = words[:-1] if words[-1] == "in" else words
-    return "".join(words), unit
+    word = _MESSAGE_PREFIX.sub("", "".join(words))
+    if run_on := re.fullmatch("(yaw|theta|heading|angle)(deg|degrees|rad|radians)", word):
+        return run_on[1], run_on[2]
+    return word, unit
 
 
 def _indices(parts: list[tuple[str, str]], word: str) -> list[int]:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from sweep_coverage.formats.document import parse_json
 from sweep_coverage.formats.names import shown, suggestion
 from sweep_coverage.formats.points.column_titles import METRES_IN
 from sweep_coverage.formats.points.source import Features, Shape, Source
@@ -15,24 +14,66 @@ _SINGLES = ("Point", "LineString", "Polygon")
 _GEOMETRIES = (*_SINGLES, *(f"Multi{kind}" for kind in _SINGLES))
 _MEMBERS = {"FeatureCollection": "features", "GeometryCollection": "geometries"}
 _KINDS = {kind.lower(): kind for kind in (*_GEOMETRIES, *_MEMBERS, "Feature")}
+_MAP_REACH = 20_000.0
+"""Metres. So near its origin, Web Mercator is open sea."""
 
 
-def read_geojson(content: bytes, source: Source) -> Features:
-    """Read every geometry. Coordinates are degrees unless ``units`` or ``crs`` says otherwise."""
-    root = parse_json(source.text(content), source.path).data
+def is_geojson(root: Any) -> bool:
+    """Say whether parsed JSON is meant as GeoJSON."""
+    node = root[0] if isinstance(root, list) and root else root
+    if not isinstance(node, dict):
+        return False
+    has_content = node.keys() & {"coordinates", "geometries"}
+    is_geometry = has_content and suggestion(str(node.get("type")), _KINDS, cutoff=0.8)
+    return bool(is_geometry or node.keys() & {"features", "geometry"})
+
+
+def read_geojson(root: Any, source: Source) -> Features:
+    """Read every geometry. Coordinates are degrees unless ``units`` or ``crs`` says otherwise.
+
+    A Nav2 route graph is in its map's metres, whatever ``crs`` it is labelled with.
+    """
     if isinstance(root, list):
         root = {"type": "FeatureCollection", "features": root}
     declared = root if isinstance(root, dict) else {}
-    units = source.units or ("metres" if declared.get("units") == "metres" else "degrees")
-    reader = _GeoJsonReader(
-        Features(source, geographic=units == "degrees"), METRES_IN.get(units, 1.0)
-    )
+    is_graph = _is_route_graph(declared.get("features"))
+    in_metres = is_graph or declared.get("units") == "metres"
+    units = source.units or ("metres" if in_metres else "degrees")
+    features = Features(source, geographic=units == "degrees", kind="GeoJSON")
+    reader = _GeoJsonReader(features, METRES_IN.get(units, 1.0))
     reader.read(root, "", {})
     source.warn_of_unplaced(reader.unplaced)
-    reader.features.check_properties_exist()
-    if declared.get("crs") and not source.units:
-        _to_wgs84(reader.features, declared["crs"])
-    return reader.features
+    features.check_properties_exist()
+    if declared.get("angles") == "radians":
+        features.angles = [angle and (angle[0], "") for angle in features.angles]
+    if is_graph:
+        features.kind = "a Nav2 route graph"
+        features.remarks += ["its edges not used"] * source.wants_points
+    elif declared.get("crs") and not source.units:
+        if "3857" in str(declared["crs"]) and _is_near_origin(features):
+            features.geographic = False
+            features.remarks.append("EPSG:3857 taken for the map's metres, as in Nav2")
+        else:
+            _to_wgs84(features, declared["crs"])
+    return features
+
+
+def _is_edge(properties: Any) -> bool:
+    return isinstance(properties, dict) and {"startid", "endid"} <= properties.keys()
+
+
+def _is_route_graph(members: Any) -> bool:
+    listed = members if isinstance(members, list) else []
+    properties = (member.get("properties") for member in listed if isinstance(member, dict))
+    return any(
+        _is_edge(own) or (isinstance(own, dict) and own.get("frame") == "map") for own in properties
+    )
+
+
+def _is_near_origin(features: Features) -> bool:
+    shapes = (*features.lines, *features.polygons)
+    corners = (*features.positions, *(corner for shape in shapes for corner in shape.corners))
+    return all(abs(x) + abs(y) < _MAP_REACH for x, y in corners)
 
 
 class _GeoJsonReader:
@@ -57,10 +98,14 @@ class _GeoJsonReader:
         elif kind == "Feature":
             own = node.get("properties")
             own = {"id": node.get("id"), **(own if isinstance(own, dict) else {})}
-            if node.get("geometry") is None:
+            geometry = node.get("geometry")
+            is_drawn = isinstance(geometry, dict) and geometry.get("coordinates")
+            if _is_edge(own) and (self.features.source.wants_points or not is_drawn):
+                return
+            if geometry is None:
                 self.unplaced.append(place)
             else:
-                self.read(node["geometry"], trail, own)
+                self.read(geometry, trail, own)
         elif not (coordinates := self._list(node.get("coordinates"), place, "coordinates")):
             self.unplaced.append(place)
         else:

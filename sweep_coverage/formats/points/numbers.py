@@ -12,6 +12,8 @@ from string import ascii_letters
 
 from sweep_coverage.formats.points.column_titles import METRES_IN, SECONDS_IN
 
+NO_VALUE = {"", "-", "na", "n/a", "#n/a", "null", "none"}
+
 _LARGEST = 1e12
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _SPACED = re.compile(r"[+-]?\d{1,3}([ '\u2019]\d{3})+([.,]\d+)?")

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import logging
+import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from sweep_coverage.formats.limits import MAX_POINTS
 from sweep_coverage.formats.names import shown, suggestion
@@ -16,6 +18,13 @@ from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.geometry import Position
 
 _log = logging.getLogger(__name__)
+
+FILE_KEYS = (
+    *("encoding", "decimal", "units", "columns"),
+    *("angles", "quaternion", "section", "row_length"),
+)
+"""The keys of a scenario, and the fields of a ``Source``, that say how to read a file."""
+_PROPERTY_ROLES = ("name", "dwell", "weight", "yaw")
 
 
 @dataclass(frozen=True)
@@ -31,6 +40,19 @@ class Source:
     columns: Mapping[str, str] = field(default_factory=dict)
     on_map: bool = False
     """Whether the scenario has a map and no datum, so that it has no use for degrees."""
+    angles: str | None = None
+    quaternion: str | None = None
+    section: str | None = None
+    row_length: int | None = None
+    has_flags: bool = False
+    """Whether the keys come from the flags of ``init``, so that advice names those too."""
+    assumed: dict[str, Any] = field(default_factory=dict, compare=False)
+    """The keys that would state what the reader has had to guess."""
+
+    @property
+    def wants_points(self) -> bool:
+        """Whether places to visit are wanted, and not the corners of a path or zone."""
+        return self.key == "points"
 
     def text(self, content: bytes, declared: str | None = None) -> str:
         """Decode the file, given any encoding that it declares."""
@@ -39,7 +61,12 @@ class Source:
 
     def setting(self, entry: str) -> str:
         """Return what to write in the scenario to read the file with one more key."""
-        return f"`{self.key}: {{file: {self.path.name}, {entry}}}`"
+        text = f"`{self.key}: {{file: {self.path.name}, {entry}}}`"
+        if not self.has_flags:
+            return text
+        key, _, value = entry.partition(": ")
+        argument = shlex.quote(value.strip("{}'"))
+        return f"{text} (for init, `--{key.replace('_', '-')} {argument}`)"
 
     def where(self, place: int | str | None = None) -> str:
         """Return the file's name with a line number, or with a place such as ``features[3]``."""
@@ -81,7 +108,7 @@ class Shape:
 class Features:
     """A file's content, in metres or, where ``geographic``, as (longitude, latitude).
 
-    The lists from ``positions`` to ``weights`` have an entry for each point.
+    The lists from ``positions`` to ``yaws`` have an entry for each point.
     """
 
     source: Source
@@ -92,6 +119,14 @@ class Features:
     names: list[str] = field(default_factory=list)
     dwells: list[float | None] = field(default_factory=list)
     weights: list[float | None] = field(default_factory=list)
+    angles: list[tuple[object, str] | None] = field(default_factory=list)
+    """Each heading as it is written, with its column's title. With no title it is in radians."""
+    yaws: list[float | None] = field(default_factory=list)
+    """The headings in radians, which ``read_features`` works out from ``angles``."""
+    kind: str = ""
+    """The format, in words."""
+    remarks: list[str] = field(default_factory=list)
+    """What else there is to say of how the file was read."""
     lines: list[Shape] = field(default_factory=list)
     polygons: list[Shape] = field(default_factory=list)
     _property_keys: dict[tuple[str, ...], dict[str, tuple[str, float]]] = field(
@@ -101,13 +136,44 @@ class Features:
     def add_point(
         self, position: Position, place: int | str, properties: Mapping[str, object]
     ) -> None:
-        """Add a point, with the name, dwell and weight that its properties give."""
+        """Add a point, with the name, dwell, weight and heading that its properties give."""
         self.source.check_count(len(self.positions) + 1)
         self.positions.append(position)
         self.places.append(place)
         self.names.append(self.name_in(properties))
         self.dwells.append(self._amount("dwell", place, properties))
         self.weights.append(self._amount("weight", place, properties))
+        title, _ = self._keys(properties).get("yaw", ("", 1.0))
+        self.angles.append((properties[title], title) if title else None)
+
+    def where(self, index: int) -> str:
+        """Return a point's place in the file, and its name if it has one."""
+        name = self.names[index]
+        return self.source.where(self.places[index]) + (f" ({shown(name)})" if name else "")
+
+    def keep(self, indices: Sequence[int]) -> None:
+        """Leave out all points but these."""
+        for name in ("positions", "places", "names", "dwells", "weights", "angles"):
+            values = getattr(self, name)
+            setattr(self, name, [values[index] for index in indices])
+
+    def drop_repeats(self) -> None:
+        """Keep only the first of points with the same position, heading and dwell."""
+        first: dict[tuple[object, ...], int] = {}
+        for index, key in enumerate(
+            zip(self.positions, map(str, self.angles), self.dwells, strict=True)
+        ):
+            first.setdefault(key, index)
+        if repeats := len(self.positions) - len(first):
+            self.remarks.append(f"{repeats:,} repeat{'s' * (repeats > 1)} left out")
+            self.keep(list(first.values()))
+
+    def summary(self) -> str:
+        """Say what was read."""
+        count = len(self.positions)
+        what = f"{count:,} point{'s' * (count != 1)}" if count else "a line"
+        frame = "latitude and longitude" if self.geographic else "x and y"
+        return "; ".join([f"{what} in {frame}, from {self.kind}", *self.remarks])
 
     def name_in(self, properties: Mapping[str, object]) -> str:
         """Return the name among a feature's properties, or nothing."""
@@ -117,9 +183,9 @@ class Features:
             value = int(value)
         return str(value) if isinstance(value, str | int | float) else ""
 
-    def check_properties_exist(self) -> None:
+    def check_properties_exist(self, besides: Iterable[str] = ()) -> None:
         """Refuse a ``columns`` entry that no feature has as a property."""
-        found = {role for roles in self._property_keys.values() for role in roles}
+        found = {role for roles in self._property_keys.values() for role in roles}.union(besides)
         for role, heading in self.source.columns.items():
             if role not in found:
                 keys: Iterable[str] = {key for keys in self._property_keys for key in keys}
@@ -131,7 +197,7 @@ class Features:
         if keys not in self._property_keys:
             self._property_keys[keys] = {
                 role: (keys[column.index], column.scale or 1.0)
-                for role in ("name", "dwell", "weight")
+                for role in _PROPERTY_ROLES
                 if (column := find_column(role, keys, self.source.columns.get(role)))
             }
         return self._property_keys[keys]

@@ -14,27 +14,39 @@ import numpy as np
 from sweep_coverage.formats.limits import MAX_POINTS
 from sweep_coverage.formats.names import from_csv_cell, shown
 from sweep_coverage.formats.points import numbers
+from sweep_coverage.formats.points.angles import QUATERNION, named_quaternion_yaw
 from sweep_coverage.formats.points.column_titles import DEGREES, METRES_IN
 from sweep_coverage.formats.points.degrees import are_degrees
+from sweep_coverage.formats.points.headerless import number_in
 from sweep_coverage.formats.points.source import Features, Source
-from sweep_coverage.formats.points.table_layout import TableLayout, find_layout, split_rows
+from sweep_coverage.formats.points.table_layout import (
+    TableLayout,
+    find_layout,
+    is_route_export,
+    split_rows,
+)
 
 _MARKS = {"point": ".", "comma": ","}
-_NO_VALUE = {"", "-", "na", "n/a", "#n/a", "null", "none"}
 _TOTAL = re.compile(r"((grand )?totals?|sum|summe|gesamt|totale|totaal):?", re.IGNORECASE)
-_MOST_LINES = 10 * MAX_POINTS
+MOST_LINES = 10 * MAX_POINTS
 """Spreadsheets can save a million empty rows below the last point."""
 
 
 def read_table(content: bytes, source: Source) -> Features:
     """Read the points of a delimited table."""
-    text = source.text(content)
+    return read_table_text(source.text(content), source)
+
+
+def read_table_text(text: str, source: Source) -> Features:
+    """Read the points of a table that is already decoded."""
     features = Features(source, geographic=False, tabular=True)
-    if text.count("\n") > _MOST_LINES:
-        source.check_count(_MOST_LINES)
+    if text.count("\n") > MOST_LINES:
+        source.check_count(MOST_LINES)
     lines = io.StringIO(text).readlines()
     layout = find_layout(lines, source)
     rows = _data_rows(lines, layout, features)
+    if rows and source.wants_points and is_route_export(layout.header):
+        rows = _exported_points(rows, features)
     if not rows:
         raise source.error(layout.first_line, "there are no points below the header")
     cells = {
@@ -43,8 +55,48 @@ def read_table(content: bytes, source: Source) -> Features:
     }
     names = cells.pop("name", [""] * len(rows))
     features.names = [from_csv_cell(name) for name in names]
-    _NumberColumns(cells, layout, features).fill(rows[-1][0])
+    features.angles = _angles(cells, layout, features)
+    numeric = {role: cells[role] for role in cells.keys() - {"yaw", *QUATERNION}}
+    _NumberColumns(numeric, layout, features).fill(rows[-1][0])
     return features
+
+
+def _exported_points(rows: list[tuple[str, ...]], features: Features) -> list[tuple[str, ...]]:
+    """Return the first row of each point of a plan's routes, leaving out corners and repeats."""
+    first: dict[str, int] = {}
+    for index, row in enumerate(rows):
+        if row[3].strip():
+            first.setdefault(row[3], index)
+    if not first:
+        features.source.warn(None, "these routes visit no points, so their corners are read.")
+        return rows
+    features.kind = "an export of routes"
+    features.remarks.append(f"{len(rows) - len(first):,} corners and repeats left out")
+    features.places = [features.places[index] for index in first.values()]
+    return [rows[index] for index in first.values()]
+
+
+def _angles(
+    cells: dict[str, list[str]], layout: TableLayout, features: Features
+) -> list[tuple[object, str] | None]:
+    """Return the headings as written: those of the yaw column, else of the quaternions."""
+    stated = features.source.columns
+    roles = [role for role in QUATERNION if role in cells]
+    if "yaw" in cells and ("yaw" in stated or "qw" not in stated):
+        title = "" if is_route_export(layout.header) else layout.title("yaw")
+        return [(cell, title) for cell in cells["yaw"]]
+    angles: list[tuple[object, str] | None] = [None] * len(features.places)
+    for index, row in enumerate(zip(*(cells[role] for role in roles), strict=True)):
+        parts = {role: number_in(cell) for role, cell in zip(roles, row, strict=True)}
+        known = {role: value for role, value in parts.items() if value is not None}
+        if len(known) == len(parts):
+            yaw = named_quaternion_yaw(known, layout.title("qw"))
+            angles[index] = None if yaw is None else (yaw, "")
+        elif layout.title("qw").lower() != "w" and "".join(row).strip():
+            angles[index] = list(row), ""
+    if any(angles):
+        features.remarks.append("headings from quaternions")
+    return angles
 
 
 def _data_rows(lines: list[str], layout: TableLayout, features: Features) -> list[tuple[str, ...]]:
@@ -126,7 +178,9 @@ class _NumberColumns:
         features.dwells, features.weights = self._amounts("dwell"), self._amounts("weight")
         if _TOTAL.fullmatch(label.strip()):
             _drop_total(features, label)
-        if not (features.geographic or stated or any(units)):
+        if not (
+            features.geographic or stated or any(units) or is_route_export(self._layout.header)
+        ):
             features.geographic = are_degrees(features)
 
     def _decimal_mark(self) -> str | None:
@@ -180,7 +234,7 @@ class _NumberColumns:
         scale = self._scale(role)
 
         def parse(cell: str) -> float | None:
-            if cell.strip().lower() in _NO_VALUE:
+            if cell.strip().lower() in numbers.NO_VALUE:
                 return None
             return numbers.parse_amount(cell, role, scale, self._mark)
 
@@ -212,9 +266,8 @@ def _drop_total(features: Features, label: str) -> None:
     """Leave out a last row that only adds up the others."""
     *others, last = features.positions
     if others and np.allclose(np.sum(others, axis=0), last, rtol=1e-3):
-        features.source.warn(features.places.pop(), f"the row {shown(label)} is left out.")
-        for column in (features.positions, features.names, features.dwells, features.weights):
-            column.pop()
+        features.source.warn(features.places[-1], f"the row {shown(label)} is left out.")
+        features.keep(range(len(others)))
 
 
 def _plain_numbers(cells: list[str], mark: str | None) -> Any:

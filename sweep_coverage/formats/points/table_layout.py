@@ -10,6 +10,7 @@ from itertools import accumulate
 from typing import Any
 
 from sweep_coverage.formats.names import shown, suggestion
+from sweep_coverage.formats.points.angles import QUATERNION, quaternion_columns
 from sweep_coverage.formats.points.column_titles import (
     DEGREES,
     METRES_IN,
@@ -19,7 +20,7 @@ from sweep_coverage.formats.points.column_titles import (
     find_columns,
     split_heading,
 )
-from sweep_coverage.formats.points.numbers import parse_number
+from sweep_coverage.formats.points.headerless import column_advice, number_in
 from sweep_coverage.formats.points.source import Source
 from sweep_coverage.model.errors import InputError
 
@@ -44,6 +45,14 @@ class TableLayout:
     def axes(self) -> tuple[str, str]:
         return _PAIRS[0] if "x" in self.columns else _PAIRS[1]
 
+    def title(self, role: str) -> str:
+        """Return a column's heading, with any unit from the row below it, or else its number."""
+        column = self.columns[role]
+        title = "".join(self.header[column.index : column.index + 1]).strip()
+        if not title or _is_number(title):
+            return f"column {column.index + 1}"
+        return title if split_heading(title)[1] == column.unit else f"{title} ({column.unit})"
+
 
 def split_rows(
     lines: Sequence[str], delimiter: str, *, strict: bool = False
@@ -57,6 +66,17 @@ def find_layout(lines: Sequence[str], source: Source) -> TableLayout:
     """Take as the header the first line that names two coordinates and has numbers below them."""
     if any(source.columns.get(role, "").isdigit() for pair in _PAIRS for role in pair):
         return _numbered_layout(lines, source)
+    if (header := find_header(lines, source)) is None:
+        raise _no_header(lines, source)
+    number, delimiter, row, pairs = header
+    columns = _columns(row, number + 1, _choose(pairs, row, number + 1, source), source)
+    return _with_units_row(TableLayout(delimiter, row, number + 1, columns), lines)
+
+
+def find_header(
+    lines: Sequence[str], source: Source
+) -> tuple[int, str, list[str], list[tuple[str, str]]] | None:
+    """Return the header's index, delimiter, cells and pairs of coordinates, if there is one."""
     best = None
     for number, delimiter, row in _top_rows(lines):
         if pairs := [pair for pair in _wanted_pairs(source) if _indices(pair, row, source)]:
@@ -70,11 +90,12 @@ def find_layout(lines: Sequence[str], source: Source) -> TableLayout:
                 best = number, delimiter, row, pairs
             if fits:
                 break
-    if best is None:
-        raise _no_header(lines, source)
-    number, delimiter, row, pairs = best
-    columns = _columns(row, number + 1, _choose(pairs, number + 1, source), source)
-    return _with_units_row(TableLayout(delimiter, row, number + 1, columns), lines)
+    return best
+
+
+def is_route_export(header: Sequence[str]) -> bool:
+    """Say whether a table is a plan's routes, as ``export`` writes them."""
+    return [title.strip().lower() for title in header[:4]] == ["robot", "stage", "order", "point"]
 
 
 def _wanted_pairs(source: Source) -> list[tuple[str, str]]:
@@ -115,10 +136,17 @@ def _first_row(lines: Sequence[str], delimiter: str) -> list[str]:
     return next(split_rows([next(filled, "")], delimiter), [])
 
 
-def _choose(pairs: list[tuple[str, str]], line: int, source: Source) -> tuple[str, str]:
+def _choose(
+    pairs: list[tuple[str, str]], row: list[str], line: int, source: Source
+) -> tuple[str, str]:
     if len(pairs) == 1:
         return pairs[0]
-    used, other = pairs if source.on_map or source.units else pairs[::-1]
+    in_metres = source.units != "degrees" if source.units else source.on_map
+    used, other = pairs if in_metres else pairs[::-1]
+    titles = (row[index].strip() for index in _indices(used, row, source))
+    source.assumed["columns"] = dict(zip(used, titles, strict=True))
+    if is_route_export(row):
+        return used
     choice = source.setting(f"columns: {{{other[0]}: HEADING, {other[1]}: HEADING}}")
     source.warn(
         line,
@@ -130,10 +158,10 @@ def _choose(pairs: list[tuple[str, str]], line: int, source: Source) -> tuple[st
 
 def _columns(row: list[str], line: int, axes: tuple[str, str], source: Source) -> dict[str, Column]:
     columns = {}
-    for role in (*axes, "name", "dwell", "weight"):
+    for role in (*axes, "name", "dwell", "weight", "yaw", *QUATERNION):
         stated = source.columns.get(role)
         found = _find(role, row, source)
-        if len(found) > 1 and role != "name":
+        if len(found) > 1 and role in (*axes, "dwell", "weight"):
             numbers = " and ".join(str(column.index + 1) for column in found[:2])
             choice = source.setting(f"columns: {{{role}: {found[0].index + 1}}}")
             raise source.error(line, f"columns {numbers} both hold {role}. Choose, as in {choice}.")
@@ -142,8 +170,14 @@ def _columns(row: list[str], line: int, axes: tuple[str, str], source: Source) -
         elif stated:
             problem = f"columns.{role} is {shown(stated)}, but the header is {shown(row)}."
             raise source.error(line, problem + suggestion(stated, row))
-        elif role != "name":
+        elif role in (*axes, "dwell", "weight"):
             _warn_of_near_miss(role, row, line, source)
+    for role, index in quaternion_columns(row, source.columns).items():
+        columns.setdefault(role, column_in(role, index, ""))
+    if not {"qz", "qw"} <= columns.keys():
+        if stated_parts := sorted(source.columns.keys() & QUATERNION):
+            raise source.error(line, f"columns.{stated_parts[0]} needs both qz and qw")
+        columns = {role: column for role, column in columns.items() if role not in QUATERNION}
     return columns
 
 
@@ -198,12 +232,15 @@ def _no_header(lines: Sequence[str], source: Source) -> InputError:
         first = next((line.strip() for line in lines if line.strip()), None)
         problem = f"there are no columns in {shown(first)}" if first else "the file is empty"
         return source.error(None, problem)
-    number, _, row = max(rows[:5], key=lambda entry: len(entry[2]))
-    numeric = [place for place, cell in enumerate(row, 1) if _is_number(cell)]
-    if len(numeric) >= 2:
-        example = f"columns: {{x: {numeric[-2]}, y: {numeric[-1]}}}"
-        problem = f"there is no header to say what {shown(row)} holds. Add one, or number them"
-        return source.error(number + 1, f"{problem}, as in {source.setting(example)}.")
+    # A comma may be a decimal mark, so another delimiter that gives numbers comes first.
+    number, delimiter, row = max(rows[:5], key=lambda entry: _row_rank(*entry[1:]))
+    titles = (at for at in rows if at[0] < number and (at[1], len(at[2])) == (delimiter, len(row)))
+    number, _, row = next(titles, (number, delimiter, row))
+    if sum(map(_is_number, row)) >= 2:
+        alike = (cells for _, mark, cells in rows if mark == delimiter and len(cells) == len(row))
+        advice = column_advice([at for at in alike if sum(map(_is_number, at)) >= 2], source)
+        problem = f"there is no header to say what {shown(row)} holds."
+        return source.error(number + 1, f"{problem} {advice}")
     wanted = [source.columns.get(role, role) for role in ROLES[:4]]
     hints = (suggestion(cell, ["latitude", "longitude"], cutoff=0.8) for cell in row)
     hint = next((hint for hint in hints if hint and hint.split("'")[1] not in row), "")
@@ -215,9 +252,10 @@ def _no_header(lines: Sequence[str], source: Source) -> InputError:
     )
 
 
+def _row_rank(delimiter: str, row: list[str]) -> tuple[bool, bool, int]:
+    is_numeric = sum(map(_is_number, row)) >= 2
+    return is_numeric, is_numeric and delimiter != ",", len(row)
+
+
 def _is_number(cell: str) -> bool:
-    try:
-        parse_number(cell.replace(",", "."))
-    except ValueError:
-        return False
-    return True
+    return number_in(cell) is not None

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,7 @@ from typing import Any
 from sweep_coverage.formats.document import Document
 from sweep_coverage.formats.maps.map_file import load_map
 from sweep_coverage.formats.names import distinct_names, plain_name, shown
-from sweep_coverage.formats.scenario.places import Places, file_at
+from sweep_coverage.formats.scenario.places import Places, file_at, warn_of_degrees
 from sweep_coverage.formats.scenario.rules import (
     check_rules,
     uses_robot_key,
@@ -33,14 +32,11 @@ from sweep_coverage.model.scenario import (
 )
 from sweep_coverage.model.task import TASKS, Task
 
-_log = logging.getLogger(__name__)
-
 SCENARIO_VERSION = 1
 
 _TEXT_KEYS = frozenset(
-    {"name", "robot", "point", "map", "keepout_mask", "file", "feature", "encoding"}
+    {"name", "robot", "point", "map", "keepout_mask", "file", "feature", "section", "encoding"}
 )
-_PLAUSIBLE_YAW = 6.3
 _PLACE_KEYS = frozenset({"name", "x", "y", "lat", "lon", "yaw"})
 
 
@@ -150,11 +146,7 @@ def _robots(document: Document, places: Places, default: Robot) -> tuple[Robot, 
         if start is None and "yaw" in entry:
             problem = f"{entry['yaw']} needs a start too: x and y, or lat and lon"
             raise document.error(["robots", index, "yaw"], problem)
-        if abs(entry.get("yaw", 0.0)) > _PLAUSIBLE_YAW:
-            where = document.where(["robots", index, "yaw"])
-            _log.warning(
-                "%s: %g is read as radians, though it looks like degrees.", where, entry["yaw"]
-            )
+        warn_of_degrees(document, ["robots", index, "yaw"], entry.get("yaw"))
         pose = None if start is None else Pose(*start, float(entry.get("yaw", 0.0)))
         robots.append(
             replace(default, name=name, start=pose, **_figures(entry, document.data["task"]))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import math
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,8 +16,9 @@ from sweep_coverage.formats import limits
 from sweep_coverage.formats.document import Document, Keys
 from sweep_coverage.formats.files import named_file, similar_file
 from sweep_coverage.formats.names import distinct_names, plain_name, shown
+from sweep_coverage.formats.points.angles import FULL_TURN
 from sweep_coverage.formats.points.reader import read_features
-from sweep_coverage.formats.points.source import Features, Shape, Source
+from sweep_coverage.formats.points.source import FILE_KEYS, Features, Shape, Source
 from sweep_coverage.formats.scenario import paths_and_zones
 from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.geometry import Datum, Polygon, Position
@@ -26,8 +27,6 @@ from sweep_coverage.site.projection import TRUE_RANGE, central_datum, to_metres
 
 _log = logging.getLogger(__name__)
 
-_FILE_KEYS = ("encoding", "decimal", "units", "columns")
-
 
 def file_at(document: Document, keys: Keys, name: str) -> Path:
     """Return the file that a key names, which must exist."""
@@ -35,6 +34,13 @@ def file_at(document: Document, keys: Keys, name: str) -> Path:
     if not os.path.exists(path):
         raise document.error(keys, f"there is no file {shown(name)}.{similar_file(path)}")
     return path
+
+
+def warn_of_degrees(document: Document, keys: Keys, yaw: float | None) -> None:
+    """Warn of a yaw that is past a full turn."""
+    if yaw and abs(yaw) > FULL_TURN:
+        where = document.where(keys)
+        _log.warning("%s: %g is read as radians, though it looks like degrees.", where, yaw)
 
 
 class Places:
@@ -62,13 +68,18 @@ class Places:
             names = [plain_name(item.get("name", "")) for item in details]
             dwells = [float(item.get("dwell", 0.0)) for item in details]
             weights = [float(item.get("weight", 1.0)) for item in details]
+            yaws = [float(item["yaw"]) if "yaw" in item else None for item in details]
+            if odd := [index for index, yaw in enumerate(yaws) if abs(yaw or 0) > FULL_TURN]:
+                warn_of_degrees(self._document, ["points", odd[0], "yaw"], yaws[odd[0]])
         else:
             features, options = self._read(entry, ["points"])
             if not features.positions:
                 raise features.source.error(
                     None, f"it holds no points{paths_and_zones.contents(features)}"
                 )
+            _log.info("%s: read %s.", features.source.path, features.summary())
             positions = self._in_frame(features, features.positions)
+            yaws = features.yaws
             usual = float(options.get("dwell", 0.0))
             names = features.names
             dwells = [usual if dwell is None else dwell for dwell in features.dwells]
@@ -85,7 +96,7 @@ class Places:
                 len(renamed),
             )
         xs, ys = zip(*positions, strict=True)
-        return tuple(map(Point, unique, xs, ys, dwells, weights))
+        return tuple(map(Point, unique, xs, ys, dwells, weights, yaws))
 
     def path(self) -> GuardedPath:
         """Return the path, which has a length and not too many samples."""
@@ -95,7 +106,7 @@ class Places:
         if ("line" in entry) == ("file" in entry):
             raise document.error(["path"], f"needs one of 'line' and 'file', not {shown(entry)}")
         if isinstance(entry.get("line"), list):
-            for key in entry.keys() & {*_FILE_KEYS, "feature"}:
+            for key in entry.keys() & {*FILE_KEYS, "feature"}:
                 raise document.error(["path", key], f"{shown(entry[key])} applies only to a file")
             line = self.positions(entry["line"], ["path", "line"])
         else:
@@ -157,7 +168,10 @@ class Places:
         if any(found):
             self._first_in_metres = self._first_in_metres or self._document.where(keys)
         if in_degrees:
-            projected = self._project(list(in_degrees.values()), self._document.where(keys))
+            indices = list(in_degrees)
+            projected = self._project(
+                list(in_degrees.values()), lambda at: self._document.where([*keys, indices[at]])
+            )
             for index, position in zip(in_degrees, projected, strict=True):
                 found[index] = position
         return found
@@ -200,24 +214,27 @@ class Places:
         options: dict[str, Any] = {"file": entry} if isinstance(entry, str) else entry
         path = file_at(self._document, keys, options["file"])
         self._unused_shapes.pop(path, None)
-        settings = {key: options[key] for key in _FILE_KEYS if key in options}
+        settings = {key: options[key] for key in FILE_KEYS if key in options}
         on_map = self._has_map and self.datum is None
         source = Source(path, str(keys[0]), on_map=on_map, **settings)
-        if (reading := (path, repr(settings))) not in self._already_read:
+        if (reading := (path, repr((settings, source.wants_points)))) not in self._already_read:
             self._already_read[reading] = read_features(source)
         return replace(self._already_read[reading], source=source), options
 
     def _in_frame(self, features: Features, positions: Sequence[Position]) -> list[Position]:
         if features.geographic and positions:
-            return self._project(positions, str(features.source.path))
+            if positions is features.positions:
+                return self._project(positions, features.where)
+            return self._project(positions, lambda _: str(features.source.path))
         self._first_in_metres = self._first_in_metres or str(features.source.path)
         return list(positions)
 
-    def _project(self, lon_lat: Sequence[Position], where: str) -> list[Position]:
+    def _project(self, lon_lat: Sequence[Position], where: Callable[[int], str]) -> list[Position]:
+        """Return metres. ``where`` names the place in a file of the pair with some index."""
         if self.datum is None:
             if self._has_map:
                 raise InputError(
-                    f"{where}: latitude {lon_lat[0][1]:.10g}, longitude {lon_lat[0][0]:.10g} "
+                    f"{where(0)}: latitude {lon_lat[0][1]:.10g}, longitude {lon_lat[0][0]:.10g} "
                     "cannot be put on the map without `datum`, the lat and lon of its origin"
                 )
             self.datum = central_datum(lon_lat)
@@ -227,7 +244,7 @@ class Places:
             _log.warning(
                 "%s: longitude %.10g, latitude %.10g lies %.0f km from the datum. Check it: so far "
                 "out, distances are wrong by more than 0.1%%.",
-                where,
+                where(int(distances.argmax())),
                 *lon_lat[int(distances.argmax())],
                 distances.max() / 1000,
             )

@@ -34,6 +34,17 @@ def warn_of_unused_keys(document: Document, scenario: Scenario) -> None:
         _log.warning("%s: this is ignored, since %s.", document.where(keys), reason)
 
 
+def warn_of_headings(scenario: Scenario) -> None:
+    """As a run begins, say that its robots will not turn to the points' headings."""
+    names = [point.name for point in scenario.points if point.yaw is not None]
+    if names and TASKS[scenario.task].visits:
+        _log.warning(
+            "%s a yaw, but robots do not turn to it: each makes its visit facing the way it "
+            "arrived. The Nav2 export does face each point's yaw.",
+            f"{len(names):,} points have" if names[1:] else f"the point {shown(names[0])} has",
+        )
+
+
 def _check_fleet(document: Document, scenario: Scenario) -> None:
     task, listed = TASKS[scenario.task], isinstance(document.data.get("robots"), list)
     if not scenario.robots and scenario.max_period is None:

@@ -1,0 +1,234 @@
+"""Find the lists of waypoints in YAML or JSON, among whatever other settings it holds."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from sweep_coverage.formats.document import Document, Keys
+from sweep_coverage.formats.names import plain_name, shown, suggestion
+from sweep_coverage.formats.points.number_rows import likely_row_lengths
+from sweep_coverage.formats.points.pose_entries import (
+    LONGEST_ROW,
+    PoseEntry,
+    is_number,
+    numbers_in,
+    pose_entry,
+    word_of,
+)
+from sweep_coverage.formats.points.source import Source
+
+_LIST_KEY = re.compile(
+    r"(points|poses|goals|stops|locations|positions|targets|stations|places|rooms|nodes|wps"
+    r"|routes?|paths?|patrol|trajectory|(point|goal|pose|wp)s?(list|array|xy|xyyaw|flat))$"
+)
+_SETTING_KEY = re.compile(
+    r"tolerance|covariance|footprint|velocit|accel|decel|deadband|matrix|orientation|quaternion"
+    r"|(^|_)(vel|gains?|pid|limits?|size|colou?r|rgba?|scale|offset|noise|bounds|config|ids)$",
+    re.IGNORECASE,
+)
+_NO_STOP_KEY = re.compile(
+    r"^(origin|datum|mapsize|robots|chargers|keepout)$|^init(ial)?pos|obstacle"
+)
+"""These are places, but no waypoints unless they are listed among some."""
+_AXIS_KEY = re.compile(
+    r"(.*[_.])?(x|y|lat|lon|latitude|longitude|yaw|theta|heading|name|q[xyzw]|z|w)s?([_.].*)?",
+    re.IGNORECASE,
+)
+
+
+@dataclass
+class PoseList:
+    """The waypoints under one key. ``flat`` holds numbers that are yet to be cut into rows."""
+
+    keys: Keys
+    entries: list[PoseEntry] = field(default_factory=list)
+    unplaced: list[int | str] = field(default_factory=list)
+    flat: list[Any] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        return ".".join(plain_name(str(key)) for key in self.keys)
+
+
+def chosen_lists(document: Document, source: Source) -> list[PoseList]:
+    """Return the lists under ``section``, else all that are likeliest to hold the waypoints."""
+    finder = _ListFinder(document, source)
+    found = list(finder.search(document.data, []))
+    if source.section:
+        chosen = [one for one in found if f".{source.section}." in f".{one.name}."]
+    else:
+        best = max(map(_rank, found), default=None)
+        chosen = [one for one in found if _rank(one) == best]
+    names = [one.name for one in found]
+    if source.section and not chosen:
+        hint = suggestion(source.section, names) or f" Its lists are {shown(names)}."
+        raise source.error(None, f"no waypoints are under {shown(source.section)}.{hint}")
+    if not chosen:
+        raise source.error(
+            None,
+            f"no waypoints are found in {shown(document.data)}. Each needs x and y, lat and lon, "
+            "a position, or numbers as in [x, y, yaw]. Other keys are named as in "
+            f"{source.setting('columns: {x: KEY, y: KEY}')}.",
+        )
+    if not source.section and len(found) > 1:
+        _warn_of_choice(found, chosen, source)
+    for one in chosen:
+        if one.flat:
+            one.entries = finder.cut(one)
+    return chosen
+
+
+def _rank(one: PoseList) -> tuple[bool, bool]:
+    is_named = any(_LIST_KEY.search(word_of(key)) for key in one.keys)
+    is_lone = len(one.entries) == 1 and bool(one.entries[0].label) and not is_named
+    return is_named, not is_lone
+
+
+def _warn_of_choice(found: list[PoseList], chosen: list[PoseList], source: Source) -> None:
+    read = [one.name or "the top level" for one in chosen]
+    left = [one for one in found if _rank(one) != _rank(chosen[0])]
+    problem = f"the waypoints under {shown(read if read[1:] else read[0])} are read"
+    if left:
+        labels = [one.name or one.entries[0].label for one in left]
+        problem += f", but not {shown(labels if labels[1:] else labels[0])}"
+    if len(chosen) == 1 and chosen[0].name:
+        source.assumed["section"] = chosen[0].name
+    example = next((one.name for one in chosen if one.name), "KEY")
+    source.warn(None, f"{problem}. To choose, write as in {source.setting(f'section: {example}')}.")
+
+
+class _ListFinder:
+    def __init__(self, document: Document, source: Source) -> None:
+        self._document, self._source = document, source
+        self._asked_for = (source.section or "").split(".")
+
+    def search(self, node: Any, keys: Keys) -> Iterator[PoseList]:
+        """Yield the list that a value is, if it is one, and then those inside it."""
+        if not isinstance(node, dict | list):
+            return
+        if node and isinstance(node, list) and is_number(node[0]):
+            is_listed = not keys or _LIST_KEY.search(word_of(keys[-1]))
+            if len(node) > LONGEST_ROW or (
+                len(node) > 1 and (is_listed or keys[-1] in self._asked_for)
+            ):
+                yield PoseList(keys, flat=node)
+            return
+        if not keys and isinstance(node, dict) and (entry := self._entry(node, "", node)):
+            yield PoseList(keys, [entry])
+            return
+        if isinstance(node, dict) and (parallel := self._parallel_lists(node, keys)):
+            yield parallel
+            return
+        is_named = bool(keys and _LIST_KEY.search(word_of(keys[-1])))
+        own = PoseList(keys)
+        inner: list[PoseList] = []
+        for key, child in node.items() if isinstance(node, dict) else enumerate(node):
+            if isinstance(key, str) and self._is_passed_over(key, child, is_named):
+                continue
+            if entry := self._entry(child, key, node):
+                entry.place = self._place(node, keys, key)
+                own.entries.append(entry)
+            elif lists := list(self.search(child, [*keys, key])):
+                inner += lists
+            elif isinstance(key, int) or self._is_broken_entry(child, is_named):
+                own.unplaced.append(self._place(node, keys, key))
+        if own.entries:
+            yield own
+        yield from inner
+
+    def cut(self, one: PoseList) -> list[PoseEntry]:
+        """Cut a flat list into rows: as stated, else a row to a line, else by its numbers."""
+        source, numbers = self._source, numbers_in(one.flat)
+        places = [self._place(one.flat, one.keys, index) for index in range(len(one.flat))]
+        if not numbers:
+            index = next(at for at, value in enumerate(one.flat) if not is_number(value))
+            raise source.error(places[index], f"{shown(one.flat[index])} is not a number")
+        on_a_line = set(Counter(places).values())
+        lengths = likely_row_lengths(numbers)
+        if source.row_length:
+            lengths = [int(source.row_length)]
+        elif len(on_a_line) == 1 and places[0] != places[-1] and min(on_a_line) in (2, 3, 4, 7):
+            lengths = [min(on_a_line)]
+        if not lengths or len(numbers) % lengths[0]:
+            rows = f"rows of {lengths[0]}" if lengths else "pairs or triples"
+            remedy = f"Mend the list, or write {source.setting('row_length: N')}"
+            raise source.error(places[0], f"{len(numbers)} numbers do not make {rows}. {remedy}.")
+        length = lengths[0]
+        if lengths[1:]:
+            source.assumed["row_length"] = length
+            other = source.setting(f"row_length: {lengths[1]}")
+            problem = f"the {len(numbers)} numbers are read {length} to a point."
+            source.warn(places[0], f"{problem} For {lengths[1]}, write {other}.")
+        starts = range(0, len(numbers), length)
+        return [PoseEntry(row=numbers[at : at + length], place=places[at]) for at in starts]
+
+    def _is_passed_over(self, key: str, child: Any, in_named_list: bool) -> bool:
+        if key in self._asked_for:
+            return False
+        if in_named_list:  # A stop may well be called "scale" or "origin".
+            return "toleran" in key.lower()
+        is_keyed = isinstance(child, dict) and pose_entry(child, self._source.columns)
+        is_setting = _SETTING_KEY.search(key) and not (is_keyed and "_" not in key)
+        return bool(is_setting or _NO_STOP_KEY.search(word_of(key)))
+
+    def _is_broken_entry(self, child: Any, in_named_list: bool) -> bool:
+        if isinstance(child, dict):
+            return in_named_list
+        return isinstance(child, list) and any(map(is_number, child))
+
+    def _entry(self, child: Any, key: str | int, parent: Any) -> PoseEntry | None:
+        label = key if isinstance(key, str) else ""
+        entry = pose_entry(child, self._source.columns)
+        if entry is None and isinstance(parent, list) and isinstance(child, dict):
+            if len(child) != 1:
+                return None
+            ((label, child),) = child.items()
+            entry = pose_entry(child, self._source.columns)
+        if entry is None or self._holds_a_list(child):
+            return None
+        is_flat = len(entry.row) > LONGEST_ROW or (
+            len(entry.row) > 3 and (_LIST_KEY.search(word_of(label)) or label in self._asked_for)
+        )
+        if label and is_flat and isinstance(child, list):
+            return None
+        entry.label = label
+        return entry
+
+    def _holds_a_list(self, node: Any) -> bool:
+        return isinstance(node, dict) and any(
+            isinstance(child, dict | list)
+            and _LIST_KEY.search(word_of(key))
+            and next(self.search(child, [key]), None)
+            for key, child in node.items()
+        )
+
+    def _parallel_lists(self, node: dict[str, Any], keys: Keys) -> PoseList | None:
+        """Return the waypoints of lists such as ``goal_x`` and ``goal_y``, side by side."""
+        families: dict[tuple[str, str], dict[str, str]] = {}
+        for key, child in node.items():
+            if isinstance(child, list) and (parts := _AXIS_KEY.fullmatch(key)):
+                before, axis, after = parts.groups("")
+                unit = after if after[1:] in ("deg", "rad") else ""
+                family = families.setdefault((before, after.removesuffix(unit)), {})
+                family[axis.lower() + unit] = key
+        for family in families.values():
+            axes = family.keys() & {"x", "y", "lat", "lon", "latitude", "longitude"}
+            if len(axes) < 2 or not all(numbers_in(node[family[axis]]) for axis in axes):
+                continue
+            counts = {key: len(node[key]) for key in family.values()}
+            place = self._place(node, keys, family[min(axes)])
+            if len(set(counts.values())) > 1:
+                raise self._source.error(place, f"the lists differ in length: {shown(counts)}")
+            rows = zip(*(node[key] for key in family.values()), strict=True)
+            entries = [PoseEntry(dict(zip(family, row, strict=True)), place=place) for row in rows]
+            return PoseList(keys, entries)
+        return None
+
+    def _place(self, node: Any, keys: Keys, key: str | int) -> int | str:
+        line = self._document.lines.get((id(node), key))
+        steps = (f"[{at}]" if isinstance(at, int) else f".{plain_name(at)}" for at in (*keys, key))
+        return line or "".join(steps).lstrip(".")
