@@ -10,8 +10,8 @@ from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.geometry import Position
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.model.task import TASKS
-from sweep_coverage.site.areas import is_blocked
 from sweep_coverage.site.map_geometry import TOLERANCE
+from sweep_coverage.site.place_causes import Causes, is_off_map
 from sweep_coverage.site.site import Site
 
 MOST_NAMED = 5
@@ -56,19 +56,25 @@ def check_places(scenario: Scenario, site: Site) -> None:
         unusable += [
             (f"point {point.name!r} is", point.position, math.inf)
             for point in scenario.points
-            if _is_off_map(site, point.position)
+            if is_off_map(site, point.position)
         ]
     if unusable:
-        lines = [_complaint(site, *place, served) for place in unusable[:MOST_NAMED]]
+        anchors = [places[np.argmax(regions == region)] for region in served]
+        causes = Causes(scenario, site, np.reshape(anchors, (-1, 2)))
+        # What no smaller robot or margin would mend comes first.
+        inside = site.is_inside_obstacle([position for _, position, _ in unusable])
+        named = [unusable[index] for index in np.argsort(~inside, kind="stable")[:MOST_NAMED]]
+        lines = [
+            f"{subject} at ({at[0]:g}, {at[1]:g}), {causes.of(at, radius)}; "
+            + _remedy(site, at, served)
+            for subject, at, radius in named
+        ]
         if len(unusable) > MOST_NAMED:
             lines.append(f"and {len(unusable) - MOST_NAMED} more")
         raise InputError(source + "\n".join(lines))
 
 
-def _complaint(
-    site: Site, subject: str, position: Position, radius: float, served: set[int]
-) -> str:
-    text = f"{subject} at ({position[0]:g}, {position[1]:g}), {_cause(site, position, radius)}"
+def _remedy(site: Site, position: Position, served: set[int]) -> str:
     # Found with room to spare, so that it is still usable when rounded to centimetres.
     roomy = Site(site.map, site.keepout, site.keepout_mask, site.clearance + 0.01)
     edges = [site.nearest_free(position, region) for region in served or [None]]
@@ -80,34 +86,6 @@ def _complaint(
     options = [place for place in options if not served or site.regions(place)[0] in served]
     options = options or [edge for edge in edges if edge]
     if not options:
-        return f"{text}; no place on the site has {site.clearance:g} m of clearance"
+        return f"no place on the site has {site.clearance:g} m of clearance"
     x, y = min(options, key=lambda place: math.dist(place, position))
-    return f"{text}; the nearest usable place is ({x:.10g}, {y:.10g})"
-
-
-def _is_off_map(site: Site, position: Position) -> bool:
-    if site.map is None:
-        return False
-    column, row = site.map.to_grid(position)
-    return not (0 <= row < site.map.cells.shape[0] and 0 <= column < site.map.cells.shape[1])
-
-
-def _cause(site: Site, position: Position, radius: float) -> str:
-    """``radius`` is that of the body at a place that may be inside the margin, else infinite."""
-    if _is_off_map(site, position):
-        return "off the map"
-    if site.map is not None and is_blocked(site.map, np.array([position]), walled_in=True)[0]:
-        column, row = site.map.to_grid(position).astype(int)
-        return "in unknown space" if site.map.cells[row, column] < 0 else "in a wall"
-    if site.is_inside_obstacle(position)[0]:
-        return "in a keep-out zone"
-    if not site.is_free(position)[0]:
-        room = site.wall_distance(position)[0]
-        near = f"{room:.3g} m from a wall or zone"
-        if radius == math.inf:
-            return f"{near}, where the robot's radius and margin need {site.clearance:g} m"
-        if room < radius - TOLERANCE:
-            return f"{near}, where the robot's radius needs {radius:g} m"
-        if not site.is_free(site.exits(position))[0]:
-            return f"{near}, with no short straight way out to {site.clearance:g} m of clearance"
-    return "out of reach: no gap wide enough leads there"
+    return f"the nearest usable place is ({x:.10g}, {y:.10g})"

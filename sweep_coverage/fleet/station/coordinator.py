@@ -25,7 +25,6 @@ from sweep_coverage.fleet.station.watchdog import Watchdog
 from sweep_coverage.fleet.timing import EARLY, Complaints, SteadyTime
 from sweep_coverage.formats.run.folder import STATE, SUMMARY, RunFolder, read_run
 from sweep_coverage.formats.run.summary import Summary
-from sweep_coverage.formats.scenario.rules import warn_of_headings
 from sweep_coverage.model.errors import CoverageError, InputError
 from sweep_coverage.model.event import Event
 from sweep_coverage.model.plan import Plan
@@ -74,7 +73,6 @@ class Coordinator:
         writes_poses: bool = True,
         _history: tuple[Ledger, SavedState] | None = None,
     ) -> None:
-        warn_of_headings(scenario)
         ledger = _history[0] if _history else Ledger(scenario)
         self._saved = _history[1] if _history else None
         saved = self._saved

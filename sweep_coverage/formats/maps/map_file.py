@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import logging
 import os
+import re
 import warnings
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
@@ -20,7 +21,7 @@ from sweep_coverage.formats.document import Document
 from sweep_coverage.formats.files import named_file, read_bytes, similar_file, write_atomically
 from sweep_coverage.formats.names import shown, suggestion
 from sweep_coverage.formats.schema import known_keys, validate
-from sweep_coverage.formats.yaml_document import read_yaml
+from sweep_coverage.formats.yaml_document import parse_yaml, read_yaml
 from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.geometry import Flags, Pose
 from sweep_coverage.model.occupancy import FREE, OCCUPIED, UNKNOWN, OccupancyMap
@@ -32,6 +33,8 @@ _IMAGE_FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF")
 _SAVED_UNKNOWN = 205
 """The grey in which map savers write unknown space."""
 _WHITE = 255
+_LONGEST_SETTINGS = 100_000
+"""Bytes. A map's YAML file has a few hundred."""
 
 
 def load_map(path: str | Path, *, mask: bool = False) -> OccupancyMap:
@@ -57,6 +60,24 @@ def load_map(path: str | Path, *, mask: bool = False) -> OccupancyMap:
         )
     cells = np.ascontiguousarray(cells[::-1])
     return OccupancyMap(cells, float(settings["resolution"]), origin, _blocked_from(settings))
+
+
+def is_map(path: Path) -> bool:
+    """Say whether a file is meant as a map, though it may be a faulty one, and not as points."""
+    if path.suffix.lower() in IMAGE_SUFFIXES:
+        return True
+    content = read_bytes(path, limits.MAX_DATA_BYTES)
+    if len(content) > _LONGEST_SETTINGS:
+        return False
+    # The keys are ASCII, so the encoding need not be known.
+    text = content.replace(b"\xa0", b" ").replace(b"\0", b"").decode("ascii", "ignore")
+    try:
+        settings = parse_yaml(text, path).data
+        keys = set(settings) if isinstance(settings, dict) else set()
+    except InputError:
+        keys = set(re.findall(r"(?m)^(\w+) *[:=]", text))
+    known = {key.lower() for key in keys} & known_keys("map")
+    return "image" in known or bool(known & {"occupied_thresh", "free_thresh"})
 
 
 def explored_part(path: Path, grid: OccupancyMap) -> OccupancyMap:

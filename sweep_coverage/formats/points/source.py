@@ -54,6 +54,17 @@ class Source:
         """Whether places to visit are wanted, and not the corners of a path or zone."""
         return self.key == "points"
 
+    def settled_keys(self) -> dict[str, Any]:
+        """Return the keys with which the file is read again as it has been, and with no guess."""
+        stated = {key: getattr(self, key) for key in FILE_KEYS if getattr(self, key)}
+        keys = self.assumed | stated
+        if columns := {**self.assumed.get("columns", {}), **self.columns}:
+            keys["columns"] = {
+                role: int(title) if str(title).isdecimal() else title
+                for role, title in columns.items()
+            }
+        return keys
+
     def text(self, content: bytes, declared: str | None = None) -> str:
         """Decode the file, given any encoding that it declares."""
         remedy = f"name its code page, as in {self.setting('encoding: cp1250')}"

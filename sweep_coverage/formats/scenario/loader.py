@@ -13,6 +13,7 @@ from sweep_coverage.formats.scenario.places import Places, file_at, warn_of_degr
 from sweep_coverage.formats.scenario.rules import (
     check_rules,
     uses_robot_key,
+    warn_of_headings,
     warn_of_unused_keys,
 )
 from sweep_coverage.formats.schema import check_version, known_keys, validate
@@ -87,6 +88,8 @@ def load_scenario(path: str | Path, *, datum: Datum | None = None) -> Scenario:
     check_rules(document, scenario)
     places.warn_of_unused()
     warn_of_unused_keys(document, scenario)
+    if description.visits:
+        warn_of_headings(points, path)
     return scenario
 
 

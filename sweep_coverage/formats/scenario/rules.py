@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 from sweep_coverage.formats.document import Document, Keys
 from sweep_coverage.formats.names import shown, suggestion
+from sweep_coverage.model.point import Point
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.model.task import TASKS, Task
 
@@ -34,13 +36,13 @@ def warn_of_unused_keys(document: Document, scenario: Scenario) -> None:
         _log.warning("%s: this is ignored, since %s.", document.where(keys), reason)
 
 
-def warn_of_headings(scenario: Scenario) -> None:
-    """As a run begins, say that its robots will not turn to the points' headings."""
-    names = [point.name for point in scenario.points if point.yaw is not None]
-    if names and TASKS[scenario.task].visits:
+def warn_of_headings(points: Sequence[Point], source: str | Path) -> None:
+    """Say that robots will not turn to the headings of points that they visit."""
+    if names := [point.name for point in points if point.yaw is not None]:
         _log.warning(
-            "%s a yaw, but robots do not turn to it: each makes its visit facing the way it "
-            "arrived. The Nav2 export does face each point's yaw.",
+            "%s: %s a yaw. Plans and exports keep it, but robots driven by sweep_coverage do not "
+            "turn to it: each makes its visit facing the way it arrived.",
+            source,
             f"{len(names):,} points have" if names[1:] else f"the point {shown(names[0])} has",
         )
 
