@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import argparse
+import logging
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from sweep_coverage.cli.options import add_scenario
@@ -24,7 +27,8 @@ def run(args: argparse.Namespace) -> int:
     from sweep_coverage.site.place_checks import check_places
     from sweep_coverage.site.site import site_of
 
-    scenario = load_scenario(args.scenario)
+    with _saying_what_is_read():
+        scenario = load_scenario(args.scenario)
     check_places(scenario, site_of(scenario))
     fleet = counted(len(scenario.robots), "robot") if scenario.robots else "a fleet to be sized"
     points = counted(len(scenario.points), "point")
@@ -40,3 +44,18 @@ def run(args: argparse.Namespace) -> int:
         if warning := tolerance_warning(scenario, plan):
             print(f"warning: {warning}", file=sys.stderr)
     return 0
+
+
+@contextmanager
+def _saying_what_is_read() -> Iterator[None]:
+    """Print what the readers log of how they took each file."""
+    logger, notes = logging.getLogger("sweep_coverage.formats"), logging.StreamHandler(sys.stdout)
+    notes.addFilter(lambda record: record.levelno == logging.INFO)
+    level = logger.level
+    logger.setLevel(logging.INFO)
+    logger.addHandler(notes)
+    try:
+        yield
+    finally:
+        logger.removeHandler(notes)
+        logger.setLevel(level)

@@ -39,6 +39,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # A name that the terminal cannot show must not end the command.
         sys.stdout.reconfigure(errors="backslashreplace")
     warnings = logging.StreamHandler()
+    warnings.setLevel(logging.WARNING)
     warnings.setFormatter(logging.Formatter("warning: %(message)s"))
     logger = logging.getLogger("sweep_coverage")
     logger.addHandler(warnings)

@@ -24,7 +24,7 @@ from sweep_coverage.model.errors import InputError
 _INTEGER = re.compile(r"[+-]?[0-9]{1,18}")
 _DECIMAL = re.compile(r"[+-]?([0-9]+(_[0-9]{3})*\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
-_PLAIN_TAGS = re.compile("tag:yaml.org,2002:(str|int|float|bool|null|seq|map|python/tuple)")
+_PLAIN_TAGS = re.compile("tag:yaml.org,2002:(str|int|float|bool|null|seq|map)")
 _MERGE_KEY = "<<"
 
 

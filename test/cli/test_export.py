@@ -10,6 +10,7 @@ from support.files import VERSION_1, scenario_of
 from sweep_coverage.cli.main import main
 from sweep_coverage.formats.plan_file import load_plan, save_plan
 from sweep_coverage.model.plan import Waypoint
+from sweep_coverage.model.point import Point
 from sweep_coverage.site.projection import to_metres
 
 PLAN = load_plan(VERSION_1 / "plan.json")
@@ -34,6 +35,31 @@ def test_geojson_reads_back_as_the_same_points(tmp_path, export, datum):
     route = json.loads((tmp_path / "a.geojson").read_bytes())["features"][-1]
     line = route["geometry"]["coordinates"]
     assert (len(line), line[0], route["properties"]["visits"]) == (4, line[-1], ["door", "Tür"])
+
+
+@pytest.mark.parametrize("suffix", ["csv", "geojson", "yaml", "plan"])
+def test_every_export_reads_back_without_its_corners_and_repeats(tmp_path, export, suffix):
+    points = (
+        Point("=a: #1", 1, 2, dwell=5, yaw=0.0),
+        Point("007", 4, 2, weight=3),
+        Point("Tür", 4, 6, yaw=-2.5),
+    )
+    visits = [Waypoint(at.x, at.y, at.name, at.dwell) for at in points]
+    route = (visits[0], Waypoint(2, 0), *visits[1:], visits[1])
+    plan = replace(PLAN, points=points, missions=(replace(MISSION, waypoints=route),))
+    assert export(plan, f"a.{suffix}") == 0
+    text = f"task: patrol\nrobots: 1\npoints: a.{suffix}\ndatum: {{lat: 52.2, lon: 0.12}}"
+    assert {
+        replace(at, x=round(at.x, 3), y=round(at.y, 3), yaw=at.yaw and round(at.yaw, 6))
+        for at in scenario_of(tmp_path, text).points
+    } == set(points)
+
+
+@pytest.mark.parametrize(("count", "is_long"), [(400, False), (600, True)])
+def test_a_long_qgc_plan_gets_a_warning(export, capsys, count, is_long):
+    route = tuple(Waypoint(index, 0) for index in range(count))
+    assert export(replace(PLAN, missions=(replace(MISSION, waypoints=route),)), "a.plan") == 0
+    assert ("hold only about 500" in capsys.readouterr().err) == is_long
 
 
 def test_csv_has_a_row_for_each_waypoint_and_no_formula(tmp_path, export):

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.files import VERSION_1, write
-from support.samples import GEOJSON, GPX, KML, TABLE, TSPLIB
+from support.samples import GEOJSON, GPX, KML, QGC_PLAN, TABLE, TSPLIB, WAYPOINTS, WPL
 
 from sweep_coverage.formats.maps.map_file import load_map
 from sweep_coverage.formats.plan_file import load_plan
@@ -48,7 +48,7 @@ def damaged(content, edits):
 
 def is_sound(points):
     names = {point.name for point in points}
-    numbers = [number for at in points for number in (at.x, at.y, at.dwell, at.weight)]
+    numbers = [number for at in points for number in (at.x, at.y, at.dwell, at.weight, at.yaw or 0)]
     return len(names) == len(points) > 0 and all(names) and all(map(math.isfinite, numbers))
 
 
@@ -68,6 +68,7 @@ def folder(tmp_path_factory):
 
 
 SAMPLES = {"csv": TABLE, "geojson": GEOJSON, "kml": KML, "gpx": GPX, "tsp": TSPLIB}
+SAMPLES |= {"yaml": WAYPOINTS, "plan": QGC_PLAN, "waypoints": WPL}
 SAMPLES = {suffix: text.encode() for suffix, text in SAMPLES.items()} | {"kmz": zipped(KML)}
 
 

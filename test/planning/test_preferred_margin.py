@@ -109,7 +109,7 @@ def test_a_robot_may_stay_inside_the_margin(task):
 
 
 def test_a_body_in_the_wall_and_a_point_inside_the_margin_are_refused():
-    with pytest.raises(InputError, match=r"0.15 m from a wall.* radius needs 0.2 m"):
+    with pytest.raises(InputError, match=r"0.15 m from a keep-out zone.* radius needs 0.2 m"):
         plan(scenario("sweep", (3.85, 0.0, 0.0)))
     with pytest.raises(InputError, match=r"point 'p' .* radius and margin need 0.3 m"):
         plan(docked("sweep", points=(Point("p", *DOCK.position),)))

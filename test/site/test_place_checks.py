@@ -32,7 +32,10 @@ def vet(scenario):
         ((-7.0, 0.5), "off the map"),
         ((2.5, 3.5), "in a keep-out zone"),
         ((3.9, 1.0), "0.1 m from a wall"),
-        ((6.0, 2.0), "out of reach"),
+        ((1.1, 1.5), r"0.1 m from unknown space at \(1.00, 1.50\)"),
+        ((1.9, 2.9), "0.141 m from a keep-out zone"),
+        ((2.0, 0.1), "0.1 m from the map's edge"),
+        ((6.0, 2.0), "out of reach: no gap 0.6 m wide leads there;"),
     ],
 )
 def test_an_unusable_point_is_named_with_a_place_that_works(place, cause):
@@ -59,3 +62,22 @@ def test_a_target_may_be_on_a_wall_but_not_off_the_map():
     with pytest.raises(InputError, match="stray") as caught:
         vet(replace(SITE, task="place", points=targets))
     assert "painting" not in str(caught.value)
+
+
+SMALL, BIG = (Robot(name, radius=size, start=Pose(2, 2)) for name, size in (("s", 0.2), ("b", 0.5)))
+DOOR = drawn_map("....#.. ....... ....#.. ....#..")
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"robots": (SMALL, BIG)}, r"largest robot, 'b'\), though 's' alone would fit"),
+        ({"keepout": (((4, 0), (5, 0), (5, 4), (4, 4)),)}, "a keep-out zone closes the way"),
+        ({"map": drawn_map("....#.. ....?.. ....#.. ....#..")}, "except through unknown space"),
+    ],
+)
+def test_what_closes_a_door_is_named(changes, cause):
+    scenario = replace(SITE, map=DOOR, keepout=(), points=(Point("store", 6.0, 2.0),))
+    vet(scenario)
+    with pytest.raises(InputError, match=f"'store' is at .*out of reach: .*{cause}"):
+        vet(replace(scenario, **changes))

@@ -45,3 +45,24 @@ NODE_COORD_SECTION
 3 5 60
 EOF
 """
+
+WPL = """QGC WPL 110
+0	1	0	16	0	0	0	0	50.4	-4.18	80	1
+1	0	3	178	1	2	0	0	0	0	0	1
+2	0	3	16	5	0	0	0	50.401	-4.185	0	1
+3	0	3	201	0	0	0	0	50.5	-4.2	0	1
+4	0	3	16	0	0	0	0	50.402	-4.186	0	1
+5	0	3	115	180	0	0	0	0	0	0	1
+"""
+QGC_PLAN = """{"fileType": "Plan", "mission": {"items": [
+{"command": 16, "frame": 3, "doJumpId": 1, "params": [5, 0, 0, 90, 50.401, -4.185, 0]},
+{"type": "ComplexItem", "TransectStyleComplexItem": {"VisualTransectPoints": [[50.402, -4.186]]}}
+]}}"""
+WAYPOINTS = """patrol:
+  waypoints:
+    door: {position: {x: 1, y: 2}, orientation: [0, 0, 0.6, 0.8], wait: 5}
+    gate: [4, 2, 1.57]
+  goal_x: [1.5, 7]
+  goal_y: [6, 3]
+  stops: [1, 8, 0, 5, 8, 90]
+"""

@@ -24,7 +24,7 @@ _TILT = 0.2
 """The most that a quaternion's x or y comes to on a robot that stands on the floor."""
 _WITH_UNIT = re.compile(r"(.*?) ?(°|deg|degrees|rad|radians)?", re.IGNORECASE | re.DOTALL)
 _OF_PI = re.compile(r"([+-]?)(?:([\d.]+) ?\*? ?)?(?:pi|π)(?: ?/ ?([1-9]\d?))?", re.IGNORECASE)
-_SURELY_HEADINGS = ("yaw", "theta", "heading")
+_SURELY_HEADINGS = ("yaw", "theta", "heading", "bearing")
 """In GIS data, a title such as "angle" is more likely to mean something else."""
 _IN_WORDS = {
     "radians": "radians",
@@ -105,9 +105,11 @@ def settle_yaws(features: Features) -> None:
         usual = _unit(bare, title, features) if bare else ""
         for index, (value, unit) in angles.items():
             features.yaws[index] = _radians(value, unit or usual)
+        if title and len(written) > 1:
+            source.assumed.pop("angles", None)  # The key would apply to them all.
         if title:
             words = _IN_WORDS.get(usual, "the unit that each gives")
-            features.remarks.append(f"headings from {shown(title)}, in {words}")
+            features.remarks.append(f"headings from {shown(title)} in {words}")
     if not written and features.positions:
         features.remarks.append("no headings")
 
@@ -125,6 +127,9 @@ def _parse(cell: object, title: str) -> tuple[float, str] | None:
         value = cell
     elif (text := str(cell).strip()).lower() in NO_VALUE | {"nan", ".nan", "any"}:
         return None
+    elif called := re.fullmatch(r"(deg|rad)\(([^()]+)\)", text):  # As rosparam has it.
+        inner = _parse(called[2], title)
+        return inner and (inner[0], "degrees" if called[1] == "deg" else "radians")
     elif of_pi := _OF_PI.fullmatch(text):
         value = float(of_pi[1] + (of_pi[2] or "1")) * math.pi / int(of_pi[3] or 1)
         unit = "radians"
@@ -143,7 +148,7 @@ def _unit(values: list[float], title: str, features: Features) -> str:
     if source.angles or unit in RADIANS:
         return source.angles or "radians"
     largest = max(values, key=abs)
-    is_bearing = features.geographic and word == "heading"
+    is_bearing = word == "bearing" or (features.geographic and word == "heading")
     if unit in DEGREES and not is_bearing:
         return "degrees"
     if unit not in DEGREES and abs(largest) <= FULL_TURN and not (is_bearing and largest):

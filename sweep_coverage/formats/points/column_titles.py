@@ -32,7 +32,7 @@ RADIANS = _spellings((1.0, "rad rads radian radians"))
 
 _QUATERNION_FORMS = "q{0} quat{0} quaternion{0} orientation{0} orient{0} ori{0} o{0} rot{0} {0}q"
 _AXIS_FORMS = "{0} {0}coord {0}coordinate {0}pos {0}position coord{0} pos{0} position{0} point{0}"
-_AXIS_FORMS += " pose{0} map{0} goal{0}"
+_AXIS_FORMS += " pose{0} map{0} goal{0} target{0} waypoint{0} wp{0} world{0} p{0}"
 _MESSAGE_PREFIX = re.compile(r"\A(field)?(pose)*(?=(position|orientation)[xyzw]\Z)")
 """What ``rostopic echo -p`` and bag converters put before the fields of a pose."""
 _HEADINGS = {
@@ -45,7 +45,7 @@ _HEADINGS = {
     "weight": ["weight"],
     "yaw": [
         *("yaw", "theta", "yawangle", "poseyaw", "posetheta", "th", "psi", "heading"),
-        *("orientation", "angle", "rotation", "direction"),
+        *("orientation", "angle", "rotation", "direction", "bearing", "rz"),
     ],
     **{f"q{axis}": _QUATERNION_FORMS.format(axis).split() for axis in "xyzw"},
 }

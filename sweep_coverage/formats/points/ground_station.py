@@ -21,6 +21,7 @@ _STOPS = (
     mavlink.NAV_LOITER_TO_ALTITUDE,
 )
 _ENDS = (mavlink.NAV_TAKEOFF, mavlink.NAV_LAND, mavlink.NAV_VTOL_TAKEOFF, mavlink.NAV_VTOL_LAND)
+_TURNS = "VisualTransectPoints"
 
 
 @dataclass
@@ -56,8 +57,13 @@ def read_qgc_plan(root: dict[str, Any], source: Source) -> Features:
         # An export also holds its approach and corners. The first release did not name visits.
         lap = next((at.params[0] for at in items if at.command == mavlink.DO_JUMP), 0.0)
         looped = [item for number, item in enumerate(items, 1) if not number < lap]
-        items = [item for item in items if item.point] or looped
-    return _features(items, "a QGroundControl plan", source)
+        visits = {str(item.point.get("name")): item for item in items if item.point}
+        items = list(visits.values()) or looped
+    features = _features(items, "a QGroundControl plan", source)
+    fence = root.get("geoFence")
+    if isinstance(fence, dict) and any(map(fence.get, ("polygons", "circles", "polygon"))):
+        source.warn("geoFence", "the fence is not read, so routes may cross it. See `keepout`.")
+    return features
 
 
 def read_wpl(content: bytes, source: Source) -> Features:
@@ -95,6 +101,13 @@ def _plan_items(entries: Any, trail: str, source: Source) -> Iterator[_MissionIt
             pattern = entry.get("TransectStyleComplexItem")
             if isinstance(pattern, dict) and pattern.get("Items"):
                 yield from _plan_items(pattern["Items"], f"{place}.Items", source)
+            elif (
+                isinstance(pattern, dict)
+                and isinstance(turns := pattern.get(_TURNS), list)
+                and turns
+            ):
+                made = [{"command": mavlink.NAV_WAYPOINT, "params": _params_at(at)} for at in turns]
+                yield from _plan_items(made, f"{place}.{_TURNS}", source)
             else:
                 kind = shown(entry.get("complexItemType"))
                 source.warn(place, f"the pattern {kind} lists no waypoints, and is left out.")
@@ -110,6 +123,10 @@ def _plan_items(entries: Any, trail: str, source: Source) -> Iterator[_MissionIt
             raise source.error(place, problem) from None
         name = f"wp{entry['doJumpId']}" if "doJumpId" in entry else ""
         yield _MissionItem(place, name, command, frame, params, point)
+
+
+def _params_at(lat_lon: Any) -> list[Any]:
+    return [0, 0, 0, None, *(lat_lon[:2] if isinstance(lat_lon, list) else ()), 0]
 
 
 def _features(items: list[_MissionItem], kind: str, source: Source) -> Features:

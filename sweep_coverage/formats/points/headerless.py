@@ -4,7 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from sweep_coverage.formats.points.number_rows import columns_entry, counts_rows, read_rows
+from sweep_coverage.formats.points.number_rows import (
+    LONGITUDE_FIRST,
+    columns_entry,
+    counts_rows,
+    read_rows,
+    rises_steadily,
+)
 from sweep_coverage.formats.points.numbers import parse_number
 from sweep_coverage.formats.points.source import Source
 
@@ -28,16 +34,26 @@ def column_advice(rows: Sequence[Sequence[str]], source: Source) -> str:
         if None not in column
     }
     places = list(columns)
+    names = [
+        at
+        for at, column in enumerate(cells)
+        if set(parsed[at]) == {None} and len(set(column)) == len(column) > 1
+    ]
     if len(places) < 2:
         return f"Add one, or number them, as in {source.setting('columns: {x: N, y: N}')}."
 
-    def advice(chosen: list[int]) -> str:
+    def advice(chosen: list[int], *, is_hedged: bool = False) -> str:
         reading = read_rows(list(zip(*(columns[at] for at in chosen), strict=True)))
         roles = {role: chosen[index] for role, index in reading.roles.items()}
         if "yaw" in roles and (reading.doubt or not any(columns[roles["yaw"]])):
             del roles["yaw"]
+        is_recognised = len(chosen) < 4 or len(roles) > 2 or "lat" in roles
+        if len(names) == 1:
+            roles["name"] = names[0]
         setting = source.setting(columns_entry(roles))
-        return setting + " if latitude comes first" * bool("lat" in roles and reading.doubt)
+        if LONGITUDE_FIRST in reading.doubt:
+            return f"{setting} if latitude comes first"
+        return setting if is_recognised or is_hedged else f"{setting} if x and y come first"
 
     if len(places) > 2:
         first = columns[places[0]]
@@ -45,9 +61,12 @@ def column_advice(rows: Sequence[Sequence[str]], source: Source) -> str:
         stands_out = whole == [True, False, False] and len(set(first)) == len(first)
         if counts_rows(first) and (first[0] > 1e9 or (stands_out and len(rows) > 2)):
             return f"Add one, or write {advice(places[1:])}."
-        if counts_rows(first) or stands_out:
+        is_pose = "qw" in read_rows(list(zip(*columns.values(), strict=True))).roles
+        is_pose = is_pose and len(places) in (4, 7)
+        if not is_pose and (counts_rows(first) or stands_out or rises_steadily(first)):
             return (
-                f"Add one. Or, if column {places[0] + 1} only labels the rows, write "
-                f"{advice(places[1:])}; if it is a coordinate, {advice(places)}."
+                f"Add one. Or, if column {places[0] + 1} is a label or a time, write "
+                f"{advice(places[1:], is_hedged=True)}; if it is a coordinate, "
+                f"{advice(places, is_hedged=True)}."
             )
     return f"Add one, or write {advice(places)}."

@@ -13,6 +13,8 @@ from sweep_coverage.formats.points.angles import FULL_TURN, QUATERNION, is_unit
 from sweep_coverage.formats.points.degrees import huddle_like_degrees
 
 Rows = Sequence[Sequence[float]]
+LONGITUDE_FIRST = "longitude may come first"
+_UNREAD_HEADING = "one of the other numbers may be a heading"
 
 
 @dataclass(frozen=True)
@@ -27,10 +29,10 @@ def read_rows(rows: Rows, may_be_degrees: bool = True) -> RowReading:
     """Return the likely meaning of rows of one length that begin with a position."""
     width, columns = len(rows[0]), list(zip(*rows, strict=True))
     if may_be_degrees and huddle_like_degrees(np.array([row[:2] for row in rows])):
-        if abs(rows[0][0]) > 90:
-            return RowReading({"lon": 0, "lat": 1})
-        doubt = "" if abs(rows[0][1]) > 90 else "longitude may come first"
-        return RowReading({"lat": 0, "lon": 1}, doubt)
+        roles = {"lon": 0, "lat": 1} if abs(rows[0][0]) > 90 else {"lat": 0, "lon": 1}
+        doubts = [LONGITUDE_FIRST] * (max(map(abs, rows[0][:2])) <= 90)
+        doubts += [_UNREAD_HEADING] * any(len(set(column)) > 1 for column in columns[2:])
+        return RowReading(roles, " and ".join(doubts))
     position = {"x": 0, "y": 1}
     if width == 2:
         return RowReading(position)
@@ -46,12 +48,14 @@ def read_rows(rows: Rows, may_be_degrees: bool = True) -> RowReading:
     if width == 3:
         if len(rows) > 1 and len(set(columns[2])) == 1 and not _is_square(columns[2][0]):
             return RowReading(position, "the third number, taken for a height, may be a heading")
-        return RowReading(position | {"yaw": 2})
+        # Typed heights are round and positive. Headings soon go negative, or to a right angle.
+        are_heights = all(at > 0 and at == round(at, 1) and not _is_square(at) for at in columns[2])
+        return RowReading(position | {"yaw": 2}, "the third number may be a height" * are_heights)
     if width == 6 and max(map(abs, columns[3] + columns[4])) < 0.2:
         return RowReading(position | {"yaw": 5})
     if width == 4 and max(columns[2]) - min(columns[2]) < 0.05:
         return RowReading(position | {"yaw": 3}, "the last number may be other than a heading")
-    return RowReading(position, "one of the other numbers may be a heading")
+    return RowReading(position, _UNREAD_HEADING)
 
 
 def columns_entry(roles: Mapping[str, int]) -> str:
@@ -76,6 +80,12 @@ def counts_rows(column: Sequence[float]) -> bool:
     if column[0] > 1e9:
         return all(step >= 0 for step in steps)
     return column[0].is_integer() and all(step == 1 for step in steps)
+
+
+def rises_steadily(column: Sequence[float]) -> bool:
+    """Say whether a column could be seconds from the start of a log, or a serial number."""
+    steps = [after - before for before, after in pairwise(column)]
+    return len(steps) > 1 and min(steps) > 0
 
 
 def _is_square(angle: float) -> bool:

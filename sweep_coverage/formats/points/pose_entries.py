@@ -77,9 +77,10 @@ def _coordinate_keys(keys: tuple[str, ...], stated: tuple[tuple[str, str], ...])
 def pose_entry(node: Any, stated: Mapping[str, str]) -> PoseEntry | None:
     """Return the waypoint that a value is, or None. ``stated`` is the scenario's ``columns``."""
     if not isinstance(node, dict):
-        return _row_entry(node)
+        return _row_entry(node, stated)
     scalars = {key: item for key, item in node.items() if not isinstance(item, dict | list)}
-    entry = PoseEntry() if coordinate_keys(tuple(scalars), stated) else _held_entry(node, stated)
+    single = tuple(key for key, item in scalars.items() if not str(item).startswith("["))
+    entry = PoseEntry() if coordinate_keys(single, stated) else _held_entry(node, stated)
     if entry is None:
         return None
     entry.fields = scalars | entry.fields
@@ -90,30 +91,46 @@ def pose_entry(node: Any, stated: Mapping[str, str]) -> PoseEntry | None:
     return entry
 
 
-def _row_entry(node: Any) -> PoseEntry | None:
+def _row_entry(node: Any, stated: Mapping[str, str]) -> PoseEntry | None:
+    """Return a waypoint such as ``[1, 2, 0]``, ``[door, [1, 2], 0]`` or ``"door, 1, 2"``."""
     if len(row := numbers_in(node)) >= 2:
         return PoseEntry(row=row)
-    if not isinstance(node, list) or len(node) < 2:
+    if isinstance(node, str) and (parts := re.fullmatch(r"([^,:]+)[,:](.+)", node[:300])):
+        node = [parts[1], *numbers_in(parts[2])]
+    if not isinstance(node, list) or not 2 <= len(node) <= LONGEST_ROW + 1:
         return None
-    for name, rest in ((node[0], node[1:]), (node[-1], node[:-1])):
-        if isinstance(name, str) and len(row := numbers_in(rest)) >= 2:
-            return PoseEntry({"name": name}, row)
-    position, orientation = numbers_in(node[0]), numbers_in(node[1])
-    if len(node) == 2 and (len(position), len(orientation)) == (3, 4):
-        return PoseEntry(row=position, row_key="position", quaternion=orientation)
+    if all(isinstance(item, dict) and len(item) == 1 for item in node):  # Each key has a dash.
+        merged = {key: value for item in node for key, value in item.items()}
+        return pose_entry(merged, stated) if len(merged) == len(node) else None
+    fields: dict[str, Any] = {}
+    if isinstance(node[-1], dict) and is_number(node[0]):  # As in Open-RMF's graphs.
+        fields = {key: at for key, at in node[-1].items() if not isinstance(at, dict | list)}
+        node = node[:-1]
+    elif isinstance(node[0], str) and not numbers_in(node[0]):
+        fields, node = {"name": node[0]}, node[1:]
+    elif isinstance(node[-1], str) and not numbers_in(node[-1]):
+        fields, node = {"name": node[-1]}, node[:-1]
+    if len(row := numbers_in(node[0] if len(node) == 1 else node)) >= 2:
+        return PoseEntry(fields, row)
+    if len(node) == 2 and len(row := numbers_in(node[0])) in (2, 3):
+        if is_number(node[1]):
+            return PoseEntry(fields | {"yaw": node[1]}, row, "position")
+        if len(quaternion := numbers_in(node[1])) == 4:
+            return PoseEntry(fields, row, "position", quaternion)
     return None
 
 
 def _held_entry(node: dict[str, Any], stated: Mapping[str, str]) -> PoseEntry | None:
     keys = {word_of(key): key for key in node}
     for word in (*_POSE_KEYS, *_LOOSE_POSE_KEYS):
-        if word not in keys:
+        held = node.get(keys.get(word, ""))
+        if word not in keys or not (isinstance(held, dict | list) or numbers_in(held)):
             continue
-        entry = pose_entry(node[keys[word]], stated)
+        entry = pose_entry(held, stated)
         if entry is None or len(entry.row) > LONGEST_ROW:
             return None
         others = (node[keys[at]] for at in keys.keys() - {word, *_ORIENTATION_KEYS})
-        if word in _LOOSE_POSE_KEYS and any(_is_like(item, node[keys[word]]) for item in others):
+        if word in _LOOSE_POSE_KEYS and any(_is_like(item, held) for item in others):
             return None
         entry.row_key = entry.row_key or word
         return entry
@@ -132,6 +149,8 @@ def _take_orientation(entry: PoseEntry, value: Any, unit: str) -> None:
         parts = {word_of(key): item for key, item in value.items()}
         if "w" in parts:
             entry.fields |= {f"q{axis}": parts.get(axis, 0.0) for axis in "xyzw"}
+        elif list(parts) == ["r1", "r2", "r3", "r4"]:
+            entry.quaternion = numbers_in(list(parts.values()))
         elif "z" in parts and "yaw" not in parts:
             entry.fields[yaw] = parts["z"]
         else:

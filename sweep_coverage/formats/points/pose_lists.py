@@ -8,8 +8,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from sweep_coverage.formats.document import Document, Keys
+from sweep_coverage.formats.document import Document, Keys, parse_json
 from sweep_coverage.formats.names import plain_name, shown, suggestion
+from sweep_coverage.formats.points.axis_keys import (
+    Family,
+    list_families,
+    number_families,
+    values_in,
+)
 from sweep_coverage.formats.points.number_rows import likely_row_lengths
 from sweep_coverage.formats.points.pose_entries import (
     LONGEST_ROW,
@@ -20,6 +26,7 @@ from sweep_coverage.formats.points.pose_entries import (
     word_of,
 )
 from sweep_coverage.formats.points.source import Source
+from sweep_coverage.model.errors import InputError
 
 _LIST_KEY = re.compile(
     r"(points|poses|goals|stops|locations|positions|targets|stations|places|rooms|nodes|wps"
@@ -31,13 +38,9 @@ _SETTING_KEY = re.compile(
     re.IGNORECASE,
 )
 _NO_STOP_KEY = re.compile(
-    r"^(origin|datum|mapsize|robots|chargers|keepout)$|^init(ial)?pos|obstacle"
+    r"^(origin|datum|mapsize|chargers|keepout|edges|lanes)$|^init(ial)?(pos|point)|obstacle"
 )
 """These are places, but no waypoints unless they are listed among some."""
-_AXIS_KEY = re.compile(
-    r"(.*[_.])?(x|y|lat|lon|latitude|longitude|yaw|theta|heading|name|q[xyzw]|z|w)s?([_.].*)?",
-    re.IGNORECASE,
-)
 
 
 @dataclass
@@ -59,7 +62,8 @@ def chosen_lists(document: Document, source: Source) -> list[PoseList]:
     finder = _ListFinder(document, source)
     found = list(finder.search(document.data, []))
     if source.section:
-        chosen = [one for one in found if f".{source.section}." in f".{one.name}."]
+        chosen = [one for one in found if one.name == source.section]
+        chosen = chosen or [one for one in found if f".{source.section}." in f".{one.name}."]
     else:
         best = max(map(_rank, found), default=None)
         chosen = [one for one in found if _rank(one) == best]
@@ -79,6 +83,11 @@ def chosen_lists(document: Document, source: Source) -> list[PoseList]:
     for one in chosen:
         if one.flat:
             one.entries = finder.cut(one)
+    labels = [entry.label for one in chosen for entry in one.entries if entry.label]
+    if len(set(labels)) < len(labels):  # Each room or robot has its own wp1.
+        for one in chosen:
+            for entry in one.entries if one.keys and chosen[1:] else ():
+                entry.label = entry.label and f"{one.keys[-1]}.{entry.label}"
     return chosen
 
 
@@ -88,12 +97,18 @@ def _rank(one: PoseList) -> tuple[bool, bool]:
     return is_named, not is_lone
 
 
+def _names_in(one: PoseList, chosen: list[PoseList]) -> list[str]:
+    """Return a list's name or, if a chosen list lies inside it, the names of its own entries."""
+    is_around = any(list(other.keys[: len(one.keys)]) == list(one.keys) for other in chosen)
+    return [entry.label or one.name for entry in one.entries] if is_around else [one.name]
+
+
 def _warn_of_choice(found: list[PoseList], chosen: list[PoseList], source: Source) -> None:
     read = [one.name or "the top level" for one in chosen]
     left = [one for one in found if _rank(one) != _rank(chosen[0])]
     problem = f"the waypoints under {shown(read if read[1:] else read[0])} are read"
     if left:
-        labels = [one.name or one.entries[0].label for one in left]
+        labels = [name for one in left for name in _names_in(one, chosen)]
         problem += f", but not {shown(labels if labels[1:] else labels[0])}"
     if len(chosen) == 1 and chosen[0].name:
         source.assumed["section"] = chosen[0].name
@@ -120,15 +135,17 @@ class _ListFinder:
         if not keys and isinstance(node, dict) and (entry := self._entry(node, "", node)):
             yield PoseList(keys, [entry])
             return
-        if isinstance(node, dict) and (parallel := self._parallel_lists(node, keys)):
-            yield parallel
-            return
+        families = list_families(node, self._source.columns) if isinstance(node, dict) else {}
+        yield from self._side_by_side(node, keys, families)
+        used = {key for family in families.values() for key in family.values()}
         is_named = bool(keys and _LIST_KEY.search(word_of(keys[-1])))
-        own = PoseList(keys)
+        own = PoseList(keys, self._by_prefix(node, keys) if isinstance(node, dict) else [])
         inner: list[PoseList] = []
         for key, child in node.items() if isinstance(node, dict) else enumerate(node):
-            if isinstance(key, str) and self._is_passed_over(key, child, is_named):
+            if key in used or (isinstance(key, str) and self._is_passed_over(key, child, is_named)):
                 continue
+            if isinstance(key, str) and isinstance(child, str) and _LIST_KEY.search(word_of(key)):
+                child = _unquoted(child)
             if entry := self._entry(child, key, node):
                 entry.place = self._place(node, keys, key)
                 own.entries.append(entry)
@@ -136,6 +153,8 @@ class _ListFinder:
                 inner += lists
             elif isinstance(key, int) or self._is_broken_entry(child, is_named):
                 own.unplaced.append(self._place(node, keys, key))
+        if wrapped := self._wrapped(node, keys, inner):
+            own.entries, inner = own.entries + wrapped, []
         if own.entries:
             yield own
         yield from inner
@@ -171,6 +190,8 @@ class _ListFinder:
             return False
         if in_named_list:  # A stop may well be called "scale" or "origin".
             return "toleran" in key.lower()
+        if key == "robots":
+            return not any(_rank(one)[0] for one in self.search(child, [key]))
         is_keyed = isinstance(child, dict) and pose_entry(child, self._source.columns)
         is_setting = _SETTING_KEY.search(key) and not (is_keyed and "_" not in key)
         return bool(is_setting or _NO_STOP_KEY.search(word_of(key)))
@@ -182,6 +203,8 @@ class _ListFinder:
 
     def _entry(self, child: Any, key: str | int, parent: Any) -> PoseEntry | None:
         label = key if isinstance(key, str) else ""
+        if label and isinstance(child, str) and not numbers_in(child):
+            return None
         entry = pose_entry(child, self._source.columns)
         if entry is None and isinstance(parent, list) and isinstance(child, dict):
             if len(child) != 1:
@@ -206,29 +229,61 @@ class _ListFinder:
             for key, child in node.items()
         )
 
-    def _parallel_lists(self, node: dict[str, Any], keys: Keys) -> PoseList | None:
-        """Return the waypoints of lists such as ``goal_x`` and ``goal_y``, side by side."""
-        families: dict[tuple[str, str], dict[str, str]] = {}
-        for key, child in node.items():
-            if isinstance(child, list) and (parts := _AXIS_KEY.fullmatch(key)):
-                before, axis, after = parts.groups("")
-                unit = after if after[1:] in ("deg", "rad") else ""
-                family = families.setdefault((before, after.removesuffix(unit)), {})
-                family[axis.lower() + unit] = key
-        for family in families.values():
-            axes = family.keys() & {"x", "y", "lat", "lon", "latitude", "longitude"}
-            if len(axes) < 2 or not all(numbers_in(node[family[axis]]) for axis in axes):
-                continue
-            counts = {key: len(node[key]) for key in family.values()}
-            place = self._place(node, keys, family[min(axes)])
+    def _side_by_side(self, node: Any, keys: Keys, families: dict[str, Family]) -> list[PoseList]:
+        """Return the waypoints of keys such as ``goal_x`` and ``goal_y``."""
+        found = []
+        for name, family in families.items():
+            columns = {key: values_in(node[key]) for key in family.values()}
+            counts = {key: len(values) for key, values in columns.items()}
+            place = self._place(node, keys, next(iter(columns)))
             if len(set(counts.values())) > 1:
                 raise self._source.error(place, f"the lists differ in length: {shown(counts)}")
-            rows = zip(*(node[key] for key in family.values()), strict=True)
+            rows = zip(*(columns[key] for key in family.values()), strict=True)
             entries = [PoseEntry(dict(zip(family, row, strict=True)), place=place) for row in rows]
-            return PoseList(keys, entries)
-        return None
+            is_named = name and (len(families) > 1 or _LIST_KEY.search(word_of(name)))
+            found.append(PoseList([*keys, name] if is_named else keys, entries))
+        return found
+
+    def _by_prefix(self, node: dict[str, Any], keys: Keys) -> list[PoseEntry]:
+        return [
+            PoseEntry(
+                {title: node[key] for title, key in family.items()},
+                label=name,
+                place=self._place(node, keys, next(iter(family.values()))),
+            )
+            for name, family in number_families(node).items()
+        ]
+
+    def _wrapped(self, node: Any, keys: Keys, inner: list[PoseList]) -> list[PoseEntry]:
+        """Return the children as waypoints, if each holds one pose and under the same key."""
+        labels = {one.entries[0].label if len(one.entries) == 1 else "" for one in inner}
+        if len(inner) < 2 or len(labels) > 1 or not (label := labels.pop()):
+            return []
+        entries = []
+        for one in inner:
+            key = one.keys[len(keys)]
+            child = node[key]
+            if key in self._asked_for or not (isinstance(child, dict) and label in child):
+                return []
+            renamed = {"pose" if at == label else at: item for at, item in child.items()}
+            if not (entry := pose_entry(renamed, self._source.columns)):
+                return []
+            entry.label = key if isinstance(key, str) else ""
+            entry.place = self._place(node, keys, key)
+            entries.append(entry)
+        return entries
 
     def _place(self, node: Any, keys: Keys, key: str | int) -> int | str:
         line = self._document.lines.get((id(node), key))
         steps = (f"[{at}]" if isinstance(at, int) else f".{plain_name(at)}" for at in (*keys, key))
         return line or "".join(steps).lstrip(".")
+
+
+def _unquoted(text: str) -> Any:
+    """Return the list that text spells, as parameters do that may not be nested, or the text."""
+    try:
+        spelled = parse_json(text.replace("(", "[").replace(")", "]"), "").data
+    except InputError:
+        rows = [numbers_in(part) for part in text.strip("; ").split(";")]
+        return (rows if rows[1:] else rows[0]) if all(rows) else text
+    return spelled if isinstance(spelled, list) else text

@@ -147,13 +147,20 @@ def _choose(
     source.assumed["columns"] = dict(zip(used, titles, strict=True))
     if is_route_export(row):
         return used
-    choice = source.setting(f"columns: {{{other[0]}: HEADING, {other[1]}: HEADING}}")
+    first, second = (_as_key(row, index) for index in _indices(other, row, source))
+    choice = source.setting(f"columns: {{{other[0]}: {first}, {other[1]}: {second}}}")
     source.warn(
         line,
         f"the points have both x and y, and lon and lat. {' and '.join(used)} are used. For the "
         f"others, write {choice}.",
     )
     return used
+
+
+def _as_key(row: list[str], index: int) -> str:
+    """Return a column's heading if it can be typed with no quotes, else its number."""
+    title = row[index].strip()
+    return title if title.isidentifier() else str(index + 1)
 
 
 def _columns(row: list[str], line: int, axes: tuple[str, str], source: Source) -> dict[str, Column]:
@@ -232,6 +239,7 @@ def _no_header(lines: Sequence[str], source: Source) -> InputError:
         first = next((line.strip() for line in lines if line.strip()), None)
         problem = f"there are no columns in {shown(first)}" if first else "the file is empty"
         return source.error(None, problem)
+    rows = [at for at in rows if not any("\t" in cell.strip() for cell in at[2])] or rows
     # A comma may be a decimal mark, so another delimiter that gives numbers comes first.
     number, delimiter, row = max(rows[:5], key=lambda entry: _row_rank(*entry[1:]))
     titles = (at for at in rows if at[0] < number and (at[1], len(at[2])) == (delimiter, len(row)))

@@ -4,17 +4,25 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-from sweep_coverage.formats.document import Document
+import numpy as np
+
+from sweep_coverage.formats.document import Document, Keys
 from sweep_coverage.formats.limits import MAX_YAML_BYTES, MEGABYTE
 from sweep_coverage.formats.names import shown
 from sweep_coverage.formats.nav2_notes import read_notes
 from sweep_coverage.formats.points import angles, numbers
 from sweep_coverage.formats.points.column_titles import METRES_IN, find_column, split_heading
-from sweep_coverage.formats.points.degrees import are_degrees
-from sweep_coverage.formats.points.number_rows import RowReading, columns_entry, read_rows
+from sweep_coverage.formats.points.degrees import are_degrees, huddle_like_degrees
+from sweep_coverage.formats.points.number_rows import (
+    RowReading,
+    columns_entry,
+    counts_rows,
+    read_rows,
+)
 from sweep_coverage.formats.points.pose_entries import (
     POSITION_KEYS,
     PoseEntry,
@@ -26,14 +34,18 @@ from sweep_coverage.formats.points.pose_lists import chosen_lists
 from sweep_coverage.formats.points.source import Features, Source
 from sweep_coverage.formats.yaml_document import parse_yaml
 
-_DWELL_WORD = re.compile(r"(wait|pause|hold|stay|stop|dwell)(time|duration|for)?")
+_DWELL_WORD = re.compile(r"(wait|waiting|pause|hold|stay|stop|dwell)(time|duration|for)?")
+_NAME_WORD = re.compile(r"(waypoint|wp|node|goal|pose|location|station|room)(name|id|label)")
+_ANGLE_UNIT_WORD = re.compile(r"(angle|angular|yaw|theta|heading|orientation)units?")
 
 
 def read_yaml_waypoints(content: bytes, source: Source) -> Features:
     """Read YAML. Several documents, as ``ros2 topic echo`` prints them, make one list."""
     if len(content) > MAX_YAML_BYTES:
         raise source.error(None, f"it is past the limit of {MAX_YAML_BYTES // MEGABYTE} MB")
-    text = source.text(content)
+    text = re.sub(r"\A%YAML:", "#", source.text(content))  # OpenCV's first line.
+    text = re.sub(r"!(deg|rad)(?:rees|ians) +([\w.*/+-]+)", r"\1(\2)", text)  # rosparam's tags.
+    text = text.replace("!!python/tuple", "")  # What yaml.dump makes of a pose.
     document = parse_yaml(text, source.path, ("name", "id", "label"), several=True)
     return read_waypoints(document, source, read_notes(text) if source.wants_points else {})
 
@@ -43,6 +55,8 @@ def read_waypoints(
 ) -> Features:
     """Read the waypoints of a parsed file. ``notes`` are those of a Nav2 export."""
     lists = chosen_lists(document, source)
+    if not source.angles and (unit := _declared_angles(document.data, lists[0].keys)):
+        source = replace(source, angles=unit)
     entries = [entry for one in lists for entry in one.entries]
     source.check_count(len(entries))
     source.warn_of_unplaced([place for one in lists for place in one.unplaced])
@@ -64,12 +78,26 @@ def read_waypoints(
     if any(angle and not angle[1] for angle in features.angles):
         features.remarks.append("headings from quaternions")
     elif not (features.geographic or source.units or source.on_map or entries[0].row or notes):
-        features.geographic = are_degrees(features)
+        is_huddle = huddle_like_degrees(np.array(features.positions))
+        features.geographic = is_huddle and are_degrees(features)
     if any(features.dwells):
         features.remarks.append("with dwell times")
     if len(lists) > 1 and source.wants_points:
         features.drop_repeats()
     return features
+
+
+def _declared_angles(node: Any, keys: Keys) -> str | None:
+    """Return the unit that a key such as ``yaw_unit`` gives, beside a list or above it."""
+    unit = None
+    for step in (*keys, None):
+        if not isinstance(node, dict):
+            break
+        for key, value in node.items():
+            if _ANGLE_UNIT_WORD.fullmatch(word_of(key)) and isinstance(value, str):
+                unit = {"deg": "degrees", "rad": "radians"}.get(value[:3].lower(), unit)
+        node = node.get(step)
+    return unit
 
 
 def _name_row_numbers(entries: list[PoseEntry], features: Features) -> None:
@@ -117,7 +145,13 @@ def _row_reading(entries: list[PoseEntry], has_heading: bool, source: Source) ->
     may_be_degrees = not (source.on_map or source.units in METRES_IN or entries[0].quaternion)
     is_position = entries[0].row_key in POSITION_KEYS and len(rows[0]) == 3
     if not (has_heading or is_position):
-        return read_rows(rows, may_be_degrees)
+        reading = read_rows(rows, may_be_degrees)
+        is_unexplained = len(rows[0]) > 3 and len(reading.roles) == 2
+        if is_unexplained and len(rows) > 2 and counts_rows([row[0] for row in rows]):
+            rest = read_rows([row[1:] for row in rows], may_be_degrees).roles
+            roles = {"name": 0} | {role: at + 1 for role, at in rest.items()}
+            return RowReading(roles, "the first number may be other than a name")
+        return reading
     reading = read_rows([row[:2] for row in rows], may_be_degrees)
     thirds = [value for row in rows for value in row[2:3]]
     if not (has_heading or reading.doubt) and max(thirds) - min(thirds) > 0.5:
@@ -186,6 +220,8 @@ def _add(entry: PoseEntry, axes: tuple[str, str], features: Features) -> None:
             key = key if word_of(key) == "dwell" else _dwell_title(key, value)
         if value is not None:
             properties[key] = value
+            if _NAME_WORD.fullmatch(word_of(key)) and "name" not in source.columns:
+                properties.setdefault("name", value)
     features.add_point((across, up), entry.place, properties)
     parts = _quaternion_keys(tuple(entry.fields), tuple(source.columns.items()))
     if parts and not features.angles[-1]:

@@ -77,7 +77,7 @@ class Places:
                 raise features.source.error(
                     None, f"it holds no points{paths_and_zones.contents(features)}"
                 )
-            _log.info("%s: read %s.", features.source.path, features.summary())
+            _log.info("Read %s: %s", features.source.path, features.summary())
             positions = self._in_frame(features, features.positions)
             yaws = features.yaws
             usual = float(options.get("dwell", 0.0))

@@ -12,6 +12,7 @@ from scipy.spatial import KDTree
 from sweep_coverage.formats.scenario.starter_rooms import room_labels
 from sweep_coverage.model.geometry import Flags, Floats, Integers, Position
 from sweep_coverage.model.point import Point
+from sweep_coverage.site.map_geometry import FREE_SPACE_SLACK
 from sweep_coverage.site.site import Site
 
 FLEET_SIZE = 3
@@ -20,7 +21,7 @@ _FEWEST_POINTS, _MOST_POINTS = 6, 24
 _LARGE_ROOM = 4.0
 """Square metres of floor that a robot's centre can reach."""
 _MOST_ROOMS = 200
-_NOTABLE_SHARE = 0.05
+_NOTABLE_SHARE = 0.03
 _SAMPLES, _MOST_SAMPLES = 6000, 40_000
 _ROOM_STEP = 0.4
 """Metres between samples at which rooms can still be told apart."""
@@ -52,8 +53,16 @@ def cut_off_parts(site: Site, floor: shapely.Polygon) -> list[shapely.Polygon]:
     """Return the large regions that a robot cannot reach from the floor, other than outdoors."""
     least = max(_LARGE_ROOM, _NOTABLE_SHARE * floor.area)
     parts = [part for part in shapely.get_parts(site.free_space) if part.area >= least]
-    apart = (part for part in parts if not part.convex_hull.contains(floor))
+    apart = (part for part in parts if part != floor and not _meets_map_edge(site, part))
     return sorted(apart, key=lambda part: -part.area)
+
+
+def _meets_map_edge(site: Site, part: shapely.Polygon) -> bool:
+    if site.map is None:
+        return False
+    corners = site.map.to_grid(shapely.get_coordinates(part.exterior))
+    cells = np.minimum(corners, site.map.cells.shape[::-1] - corners).min()
+    return bool(cells < FREE_SPACE_SLACK * site.clearance / site.map.resolution + 0.5)
 
 
 def roomy_places(site: Site, region: shapely.Polygon) -> Floats:

@@ -48,3 +48,10 @@ def test_doubt_is_refused(tmp_path, text, keys, hint):
 def test_degrees_across_a_country_get_a_warning(tmp_path, caplog):
     features_of(tmp_path / "a.csv", "x,y\n-0.1276,51.5072\n-3.1883,55.9533\n-2.2426,53.4808\n")
     assert "are read as metres" in caplog.text
+
+
+def test_a_record_at_null_island_is_named_and_left_out(tmp_path, caplog):
+    path = tmp_path / "a.csv"
+    assert features_of(path, "name,lat,lon\na,50.4,-4.1\nnew,0,0\nb,50.5,-4").names == ["a", "b"]
+    assert "line 3: 'new' is at latitude 0, longitude 0" in caplog.text
+    assert len(features_of(path, "lat,lon\n0,0\n0.001,0.002").positions) == 2

@@ -107,3 +107,20 @@ def test_public_points_load_as_degrees(path):
     features = read_features(Source(path))
     assert features.geographic
     assert len(features.positions) > 80
+
+
+@pytest.mark.parametrize("edge", [{"coordinates": [[[1, 2], [4, 2]]]}, {}])
+def test_a_nav2_route_graph_is_in_the_maps_metres_whatever_its_crs(tmp_path, edge):
+    members = [
+        ({"id": 7}, {"type": "Point", "coordinates": [1, 2]}),
+        ({"id": 8}, {"type": "Point", "coordinates": [4, 2]}),
+        ({"id": 9, "startid": 7, "endid": 8}, {"type": "MultiLineString", **edge}),
+    ]
+    graph = {
+        "type": "FeatureCollection",
+        "crs": {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::3857"}},
+        "features": [{"type": "Feature", "properties": own, "geometry": at} for own, at in members],
+    }
+    features = features_of(tmp_path / "a.geojson", json.dumps(graph))
+    assert (features.geographic, features.lines) == (False, [])
+    assert (features.names, features.positions) == (["7", "8"], [(1, 2), (4, 2)])

@@ -123,7 +123,7 @@ def test_with_both_kinds_of_coordinate_a_map_takes_metres(path, caplog):
     text = "x,y,lat,lon\n1,2,50,4\n"
     assert features_of(path, text, on_map=True).positions == [(1, 2)]
     assert features_of(path, text).positions == [(4, 50)]
-    assert "columns: {x: HEADING" in caplog.text
+    assert "columns: {x: x, y: y}" in caplog.text
 
 
 REFUSED = {
