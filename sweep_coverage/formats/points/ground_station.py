@@ -43,9 +43,13 @@ class _MissionItem:
 
 def is_qgc_plan(root: Any) -> bool:
     """Say whether parsed JSON is a QGroundControl plan, or a mission of its older releases."""
-    return isinstance(root, dict) and (
-        root.get("fileType") == "Plan" or {"groundStation", "items"} <= root.keys()
-    )
+    if not isinstance(root, dict):
+        return False
+    mission = root.get("mission", root)
+    items = mission.get("items") if isinstance(mission, dict) else None
+    first = items[0] if isinstance(items, list) and items else None
+    has_commands = isinstance(first, dict) and {"command", "params"} <= first.keys()
+    return has_commands or root.get("fileType") == "Plan" or {"groundStation", "items"} <= {*root}
 
 
 def read_qgc_plan(root: dict[str, Any], source: Source) -> Features:
@@ -121,7 +125,7 @@ def _plan_items(entries: Any, trail: str, source: Source) -> Iterator[_MissionIt
         except (AttributeError, LookupError, TypeError, ValueError, OverflowError):
             problem = f"{shown(entry)} is not a mission item, with a command and 7 params"
             raise source.error(place, problem) from None
-        name = f"wp{entry['doJumpId']}" if "doJumpId" in entry else ""
+        name = f"wp{entry['doJumpId']}".removesuffix(".0") if "doJumpId" in entry else ""
         yield _MissionItem(place, name, command, frame, params, point)
 
 

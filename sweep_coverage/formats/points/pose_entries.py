@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import Any
 
 from sweep_coverage.formats.points.column_titles import find_column, split_heading
+from sweep_coverage.formats.points.numbers import NO_VALUE
 
 LONGEST_ROW = 8
 """More numbers than this under one key are a flat list of several points."""
@@ -20,11 +21,12 @@ _LOOSE_POSE_KEYS = (
     *("goal", "goalpose", "target", "targetpose", "posestamped", "geopose", "transform", "node"),
 )
 """These hold the entry's pose, unless they are only the name of one place among several."""
-_ORIENTATION_KEYS = (
+ORIENTATION_KEYS = (
     *("orientation", "quaternion", "quat", "rotation", "rot", "ori", "orient", "q"),
     *("rpy", "euler", "orientationrpy"),
 )
-_NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+_LONGEST_TEXT = 10_000
+_NUMBER = r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?"
 _NUMBERS = re.compile(rf"[\[(]? ?{_NUMBER}(?:[,; ]+{_NUMBER})+ ?[\])]?")
 
 
@@ -50,11 +52,19 @@ def word_of(key: object) -> str:
 
 def numbers_in(node: Any) -> list[float]:
     """Return a list that is all numbers, or the numbers of text such as "1, 2, 0"."""
-    if isinstance(node, str) and len(node) < 300 and _NUMBERS.fullmatch(node.strip()):
-        return [float(number) for number in re.findall(_NUMBER, node)]
-    if isinstance(node, list) and all(map(is_number, node)):
-        return [float(number) for number in node]
-    return []
+    if isinstance(node, str) and len(node) < _LONGEST_TEXT and _NUMBERS.fullmatch(node.strip()):
+        node = [float(number) for number in re.findall(_NUMBER, node)]
+    elif isinstance(node, list) and all(isinstance(item, str) for item in node):
+        # With no decimals, numbers in quotes are more likely to be names.
+        node = list(map(unquoted_number, node)) if "." in "".join(node) else []
+    return list(map(float, node)) if isinstance(node, list) and all(map(is_number, node)) else []
+
+
+def unquoted_number(value: Any) -> Any:
+    """Return a number that is written in quotes, and any other value as it is."""
+    return (
+        float(value) if isinstance(value, str) and re.fullmatch(_NUMBER, value.strip()) else value
+    )
 
 
 def is_number(value: Any) -> bool:
@@ -85,7 +95,7 @@ def pose_entry(node: Any, stated: Mapping[str, str]) -> PoseEntry | None:
         return None
     entry.fields = scalars | entry.fields
     for key, item in node.items():
-        if word_of(key) in _ORIENTATION_KEYS and (key not in scalars or numbers_in(item)):
+        if word_of(key) in ORIENTATION_KEYS and (key not in scalars or numbers_in(item)):
             entry.fields.pop(key, None)
             _take_orientation(entry, item, split_heading(key)[1])
     return entry
@@ -95,7 +105,7 @@ def _row_entry(node: Any, stated: Mapping[str, str]) -> PoseEntry | None:
     """Return a waypoint such as ``[1, 2, 0]``, ``[door, [1, 2], 0]`` or ``"door, 1, 2"``."""
     if len(row := numbers_in(node)) >= 2:
         return PoseEntry(row=row)
-    if isinstance(node, str) and (parts := re.fullmatch(r"([^,:]+)[,:](.+)", node[:300])):
+    if isinstance(node, str) and (parts := re.fullmatch(r"([^,:]+)[,:](.+)", node[:_LONGEST_TEXT])):
         node = [parts[1], *numbers_in(parts[2])]
     if not isinstance(node, list) or not 2 <= len(node) <= LONGEST_ROW + 1:
         return None
@@ -106,9 +116,9 @@ def _row_entry(node: Any, stated: Mapping[str, str]) -> PoseEntry | None:
     if isinstance(node[-1], dict) and is_number(node[0]):  # As in Open-RMF's graphs.
         fields = {key: at for key, at in node[-1].items() if not isinstance(at, dict | list)}
         node = node[:-1]
-    elif isinstance(node[0], str) and not numbers_in(node[0]):
+    elif _is_name(node[0]):
         fields, node = {"name": node[0]}, node[1:]
-    elif isinstance(node[-1], str) and not numbers_in(node[-1]):
+    elif _is_name(node[-1]):
         fields, node = {"name": node[-1]}, node[:-1]
     if len(row := numbers_in(node[0] if len(node) == 1 else node)) >= 2:
         return PoseEntry(fields, row)
@@ -120,6 +130,10 @@ def _row_entry(node: Any, stated: Mapping[str, str]) -> PoseEntry | None:
     return None
 
 
+def _is_name(value: Any) -> bool:
+    return isinstance(value, str) and not numbers_in(value) and value.lower() not in NO_VALUE - {""}
+
+
 def _held_entry(node: dict[str, Any], stated: Mapping[str, str]) -> PoseEntry | None:
     keys = {word_of(key): key for key in node}
     for word in (*_POSE_KEYS, *_LOOSE_POSE_KEYS):
@@ -129,7 +143,7 @@ def _held_entry(node: dict[str, Any], stated: Mapping[str, str]) -> PoseEntry | 
         entry = pose_entry(held, stated)
         if entry is None or len(entry.row) > LONGEST_ROW:
             return None
-        others = (node[keys[at]] for at in keys.keys() - {word, *_ORIENTATION_KEYS})
+        others = (node[keys[at]] for at in keys.keys() - {word, *ORIENTATION_KEYS})
         if word in _LOOSE_POSE_KEYS and any(_is_like(item, held) for item in others):
             return None
         entry.row_key = entry.row_key or word

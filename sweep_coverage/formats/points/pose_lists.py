@@ -19,6 +19,7 @@ from sweep_coverage.formats.points.axis_keys import (
 from sweep_coverage.formats.points.number_rows import likely_row_lengths
 from sweep_coverage.formats.points.pose_entries import (
     LONGEST_ROW,
+    ORIENTATION_KEYS,
     PoseEntry,
     is_number,
     numbers_in,
@@ -34,7 +35,8 @@ _LIST_KEY = re.compile(
 )
 _SETTING_KEY = re.compile(
     r"tolerance|covariance|footprint|velocit|accel|decel|deadband|matrix|orientation|quaternion"
-    r"|(^|_)(vel|gains?|pid|limits?|size|colou?r|rgba?|scale|offset|noise|bounds|config|ids)$",
+    r"|(^|_)(vel|gains?|pid|limits?|size|colou?r|rgba?|scale|offset|noise|bounds|config|ids"
+    r"|range|resolution|order|sequence|indices)(_[xyz])?$",
     re.IGNORECASE,
 )
 _NO_STOP_KEY = re.compile(
@@ -91,10 +93,12 @@ def chosen_lists(document: Document, source: Source) -> list[PoseList]:
     return chosen
 
 
-def _rank(one: PoseList) -> tuple[bool, bool]:
+def _rank(one: PoseList) -> tuple[bool, bool, bool]:
+    # Such a list beside others is the order in which to visit them.
+    may_be_ids = bool(one.flat) and all(type(item) is int and item >= 0 for item in one.flat)
     is_named = any(_LIST_KEY.search(word_of(key)) for key in one.keys)
     is_lone = len(one.entries) == 1 and bool(one.entries[0].label) and not is_named
-    return is_named, not is_lone
+    return is_named, not is_lone, not may_be_ids
 
 
 def _names_in(one: PoseList, chosen: list[PoseList]) -> list[str]:
@@ -120,12 +124,14 @@ class _ListFinder:
     def __init__(self, document: Document, source: Source) -> None:
         self._document, self._source = document, source
         self._asked_for = (source.section or "").split(".")
+        self._looked_into: dict[int, tuple[Any, bool]] = {}
+        """By ``id``. The value is kept with its answer, so that its ``id`` is not used again."""
 
     def search(self, node: Any, keys: Keys) -> Iterator[PoseList]:
         """Yield the list that a value is, if it is one, and then those inside it."""
         if not isinstance(node, dict | list):
             return
-        if node and isinstance(node, list) and is_number(node[0]):
+        if node and isinstance(node, list) and (is_number(node[0]) or numbers_in(node)):
             is_listed = not keys or _LIST_KEY.search(word_of(keys[-1]))
             if len(node) > LONGEST_ROW or (
                 len(node) > 1 and (is_listed or keys[-1] in self._asked_for)
@@ -190,8 +196,10 @@ class _ListFinder:
             return False
         if in_named_list:  # A stop may well be called "scale" or "origin".
             return "toleran" in key.lower()
+        if word_of(key) in ORIENTATION_KEYS[:2]:
+            return True
         if key == "robots":
-            return not any(_rank(one)[0] for one in self.search(child, [key]))
+            return not self._has_named_list(child, key)
         is_keyed = isinstance(child, dict) and pose_entry(child, self._source.columns)
         is_setting = _SETTING_KEY.search(key) and not (is_keyed and "_" not in key)
         return bool(is_setting or _NO_STOP_KEY.search(word_of(key)))
@@ -225,9 +233,15 @@ class _ListFinder:
         return isinstance(node, dict) and any(
             isinstance(child, dict | list)
             and _LIST_KEY.search(word_of(key))
-            and next(self.search(child, [key]), None)
+            and self._has_named_list(child, key)
             for key, child in node.items()
         )
+
+    def _has_named_list(self, node: Any, key: str) -> bool:
+        if id(node) not in self._looked_into:
+            answer = any(_rank(one)[0] for one in self.search(node, [key]))
+            self._looked_into[id(node)] = node, answer
+        return self._looked_into[id(node)][1]
 
     def _side_by_side(self, node: Any, keys: Keys, families: dict[str, Family]) -> list[PoseList]:
         """Return the waypoints of keys such as ``goal_x`` and ``goal_y``."""

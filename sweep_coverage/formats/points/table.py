@@ -46,7 +46,7 @@ def read_table_text(text: str, source: Source) -> Features:
     layout = find_layout(lines, source)
     rows = _data_rows(lines, layout, features)
     if rows and source.wants_points and is_route_export(layout.header):
-        rows = _exported_points(rows, features)
+        rows = _exported_points(rows, layout, features)
     if not rows:
         raise source.error(layout.first_line, "there are no points below the header")
     cells = {
@@ -61,12 +61,15 @@ def read_table_text(text: str, source: Source) -> Features:
     return features
 
 
-def _exported_points(rows: list[tuple[str, ...]], features: Features) -> list[tuple[str, ...]]:
+def _exported_points(
+    rows: list[tuple[str, ...]], layout: TableLayout, features: Features
+) -> list[tuple[str, ...]]:
     """Return the first row of each point of a plan's routes, leaving out corners and repeats."""
     first: dict[str, int] = {}
+    column = [title.strip().lower() for title in layout.header].index("point")
     for index, row in enumerate(rows):
-        if row[3].strip():
-            first.setdefault(row[3], index)
+        if name := "".join(row[column : column + 1]).strip():
+            first.setdefault(name, index)
     if not first:
         features.source.warn(None, "these routes visit no points, so their corners are read.")
         return rows

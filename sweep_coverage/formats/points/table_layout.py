@@ -95,7 +95,7 @@ def find_header(
 
 def is_route_export(header: Sequence[str]) -> bool:
     """Say whether a table is a plan's routes, as ``export`` writes them."""
-    return [title.strip().lower() for title in header[:4]] == ["robot", "stage", "order", "point"]
+    return {title.strip().lower() for title in header} >= {"robot", "stage", "order", "point"}
 
 
 def _wanted_pairs(source: Source) -> list[tuple[str, str]]:

@@ -28,6 +28,7 @@ from sweep_coverage.formats.points.pose_entries import (
     PoseEntry,
     coordinate_keys,
     is_number,
+    unquoted_number,
     word_of,
 )
 from sweep_coverage.formats.points.pose_lists import chosen_lists
@@ -108,6 +109,10 @@ def _name_row_numbers(entries: list[PoseEntry], features: Features) -> None:
     for entry in entries:
         if entry.row:
             by_shape.setdefault((len(entry.row), _has_heading(entry)), []).append(entry)
+    if len({width for width, has_heading in by_shape if not has_heading}) > 1:
+        odd = min(by_shape.values(), key=len)[0]
+        problem = f"{shown(odd.label or odd.row)} has {len(odd.row)} numbers, unlike others."
+        source.warn(odd.place, f"{problem} It is read as a point too; check that it is one.")
     for (width, has_heading), alike in by_shape.items():
         first = alike[0]
         if stated.keys() & {"x", "lat"}:
@@ -225,7 +230,7 @@ def _add(entry: PoseEntry, axes: tuple[str, str], features: Features) -> None:
     features.add_point((across, up), entry.place, properties)
     parts = _quaternion_keys(tuple(entry.fields), tuple(source.columns.items()))
     if parts and not features.angles[-1]:
-        values = {role: entry.fields[key] for role, key in parts.items()}
+        values = {role: unquoted_number(entry.fields[key]) for role, key in parts.items()}
         if not all(map(is_number, values.values())):
             features.angles[-1] = list(values.values()), ""
         elif (yaw := angles.named_quaternion_yaw(values, parts["qw"])) is not None:

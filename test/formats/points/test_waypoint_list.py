@@ -30,6 +30,7 @@ UNNAMED = {
     "by robot": "robots: [{name: a, x: 9, y: 9, route: [[1, 2, 0], [4, -2, 1.57]]}]",
     "declared unit": "yaw_unit: deg\nstops: [{x: 1, y: 2, yaw: 0}, {x: 4, y: -2, yaw: 90}]",
     "tags": "- {x: 1, y: 2, yaw: rad(0)}\n- {x: 4, y: -2, yaw: !degrees 90}",
+    "numbers in quotes": "[['1.0', '2', '0'], ['4.0', '-2', '1.57']]",
     "tuples": "- !!python/tuple [1, 2, 0]\n- !!python/tuple [4, -2, 1.57]",
 }
 
@@ -95,6 +96,19 @@ def test_a_doubt_names_the_key_that_settles_it(path, caplog, text, key, settled,
     caplog.clear()
     assert poses(features_of(path, text, **settled))[0] == first
     assert not caplog.text
+
+
+def test_what_is_no_point_is_not_silently_taken_for_one(path, caplog):
+    text = """
+route: [2, 1, 2, 1]
+stops:
+- {position: [n/a, 2, 0], orientation: {x: 0, y: 0, z: 0, w: 1}}
+- {position: [4, 5, 0]}"""
+    assert features_of(path, text).positions == [(4, 5)]
+    assert "but not 'route'" in caplog.text
+    assert "line 4: this has no position" in caplog.text
+    features_of(path, "a: [1, 2, 0]\nb: [4, 5, 0]\ncamera: [640, 480]")
+    assert "line 3: 'camera' has 2 numbers" in caplog.text
 
 
 def test_other_keys_are_named_by_columns(path):
