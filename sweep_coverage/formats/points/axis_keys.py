@@ -78,6 +78,6 @@ def _split(key: str) -> tuple[str, str]:
             unit = [at for at in words[index + 1 : index + 2] if at[0].lower() in _UNITS]
             before, after = key[: word.start()], key[[word, *unit][-1].end() :]
             before = re.sub(r"(?i)[_.](pos|pose|position|orientation|ori)[_.]$", "", before)
-            name = "_".join(filter(None, (before.strip("_. "), after.strip("_. "))))
-            return name.rpartition(".")[2], "_".join([axis[1], *(at[0].lower() for at in unit)])
+            name = "_".join(filter(None, (before.strip("_./ "), after.strip("_./ "))))
+            return re.split("[./]", name)[-1], "_".join([axis[1], *(at[0].lower() for at in unit)])
     return key, ""
