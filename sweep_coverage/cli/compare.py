@@ -61,11 +61,13 @@ def run(args: argparse.Namespace) -> int:
 def _find_legs(scenario: Scenario) -> None:
     """Do the work on the map that all routing algorithms share, so that none is charged for it."""
     from sweep_coverage.planning.routing.travel import Travel
+    from sweep_coverage.site.legs import MOST_PLACES_KEPT_WHOLE
     from sweep_coverage.site.place_checks import check_places
     from sweep_coverage.site.site import site_of
 
     site = site_of(scenario)
-    if TASKS[scenario.task].visits and not site.is_open:
+    is_few = len(scenario.points) + len(scenario.robots) <= MOST_PLACES_KEPT_WHOLE
+    if TASKS[scenario.task].visits and is_few and not site.is_open:
         check_places(scenario, site)
         Travel(scenario, site).times(scenario.default_robot.motion)
 

@@ -15,10 +15,15 @@ from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.model.task import TASKS, Task
 from sweep_coverage.planning.checker import check_plan
+from sweep_coverage.planning.checker.verdict import agrees
 from sweep_coverage.planning.problem import Problem, Progress, Solution
 from sweep_coverage.planning.registry import ALGORITHMS, DEFAULT_TIME_LIMIT
 from sweep_coverage.site.place_checks import check_places
 from sweep_coverage.site.site import site_of
+
+SHORTEST_LEGS = "routes by shortest legs"
+"""The scope of a route's bound, where ``preferred_margin`` moves the legs that are driven."""
+_BOUNDED_BY_SHORTEST_LEGS = ("sweep", "patrol")
 
 
 def plan(
@@ -59,15 +64,11 @@ def plan(
         warm_start,
         progress or (lambda value, bound: None),
         stop or threading.Event(),
+        time_limit,
     )
     check_places(scenario, problem.site)
     solution: Solution = solver.solve(problem)
-    bound = solution.bound
-    if bound is None:
-        bound = import_module(f"{package}.bound").bound(problem, solution.value)
-    if problem.site.has_preferred_margin and TASKS[scenario.task].visits:
-        # The bound is on routes by shortest legs. A wider leg can save a stop, and so be quicker.
-        bound = min(bound, solution.value)
+    bound, scope = _bound_and_scope(problem, solution)
     result = Plan(
         scenario.task,
         name,
@@ -78,7 +79,7 @@ def plan(
         solution.figures,
         solution.warnings,
         scenario.datum,
-        solution.bound_scope,
+        scope,
         scenario.tolerance,
     )
     try:
@@ -88,6 +89,22 @@ def plan(
     # The checker has passed the bound, so only rounding can leave it on the wrong side.
     outer = max if TASKS[scenario.task].objective.maximise else min
     return replace(result, bound=outer(result.bound, result.value))
+
+
+def _bound_and_scope(problem: Problem, solution: Solution) -> tuple[float, str]:
+    """Return the solution's bound or else the task's, and the plans to which it is limited."""
+    task, bound = problem.scenario.task, solution.bound
+    module = f"{__package__}.{task}.bound"
+    if bound is None:
+        bound = import_module(module).bound(problem, solution.value)
+    if not (problem.site.has_preferred_margin and task in _BOUNDED_BY_SHORTEST_LEGS):
+        return bound, solution.bound_scope
+    if bound <= solution.value or agrees(bound, solution.value):
+        return bound, SHORTEST_LEGS
+    # A leg that is moved from the walls can save a stop or a turn, and so beat the shortest.
+    scenario = problem.scenario
+    sized = {} if scenario.robots else {"fleet": len(solution.missions)}
+    return import_module(module).bound(problem, solution.value, **sized, any_path=True), ""
 
 
 def algorithm_name(task: Task, algorithm: str | None) -> str:

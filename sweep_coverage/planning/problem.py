@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import threading
 import time
 from collections.abc import Callable, Mapping
@@ -32,6 +33,8 @@ class Problem:
     progress: Progress = lambda value, bound: None
     stop: threading.Event = field(default_factory=threading.Event)
     """Set to ask for the best answer so far, at once."""
+    time_limit: float = math.inf
+    """The seconds that were given in all. Methods are chosen by it, whatever is left of them."""
 
     def seconds_left(self) -> float:
         """Return the time that remains for solving, which is none once asked to stop."""

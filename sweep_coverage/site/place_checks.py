@@ -15,8 +15,7 @@ from sweep_coverage.site.place_causes import Causes, is_off_map
 from sweep_coverage.site.site import Site
 
 MOST_NAMED = 5
-MOST_VISITS_AMONG_OBSTACLES = 5000
-"""Routing round obstacles needs the legs between all pairs, so memory grows as the square."""
+MOST_VISITS_AMONG_OBSTACLES = 20_000
 
 
 def check_places(scenario: Scenario, site: Site) -> None:

@@ -3,133 +3,146 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain, product
+from itertools import pairwise
 from typing import TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_matrix
+from scipy.spatial import KDTree
 
 from sweep_coverage.model.geometry import Floats, Integers
 from sweep_coverage.site.outline import ROUNDING_EXCESS, SECTOR_ANGLE, SECTORS
-from sweep_coverage.site.roadmap_kernel import Barriers, Tracer, bends_in_view, mutual_tangents
-from sweep_coverage.site.tree_kernel import shortest_tree
+from sweep_coverage.site.path_kernel import PathTree, Tracer
+from sweep_coverage.site.paths import Paths
+from sweep_coverage.site.roadmap_kernel import Barriers
+from sweep_coverage.site.tangent_kernel import TangentFinder
 
 STRETCH = 0.015
 """How much longer than the true shortest a path may become to have fewer corners."""
-BATCHES = 64
+BENDS_A_PATCH = 24
+BENDS_A_BATCH = 1000
+PLACES_A_BATCH = 200
+PAIRS_A_BATCH = 4000
 
-Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
-class Paths:
-    """Paths from one start, laid end to end. One that does not exist has no vertices."""
-
-    vertices: Floats
-    sizes: Integers
-
-    @cached_property
-    def runs(self) -> tuple[Floats, Integers]:
-        """Every straight run as a vector, and the path that it is part of."""
-        owners = np.repeat(np.arange(len(self.sizes)), self.sizes)
-        inside = owners[1:] == owners[:-1]
-        return np.diff(self.vertices, axis=0)[inside], owners[1:][inside]
-
-    def lengths(self) -> Floats:
-        steps, owners = self.runs
-        totals = np.bincount(owners, np.hypot(*steps.T), len(self.sizes))
-        return np.where(self.sizes > 0, totals, np.inf)
-
-
-@dataclass(frozen=True)
 class Roadmap:
-    """The bends round a site's corners, and the clear runs between them."""
+    """The bends round a site's corners, and the clear runs between them.
+
+    Bends that lie close together in one sector form a patch: see ``TangentFinder``.
+    """
 
     barriers: Barriers
     clearance: float
     bends: Floats
-    sectors: Integers
-    links: Integers
+    patches: Floats
+    patch_from: Integers
+    links: NDArray[np.intc]
 
     @staticmethod
     def empty(barriers: Barriers, clearance: float) -> Roadmap:
-        no_links = np.empty((0, 2), dtype=np.int64)
-        return Roadmap(barriers, clearance, np.empty((0, 6)), no_links[:, 0], no_links)
+        patch_from, links = np.zeros(1, dtype=np.longlong), np.empty((0, 2), dtype=np.intc)
+        return Roadmap(barriers, clearance, np.empty((0, 6)), np.empty((0, 7)), patch_from, links)
 
     def extended(
         self, barriers: Barriers, added: Barriers, bends: Floats, sectors: Integers
     ) -> Roadmap:
         """Return the roadmap once obstacles are added. ``barriers`` has both old and new."""
-        starts, ends = (np.ascontiguousarray(self.bends[side, :2]) for side in self.links.T)
-        kept = self.links[added.are_clear(starts, ends)]
-        bends, sectors = np.vstack([self.bends, bends]), np.concatenate([self.sectors, sectors])
-        is_new = np.arange(len(bends)) >= len(self.bends)
-        groups = [
-            (sector, new, np.flatnonzero((sectors == sector) & (is_new == new)))
-            for sector, new in product(range(SECTORS), (False, True))
-        ]
-        # Adjacent sectors share one direction. Two in the same sector are tried once.
-        jobs = [
-            (these, those)
-            for (sector, new, these), (other, other_new, those) in product(groups, groups)
-            if len(these) and len(those) and (new or other_new)
-            if other == (sector + 1) % SECTORS or (other == sector and new >= other_new)
-        ]
-
-        def join(job: tuple[Integers, Integers]) -> Integers:
-            these, those = job
-            pairs = mutual_tangents(barriers, bends[these], bends[those], these is those)
-            return np.column_stack([these[pairs[:, 0]], those[pairs[:, 1]]])
-
-        links = np.vstack([kept, *_in_parallel(join, jobs)])
-        return Roadmap(barriers, self.clearance, bends, sectors, links)
+        known = len(self.bends)
+        bends, patches, patch_ends = _in_patches(bends, sectors)
+        grown = replace(
+            self,
+            barriers=barriers,
+            bends=np.vstack([self.bends, bends]),
+            patches=np.vstack([self.patches, patches]),
+            patch_from=np.concatenate([self.patch_from, known + patch_ends]),
+        )
+        links = _in_parallel(
+            lambda batch: grown._finder().links(known + batch.start, known + batch.stop),
+            len(bends),
+            BENDS_A_BATCH,
+        )
+        kept = self.links.compress(added.are_clear(*self._link_ends), axis=0)
+        return replace(grown, links=np.vstack([kept, *links]))
 
     def paths(
         self,
-        starts: Floats,
-        ends: Floats | None,
+        places: Floats,
+        pairs: Integers,
         corner_cost: float,
-        summary: Callable[[Paths], Result],
+        summary: Callable[[Paths, slice], Result],
+        limits: ArrayLike = np.inf,
     ) -> list[Result]:
-        """Summarise the paths from each start to every end or, with no ends, each later start."""
-        targets = starts if ends is None else ends
-        views = _in_parallel(self._view, targets)
-        view_from = np.cumsum([0, *map(len, views)], dtype=np.longlong)
-        all_views = np.concatenate([np.empty(0, dtype=np.longlong), *views])
+        """Summarise the paths between pairs of places, a slice of the pairs at a time.
+
+        Pairs with the same start are best kept together. A path that bends is found only if it
+        is under its limit in metres, which makes the search a local one.
+        """
+        pairs = np.ascontiguousarray(pairs, dtype=np.longlong)
+        limits = np.full(len(pairs), limits, dtype=float)
+        reaches = np.zeros(len(places))
+        for ends in pairs.T:
+            np.maximum.at(reaches, ends, limits)
+        seen = _in_parallel(
+            lambda batch: self._finder().views(places[batch], reaches[batch]),
+            len(places),
+            PLACES_A_BATCH,
+        )
+        views = np.concatenate([view for view, _ in seen])
+        view_from = np.concatenate([[0], *(counts for _, counts in seen)]).cumsum(dtype=np.longlong)
         graph = self._graph
         rounding = ROUNDING_EXCESS * self.clearance * SECTOR_ANGLE
 
-        def from_start(index: int) -> Result:
-            start = starts[index]
-            seeds, skip = (views[index], index + 1) if ends is None else (self._view(start), 0)
-            offsets = np.hypot(*(self.bends[seeds, :2] - start).T)
-            tree = shortest_tree(graph.indptr, graph.indices, graph.data, seeds, offsets)
-            tracer = Tracer(self.barriers, self.bends, corner_cost, STRETCH, rounding)
-            traced = tracer.trace(start, *tree, targets[skip:], view_from[skip:], all_views)
-            return summary(Paths(*traced))
+        def traced(batch: slice) -> Result:
+            tree = PathTree(self.bends, graph.indptr, graph.indices, graph.data)
+            tracer = Tracer(self.barriers, tree, corner_cost, STRETCH, rounding)
+            found = tracer.trace(places, view_from, views, pairs[batch], limits[batch])
+            return summary(Paths(*found), batch)
 
-        return _in_parallel(from_start, range(len(starts)))
+        return _in_parallel(traced, len(pairs), PAIRS_A_BATCH)
 
-    def _view(self, place: Floats) -> Integers:
-        return bends_in_view(self.barriers, self.bends, place[0], place[1])
+    def _finder(self) -> TangentFinder:
+        return TangentFinder(self.barriers, self.bends, self.patches, self.patch_from)
+
+    @cached_property
+    def _link_ends(self) -> tuple[Floats, Floats]:
+        places = np.ascontiguousarray(self.bends[:, :2])
+        return places.take(self.links[:, 0], axis=0), places.take(self.links[:, 1], axis=0)
 
     @cached_property
     def _graph(self) -> csr_matrix:
-        starts, ends = np.vstack([self.links, self.links[:, ::-1]]).astype(np.intc).T
-        lengths = np.hypot(*(self.bends[starts, :2] - self.bends[ends, :2]).T)
-        return csr_matrix((lengths, (starts, ends)), shape=(len(self.bends),) * 2)
+        lengths = np.hypot(*np.subtract(*self._link_ends).T)
+        both_ways = np.vstack([self.links, self.links[:, ::-1]])
+        return csr_matrix((np.tile(lengths, 2), tuple(both_ways.T)), shape=(len(self.bends),) * 2)
 
 
-def _in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-    jobs = list(items)
-    if len(jobs) < 8:
-        return [work(job) for job in jobs]
-    size = 1 + len(jobs) // BATCHES
-    batches = [jobs[first : first + size] for first in range(0, len(jobs), size)]
+def _in_patches(bends: Floats, sectors: Integers) -> tuple[Floats, Floats, Integers]:
+    """Return the bends in the order of their patches, the patches, and where each one ends."""
+    if not len(bends):
+        return bends, np.empty((0, 7)), np.empty(0, dtype=np.longlong)
+    order = KDTree(bends[:, :2]).indices
+    order = order[np.argsort(sectors[order], kind="stable")]
+    bends, sectors = bends[order], sectors[order]
+    ranks = np.arange(len(bends)) - np.searchsorted(sectors, np.arange(SECTORS))[sectors]
+    firsts = np.flatnonzero(ranks % BENDS_A_PATCH == 0)
+    low, high = (extreme.reduceat(bends[:, :2], firsts) for extreme in (np.minimum, np.maximum))
+    angles = (sectors[firsts, None] + (0, 1)) * SECTOR_ANGLE
+    normals = np.stack([np.cos(angles), np.sin(angles)], axis=2).reshape(-1, 4)
+    patches = np.column_stack([(low + high) / 2, normals, np.hypot(*(high - low).T) / 2])
+    return bends, patches, np.append(firsts[1:], len(bends)).astype(np.longlong)
+
+
+def _in_parallel(work: Callable[[slice], Result], count: int, size: int) -> list[Result]:
+    """Do the work on each slice of a range, of which there is at least one."""
+    batches = [slice(*ends) for ends in pairwise([*range(0, count or 1, size), count])]
+    if len(batches) == 1:
+        return [work(batches[0])]
     with ThreadPoolExecutor(min(8, os.cpu_count() or 1)) as pool:
-        return list(chain.from_iterable(pool.map(lambda batch: list(map(work, batch)), batches)))
+        return list(pool.map(work, batches))

@@ -14,10 +14,11 @@ from sweep_coverage.model.geometry import Flags, Floats, Integers, Polygon, Posi
 from sweep_coverage.model.occupancy import OccupancyMap
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.site.areas import cell_area, is_blocked, zone_area
+from sweep_coverage.site.leg_memory import leg_memory
 from sweep_coverage.site.legs import Legs
 from sweep_coverage.site.map_geometry import FREE_SPACE_SLACK, TOLERANCE, map_geometry_of
 from sweep_coverage.site.outline import Outline, polygon_outline
-from sweep_coverage.site.roadmap import Paths, Roadmap
+from sweep_coverage.site.roadmap import Roadmap
 from sweep_coverage.site.roadmap_kernel import Barriers
 from sweep_coverage.site.wall_margin import WallMargin
 from sweep_coverage.site.way_out import way_out
@@ -158,11 +159,16 @@ class Site:
         starts, ends = _places(start), _places(end)
         if self.is_open or self.is_clear(starts, ends)[0]:
             corners = np.vstack([starts, ends])
-        elif self.is_inside_obstacle(starts)[0]:
+        elif self.is_inside_obstacle([starts, ends]).any():
             return None
         else:
+            # Of two ways that tie, the same one is taken in both directions.
+            way = 1 if starts.tolist() > ends.tolist() else -1
             (corners,) = self.roadmap.paths(
-                starts, ends, self.corner_cost, lambda paths: paths.vertices
+                np.vstack([starts, ends]),
+                np.array([[0, 1][::way]]),
+                self.corner_cost,
+                lambda paths, _: paths.vertices[::way],
             )
         return [(x, y) for x, y in corners.tolist()] or None
 
@@ -183,9 +189,12 @@ class Site:
                 return [first, last]
         if path is None:
             return None
-        if share and self.has_preferred_margin:
-            path = self._margin.eased(path, share)
+        path = self.eased(path, share)
         return [first] * (first != path[0]) + path + [last] * (last != path[-1])
+
+    def eased(self, path: list[Position], share: float) -> list[Position]:
+        """Return a clear path moved away from the walls, as ``roomy_path`` moves the shortest."""
+        return self._margin.eased(path, share) if share and self.has_preferred_margin else path
 
     def exits(self, positions: ArrayLike) -> Floats:
         """Return the positions, with each that is inside the margin moved to where it is left.
@@ -210,20 +219,28 @@ class Site:
         if self.is_open:
             return np.asarray(cdist(starts, ends))
         exits = self.exits(starts)
-        rows = self.roadmap.paths(exits, ends, self.corner_cost, Paths.lengths)
-        metres = np.array(rows).reshape(len(starts), len(ends))
+        pairs = np.indices((len(starts), len(ends))).reshape(2, -1).T + np.array([0, len(starts)])
+        parts = self.roadmap.paths(
+            np.vstack([exits, ends]), pairs, self.corner_cost, lambda paths, _: paths.lengths()
+        )
+        metres = np.concatenate(parts).reshape(len(starts), len(ends))
         metres += np.hypot(*(exits - starts).T)[:, None]
         metres[self.is_inside_obstacle(starts)] = np.inf
         return metres
 
-    def legs(self, positions: ArrayLike) -> Legs:
-        """Return the legs between all pairs of positions, which are free or have ``exits``."""
+    def legs(self, positions: ArrayLike, *, replanning: bool = False) -> Legs:
+        """Return the legs between positions, which are free or have ``exits``.
+
+        A re-plan takes over the legs of recent plans on the same map.
+        """
         places, last = _places(positions), self._last_legs
-        if last is not None and np.array_equal(last.positions, places):
-            return last
-        legs = Legs(self, places)
-        self._last_legs = None if self.is_open else legs
-        return legs
+        if self.is_open:
+            return Legs(self, places)
+        memory = leg_memory(self._geometry, self.corner_cost)
+        if last is None or not np.array_equal(last.positions, places):
+            self._last_legs = last = Legs(self, places, memory.newest_first() if replanning else ())
+        memory.add(last.found, replanning=replanning)
+        return last
 
     @cached_property
     def zones(self) -> shapely.Geometry:

@@ -4,13 +4,13 @@ import pytest
 import shapely
 from support.routing_cases import varied
 
-from sweep_coverage.model.errors import InputError, InvalidPlanError
+from sweep_coverage.model.errors import CoverageError, InputError, InvalidPlanError
 from sweep_coverage.model.geometry import Pose
 from sweep_coverage.model.plan import Waypoint
 from sweep_coverage.model.point import Point
 from sweep_coverage.model.scenario import Charger, Robot, Scenario, Sensing
 from sweep_coverage.planning.checker import check_plan
-from sweep_coverage.planning.planner import plan
+from sweep_coverage.planning.planner import SHORTEST_LEGS, plan
 from sweep_coverage.planning.registry import ALGORITHMS
 from sweep_coverage.planning.routing.missions import NARROWED, route_length
 
@@ -156,3 +156,38 @@ def test_a_loop_may_not_pass_through_a_start_inside_the_margin():
     )
     with pytest.raises(InvalidPlanError, match=r"comes within 0.3 m"):
         check_plan(given, replace(chosen, missions=(forged,)))
+
+
+@pytest.mark.parametrize("task", ["sweep", "patrol"])
+def test_a_bound_on_shortest_legs_says_so(task):
+    roomy, shortest = (plan(scenario(task, preferred_margin=m), iterations=5) for m in (None, 0.0))
+    assert (roomy.bound_scope, shortest.bound_scope) == (SHORTEST_LEGS, "")
+    assert roomy.bound == pytest.approx(shortest.bound)
+    assert roomy.bound < roomy.value
+
+
+@pytest.mark.parametrize(
+    ("task", "algorithm", "sized"),
+    [
+        ("sweep", "search", False),
+        ("sweep", "nnf", False),
+        ("patrol", "search", False),
+        ("patrol", "search", True),
+    ],
+)
+def test_a_plan_that_beats_the_shortest_legs_gets_a_bound_on_all_paths(task, algorithm, sized):
+    """A robot that is slow to brake gains by rounding the block widely, with fewer stops."""
+    sluggish = replace(BODY, acceleration=0.02)
+    given = replace(scenario(task, points=POINTS[::2]), default_robot=sluggish)
+    given = replace(given, robots=(replace(sluggish, start=Pose(0, 0)),))
+    given = replace(given, robots=(), max_period=1e4) if sized else given
+    chosen = plan(given, algorithm, iterations=5)
+    assert chosen.value < plan(replace(given, preferred_margin=0.0), iterations=5).bound - 1
+    assert chosen.bound_scope == ""
+    assert 0.5 * chosen.value < chosen.bound < 0.99 * chosen.value
+
+
+def test_a_wrong_bound_is_an_error_and_not_a_gap_of_zero(monkeypatch):
+    monkeypatch.setattr("sweep_coverage.planning.sweep.bound.bound", lambda *_, **__: 1e6)
+    with pytest.raises(CoverageError, match="bound is 1000000, but the plan achieves"):
+        plan(scenario("sweep"), "nnf")

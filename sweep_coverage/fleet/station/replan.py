@@ -19,7 +19,6 @@ from sweep_coverage.model.point import Point
 from sweep_coverage.model.scenario import Robot, Scenario
 from sweep_coverage.model.task import TASKS
 from sweep_coverage.planning.planner import plan
-from sweep_coverage.planning.routing.travel import Travel
 from sweep_coverage.site.place_checks import check_places
 from sweep_coverage.site.site import Site, site_of
 
@@ -102,11 +101,9 @@ class ReplanRequest:
             if not remaining.points:
                 nothing = Plan(remaining.task, "none", 0.0, 0.0, (), (), datum=remaining.datum)
                 return Outcome(self, nothing, cut_off=cut_off)
-            if self.is_refinement:
-                # The legs are found first, so that the search has its whole time limit.
-                _ = Travel(remaining, site_of(remaining)).lengths
-            elif (
+            if (
                 self.is_recovery
+                and not self.is_refinement
                 and self.warm_start
                 and (quick := task.stopgap(remaining, self.warm_start))
             ):

@@ -30,7 +30,7 @@ def least_delay(travel: Travel, points: Integers, robots: Integers) -> float:
     for number in robots:
         robot = travel.robots[number]
         places = points if free else np.append(points, travel.starts[number])
-        legs = _LegTable(travel, places, robot.motion)
+        legs = _FewLegs(travel, places, robot.motion)
         times = []
         for orders in _orders(len(points)):
             stops = orders if free else np.insert(orders, 0, len(points), axis=1)
@@ -50,7 +50,7 @@ def least_delay(travel: Travel, points: Integers, robots: Integers) -> float:
 
 def least_periods(travel: Travel, points: Integers, motion: Motion, robots: int) -> Floats:
     """Return the least period for one robot, for two, and so on, all with the same limits."""
-    legs = _LegTable(travel, points, motion)
+    legs = _FewLegs(travel, points, motion)
     times = []
     for orders in _orders(len(points)):
         laps = [orders] if travel.is_open else [orders, np.hstack([orders, orders[:, -2:0:-1]])]
@@ -68,7 +68,7 @@ def least_periods(travel: Travel, points: Integers, motion: Motion, robots: int)
     return np.array([by_set[-1] for by_set in best[1:]])
 
 
-class _LegTable:
+class _FewLegs:
     def __init__(self, travel: Travel, places: Integers, motion: Motion) -> None:
         self.lengths = travel.lengths_between(places[:, None], places)
         self.times = travel.times_between(places[:, None], places, motion)

@@ -14,11 +14,15 @@ from scipy.spatial import KDTree
 from sweep_coverage.model.geometry import Floats, Integers
 from sweep_coverage.model.motion import Motion
 from sweep_coverage.planning.bounds.spanning_kernel import PlaneTrees, matrix_tree, merge_in_order
+from sweep_coverage.planning.routing.least_travel import LeastSparseTravel
+from sweep_coverage.planning.routing.sparse_legs import SparseLegs
 from sweep_coverage.planning.routing.travel import Travel
 from sweep_coverage.site.legs import drive_times
 
 LARGEST_MATRIX = 1000
-"""In the open plane, more points than this get no matrix."""
+"""More points than this get no matrix."""
+LONGEST_DETOUR = 30
+"""In typical legs. Counting on more would make a tree slow to find."""
 ALWAYS_EXACT = 250
 NEIGHBOURS = 4
 
@@ -61,7 +65,7 @@ class TimeGraph:
         self.places: Integers = points[KDTree(travel.positions[points], leafsize=8).indices]
         self.positions = travel.positions[self.places]
         self.matrix: Floats | None = None
-        if not travel.is_open or self.size <= LARGEST_MATRIX:
+        if self.size <= LARGEST_MATRIX:
             times = travel.times_between(self.places[:, None], self.places, motion)
             # Any time stands in for a leg that does not exist. This one is too long to be used.
             finite = times[np.isfinite(times)].max() + travel.dwell.max() + 1.0
@@ -92,13 +96,30 @@ class TimeGraph:
 
     @cached_property
     def _plane(self) -> PlaneTrees:
-        return PlaneTrees(self.positions, self.motion.speed, self.motion.acceleration or math.inf)
+        trees = PlaneTrees(self.positions, self.motion.speed, self.motion.acceleration or math.inf)
+        if self._round_walls is not None:
+            trees.go_round_walls(*self._round_walls, self.places.astype(np.longlong))
+        return trees
+
+    @cached_property
+    def _round_walls(self) -> tuple[SparseLegs, Floats] | None:
+        """The legs of a map, and times that they are not under."""
+        if not isinstance(self.travel, LeastSparseTravel):
+            return None
+        spacing = KDTree(self.positions).query(self.positions, [NEIGHBOURS + 1])[0].mean() / 2
+        most = LONGEST_DETOUR * spacing / self.motion.speed
+        seconds = self.travel.sparse.least_seconds(self.motion, most)
+        return self.travel.sparse, np.nan_to_num(seconds, posinf=most)
 
     def _times(self, edges: Integers) -> Floats:
         if self.matrix is not None:
             return np.asarray(self.matrix[edges[:, 0], edges[:, 1]])
         steps = self.positions[edges[:, 0]] - self.positions[edges[:, 1]]
-        return drive_times(np.hypot(*steps.T), self.motion)
+        straight = drive_times(np.hypot(*steps.T), self.motion)
+        if self._round_walls is None:
+            return straight
+        sparse, seconds = self._round_walls
+        return np.asarray(np.maximum(straight, sparse.between(seconds, *self.places[edges.T])))
 
     def _neighbours(self) -> Integers:
         if self.matrix is None:

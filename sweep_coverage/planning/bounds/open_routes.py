@@ -61,7 +61,7 @@ class OpenRouteBound:
             travel.positions[starts], axis=0, return_index=True, return_inverse=True
         )
         places, motion = self.graph.places, self.graph.motion
-        if travel.is_open and len(distinct) * len(places) > MOST_START_LEGS:
+        if len(distinct) * len(places) > MOST_START_LEGS:
             nearest = KDTree(distinct).query(self.graph.positions)[0]
             self.from_start = drive_times(nearest, motion)[:, None]
         else:

@@ -2,9 +2,12 @@
 # mypy: disable-error-code="index, name-defined, operator, valid-type"
 """Least spanning trees where an edge costs its own time plus a penalty at each end."""
 
+from typing import Any
+
 import cython
 import numpy as np
 from cython.cimports.libc.math import INFINITY, sqrt
+from cython.cimports.sweep_coverage.planning.routing.leg_index import LegIndex, indexed, read_index
 
 Index = cython.typedef(cython.longlong)
 LEAF_SIZE = cython.declare(cython.int, 8)
@@ -84,6 +87,10 @@ class PlaneTrees:
     box_part: cython.longlong[::1]
     cheapest: cython.double[::1]
     cheapest_edge: cython.longlong[:, ::1]
+    sparse: object
+    index: LegIndex
+    least_seconds: cython.double[::1]
+    places: cython.longlong[::1]
 
     def __init__(self, positions: np.ndarray, speed: float, acceleration: float) -> None:
         count = len(positions)
@@ -95,6 +102,12 @@ class PlaneTrees:
         self.cheapest = np.empty(count)
         self.cheapest_edge = np.empty((count, 2), dtype=np.longlong)
         self._enclose(1, 0, count)
+        read_index(cython.address(self.index), None)
+
+    def go_round_walls(self, sparse: Any, least_seconds: np.ndarray, places: np.ndarray) -> None:
+        """Have each edge take no less than its value in a ``SparseLegs``."""
+        self.sparse, self.least_seconds, self.places = sparse, least_seconds, places
+        read_index(cython.address(self.index), sparse)
 
     def tree(self, penalties: cython.double[::1]) -> np.ndarray:
         """Return the tree's edges."""
@@ -185,7 +198,10 @@ class PlaneTrees:
             for other in range(begin, end):
                 if self.part[other] != part:
                     cost = self._seconds(self.positions[other, 0] - x, self.positions[other, 1] - y)
-                    cost += self.penalties[point] + self.penalties[other]
+                    ends: cython.double = self.penalties[point] + self.penalties[other]
+                    cost += ends
+                    if cost < self.cheapest[part] and self.index.rows != cython.NULL:
+                        cost = max(cost, self._round_walls(point, other) + ends)
                     if cost < self.cheapest[part]:
                         self.cheapest[part] = cost
                         self.cheapest_edge[part, 0], self.cheapest_edge[part, 1] = point, other
@@ -195,6 +211,13 @@ class PlaneTrees:
         else:
             self._search(point, 2 * box + 1, middle, end)
             self._search(point, 2 * box, begin, middle)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _round_walls(self, one: Index, other: Index) -> cython.double:
+        values: cython.p_double = cython.address(self.least_seconds[0])
+        return indexed(cython.address(self.index), values, self.places[one], self.places[other])
 
     @cython.cfunc
     @cython.inline

@@ -10,12 +10,12 @@ from scipy.spatial import KDTree
 
 from sweep_coverage.model.geometry import Floats, Integers
 from sweep_coverage.model.motion import Motion
+from sweep_coverage.planning.routing.least_travel import LeastTravel
 from sweep_coverage.planning.routing.travel import Travel
-from sweep_coverage.site.legs import drive_times
+from sweep_coverage.site.legs import LEG_EXCESS, drive_times
 
-LEG_EXCESS = 1.02
-"""No leg on a map is more than this much longer than the shortest way."""
 MOST_PAIRS = 20_000_000
+MOST_START_LEGS = 1_000_000
 MOST_THINNED = 5000
 LEFT_OUT = (0.06, 0.15)
 
@@ -74,8 +74,11 @@ def outer_points(travel: Travel, points: Integers, robots: Integers) -> list[Int
 
 def _reach(travel: Travel, points: Integers, starts: Integers, motion: Motion) -> Floats:
     """Return the least seconds to each point from any of the starts."""
-    if travel.is_open:
+    if travel.is_open or len(starts) * len(points) > MOST_START_LEGS:
         nearest = KDTree(travel.positions[starts]).query(travel.positions[points])[0]
         return drive_times(nearest, motion)
+    if isinstance(travel, LeastTravel):
+        nearest = travel.lengths_between(starts[:, None], points).min(axis=0)
+        return drive_times(nearest / LEG_EXCESS, motion)
     legs = csgraph_from_dense(travel.times(motion), null_value=np.inf)
     return np.asarray(dijkstra(legs, indices=starts, min_only=True)[points])

@@ -16,11 +16,7 @@ LEGS_PAIRED = 16
 
 def leg_headings(travel: Travel, places: Integers) -> Floats:
     """Return the heading on leaving each place for each other, or NaN where they coincide."""
-    if travel.is_open:
-        x, y = travel.positions[places].T
-        headings = np.arctan2(y - y[:, None], x - x[:, None])
-    else:
-        headings = travel.legs.headings[np.ix_(places, places)]
+    headings = travel.headings_among(places)
     return np.where(travel.lengths_between(places[:, None], places) > SAME_PLACE, headings, np.nan)
 
 

@@ -16,15 +16,19 @@ from sweep_coverage.planning.bounds.ascent import MET, SAFETY, share_of_time
 from sweep_coverage.planning.bounds.fleet import paces, separate_parts
 from sweep_coverage.planning.bounds.loops import LoopBound
 from sweep_coverage.planning.problem import Problem
-from sweep_coverage.planning.routing.travel import Travel, travel_of
+from sweep_coverage.planning.routing.least_travel import least_travel
+from sweep_coverage.planning.routing.travel import Travel
 
 
-def bound(problem: Problem, value: float = math.inf, fleet: int | None = None) -> float:
+def bound(
+    problem: Problem, value: float = math.inf, fleet: int | None = None, *, any_path: bool = False
+) -> float:
     """Return the bound on the period. ``value``, that of a known plan, only tells it when to stop.
 
-    ``fleet`` is the number of robots, where the scenario leaves that open.
+    ``fleet`` is the number of robots, where the scenario leaves that open. With ``any_path`` the
+    bound is lower, and holds whatever clear paths lead from visit to visit.
     """
-    travel = travel_of(problem)
+    travel = least_travel(problem, any_path=any_path)
     if not travel.robots:
         if fleet is None:
             raise ValueError("a scenario with no robots needs a fleet size to bound its period")
@@ -38,7 +42,7 @@ def bound(problem: Problem, value: float = math.inf, fleet: int | None = None) -
 
 def fleet_bound(problem: Problem, max_period: float) -> int:
     """Return the number of default robots below which no patrol meets ``max_period``."""
-    travel = travel_of(problem)
+    travel = least_travel(problem)
     motion, points = problem.scenario.default_robot.motion, np.arange(travel.point_count)
     if few_points.are_few(points, 1):
         periods = few_points.least_periods(travel, points, motion, few_points.MOST_ROBOTS)

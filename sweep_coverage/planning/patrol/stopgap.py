@@ -1,16 +1,16 @@
 """A patrol for a changed fleet at once, by keeping the loops that are in force.
 
-On a map, a search first needs the way between every two points, which takes seconds for a few
-hundred of them. This finds only the legs that an obstacle has cut.
+A search takes its whole time limit. This finds only the legs that an obstacle has cut.
 """
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
 from itertools import combinations, pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.spatial.distance import cdist
+from scipy.spatial import KDTree
 
 from sweep_coverage.model.geometry import Floats, Position
 from sweep_coverage.model.plan import Plan, Waypoint
@@ -60,12 +60,15 @@ def stopgap_patrol(scenario: Scenario, earlier: Plan) -> Plan | None:
 
 def _join_nearest(orders: list[list[int]], positions: Floats) -> None:
     """Splice together the two loops that come closest."""
+    trees = [KDTree(positions[order]) for order in orders]
     gaps = {
-        (one, other): cdist(positions[orders[one]], positions[orders[other]])
+        (one, other): trees[other].query(positions[orders[one]])
         for one, other in combinations(range(len(orders)), 2)
     }
-    one, other = min(gaps, key=lambda pair: gaps[pair].min())
-    cut, other_cut = divmod(int(gaps[one, other].argmin()), len(orders[other]))
+    one, other = min(gaps, key=lambda pair: gaps[pair][0].min())
+    metres, nearest = gaps[one, other]
+    cut = int(metres.argmin())
+    other_cut = int(nearest[cut])
     first, second = orders[one], orders.pop(other)
     orders[one] = first[cut:] + first[:cut] + second[other_cut:] + second[:other_cut]
 
@@ -97,10 +100,15 @@ class _KnownLegs(Legs):
                 if all(clear[start:end]):
                     self._known[corners[start], corners[end]] = corners[start : end + 1]
 
-    def path(self, start: int, end: int, share: float = 0.0) -> list[Position] | None:
-        (x, y), (end_x, end_y) = self.positions[[start, end]].tolist()
-        ends = ((x, y), (end_x, end_y))
-        return self._known.get(ends) or super().path(start, end, share)
+    def paths(
+        self, starts: Sequence[int], ends: Sequence[int], share: float = 0.0
+    ) -> list[list[Position] | None]:
+        places = [(x, y) for x, y in self.positions.tolist()]
+        pairs = list(zip(starts, ends, strict=True))
+        known = [self._known.get((places[start], places[end])) for start, end in pairs]
+        cut = [pair for pair, path in zip(pairs, known, strict=True) if path is None]
+        found = iter(super().paths([at for at, _ in cut], [to for _, to in cut], share))
+        return [path or next(found) for path in known]
 
 
 class _KnownTravel(Travel):
@@ -110,6 +118,9 @@ class _KnownTravel(Travel):
         super().__init__(scenario, site)
         self.legs = _KnownLegs(site, self.positions, routes)
         self._from_starts = site.distances(self.positions[self.starts], self.positions)
+
+    def find_legs(self, routes: Iterable[Sequence[int]]) -> None:
+        """Leave each leg until it is known to be cut."""
 
     def lengths_between(self, origins: ArrayLike, ends: ArrayLike) -> Floats:
         rows = np.asarray(origins, dtype=np.int64) - self.point_count

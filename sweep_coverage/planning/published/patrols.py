@@ -81,7 +81,7 @@ class PatrolAlgorithm:
             )
         require_within_reach(problem, self.name, self.seconds(len(scenario.points)), 1)
         travel = travel_of(problem)
-        times = travel.times(motion)
+        times = travel.times(motion, Clock.of(problem, self.name).check)
         clock = Clock.of(problem, self.name)
         clock.check()
 

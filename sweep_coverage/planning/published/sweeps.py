@@ -52,8 +52,9 @@ class SweepAlgorithm:
         """Return the algorithm's plan, or its plan without the slowest robots if that is better."""
         self._require_supported(problem)
         travel = travel_of(problem)
+        for_legs = Clock.of(problem, self.name)
         for motion in {robot.motion for robot in travel.robots}:
-            travel.times(motion)
+            travel.times(motion, for_legs.check)
         clock = Clock.of(problem, self.name)
         orders: list[list[int]] = [[] for _ in travel.robots]
         for points, team in teams_by_region(travel):

@@ -22,7 +22,6 @@ from cython.cimports.sweep_coverage.planning.routing.driving import (
     Costs,
     Effort,
     Prices,
-    address,
     leg_seconds,
     random_below,
     random_bits,
@@ -31,6 +30,7 @@ from cython.cimports.sweep_coverage.planning.routing.driving import (
     route_price,
     route_value,
 )
+from cython.cimports.sweep_coverage.planning.routing.leg_index import address
 
 MOST_STRINGS = cython.declare(cython.int, 3)
 LONGEST_STRING = cython.declare(cython.int, 15)

@@ -1,8 +1,10 @@
 # What the kernels share and must inline: random numbers, and the cost of legs, turns and routes.
 
 cimport cython
-from libc.math cimport M_PI, atan2, fabs, sqrt
+from libc.math cimport M_PI, atan2, fabs, isnan, sqrt
 from libc.stdint cimport uint64_t
+
+from sweep_coverage.planning.routing.leg_index cimport LegIndex, address, indexed, read_index
 
 
 cdef enum:
@@ -34,15 +36,12 @@ cdef struct Costs:  # a RouteVehicle, which must outlive it
     int region
     bint ring
     bint laps
+    LegIndex index  # where it has no rows, the lengths, times and headings are matrices
 
 
 cdef struct Effort:
     double seconds
     double metres
-
-
-cdef inline void* address(object array) except? NULL:
-    return NULL if array is None else <void*><size_t>array.ctypes.data
 
 
 cdef inline int read_costs(Costs* costs, object vehicle) except -1:
@@ -51,6 +50,7 @@ cdef inline int read_costs(Costs* costs, object vehicle) except -1:
     costs.lengths = <double*>address(locations.lengths)
     costs.times = <double*>address(locations.times(motion))
     costs.headings = <double*>address(locations.headings if motion.turn_rate else None)
+    read_index(&costs.index, locations.sparse)
     costs.dwell = <double*>address(locations.dwell)
     costs.position_ids = <int*>address(locations.position_ids)
     costs.places = locations.place_count
@@ -91,11 +91,19 @@ cdef inline double random_share(uint64_t* state) noexcept nogil:
     return ((random_bits(state) >> 11) + 1) * 1.1102230246251565e-16
 
 
+cdef inline double stored(
+    const Costs* costs, const double* values, int origin, int goal
+) noexcept nogil:
+    if costs.index.rows == NULL:
+        return values[origin * costs.places + goal]
+    return indexed(&costs.index, values, origin, goal)
+
+
 cdef inline double leg_metres(const Costs* costs, int origin, int goal) noexcept nogil:
     if (origin | goal) < 0:
         return 0.0
     if costs.lengths != NULL:
-        return costs.lengths[origin * costs.places + goal]
+        return stored(costs, costs.lengths, origin, goal)
     cdef double east = costs.positions[2 * origin] - costs.positions[2 * goal]
     cdef double north = costs.positions[2 * origin + 1] - costs.positions[2 * goal + 1]
     return sqrt(east * east + north * north)
@@ -104,7 +112,7 @@ cdef inline double leg_metres(const Costs* costs, int origin, int goal) noexcept
 @cython.cdivision(True)
 cdef inline double leg_seconds(const Costs* costs, int origin, int goal) noexcept nogil:
     if costs.times != NULL and (origin | goal) >= 0:
-        return costs.times[origin * costs.places + goal]
+        return stored(costs, costs.times, origin, goal)
     cdef double metres = leg_metres(costs, origin, goal)
     if metres >= costs.ramp_metres:
         return metres * costs.pace + costs.ramp_seconds
@@ -118,8 +126,11 @@ cdef inline bint coincide(const Costs* costs, int one, int other) noexcept nogil
 cdef inline double heading(const Costs* costs, int origin, int goal) noexcept nogil:
     if goal == BEHIND:
         return costs.backwards
+    cdef double known
     if costs.headings != NULL:
-        return costs.headings[origin * costs.places + goal]
+        known = stored(costs, costs.headings, origin, goal)
+        if not isnan(known):
+            return known
     return atan2(
         costs.positions[2 * goal + 1] - costs.positions[2 * origin + 1],
         costs.positions[2 * goal] - costs.positions[2 * origin],

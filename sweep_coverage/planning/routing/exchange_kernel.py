@@ -17,7 +17,6 @@ from cython.cimports.sweep_coverage.planning.routing.driving import (
     Costs,
     Effort,
     Prices,
-    address,
     leg_seconds,
     random_below,
     random_share,
@@ -26,6 +25,7 @@ from cython.cimports.sweep_coverage.planning.routing.driving import (
     route_price,
     turn_seconds,
 )
+from cython.cimports.sweep_coverage.planning.routing.leg_index import address
 
 NEIGHBOURS_TRIED = cython.declare(cython.int, 7)
 MEASURED_A_POINT = cython.declare(cython.int, 30)

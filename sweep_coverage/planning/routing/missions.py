@@ -75,6 +75,8 @@ def sweep_solution(
     vehicles = busy
     if travel.scenario.free_starts and reassign:
         vehicles = nearest_robots(travel, [(robot, orders[robot][:1]) for robot in busy])
+    starts = [] if travel.scenario.free_starts else travel.starts.tolist()
+    travel.find_legs([*starts[robot : robot + 1], *orders[robot]] for robot in busy)
     missions, delay = [], 0.0
     for vehicle, planned in sorted(zip(vehicles, busy, strict=True)):
         robot = travel.robots[vehicle]
@@ -109,6 +111,7 @@ def patrol_solution(travel: Travel, loops: Sequence[Loop], *, reassign: bool = T
     first robot. With ``reassign``, robots with the same limits swap loops to shorten approaches.
     """
     loops = [loop for loop in loops if len(loop.order)]
+    travel.find_legs(loop.order for loop in loops)
     laps = [_lap(travel, loop) for loop in loops]
     teams = [
         list(loop.robots if lap.moves else loop.robots[:1])

@@ -11,7 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sweep_coverage.model.geometry import Floats
-from sweep_coverage.model.motion import SAME_PLACE, Motion
+from sweep_coverage.model.motion import Motion
+from sweep_coverage.planning.routing.sparse_legs import SparseLegs
+from sweep_coverage.planning.routing.sparse_travel import SparseTravel
 from sweep_coverage.planning.routing.travel import NO_START, Travel, slowest_motion
 
 Order = NDArray[np.int32]
@@ -22,7 +24,7 @@ MOST_PLACES_WITH_STORED_HEADINGS = 1500
 
 
 class Locations:
-    """A problem's places as contiguous arrays. In the open plane, none grows as the square."""
+    """A problem's places as contiguous arrays. Only a map's matrices grow as the square."""
 
     def __init__(self, travel: Travel) -> None:
         self.travel = travel
@@ -31,12 +33,16 @@ class Locations:
         self.positions: Floats = np.ascontiguousarray(travel.positions)
         self.dwell: Floats = np.ascontiguousarray(travel.dwell)
         self.regions: Order = travel.regions.astype(np.int32)
-        self.lengths = None if travel.is_open else np.ascontiguousarray(travel.lengths, dtype=float)
-        cells = np.round((self.positions - self.positions[:1]) / SAME_PLACE)
-        keys = cells[:, 0] + 1j * cells[:, 1]
-        _, firsts, position_ids = np.unique(keys, return_index=True, return_inverse=True)
-        self.position_ids: Order = position_ids.astype(np.int32)
+        self.sparse: SparseLegs | None = None
+        """Where this is set, lengths, times and headings are its values, and not matrices."""
+        self.lengths: Floats | None = None
+        if isinstance(travel, SparseTravel):
+            self.sparse, self.lengths = travel.sparse, travel.metres
+        elif not travel.is_open:
+            self.lengths = np.ascontiguousarray(travel.lengths, dtype=float)
+        self.position_ids: Order = travel.position_ids.astype(np.int32)
         """Equal for places that coincide."""
+        firsts = np.unique(self.position_ids, return_index=True)[1]
         self.distinct: Order = np.sort(firsts[firsts < self.point_count]).astype(np.int32)
         """The first point in each position."""
         # The kernels hold bare pointers into these, so no thread may replace another's.
@@ -53,6 +59,8 @@ class Locations:
             return self._headings
 
     def _all_headings(self) -> Floats | None:
+        if self.sparse is not None:
+            return self.sparse.headings()
         if self.lengths is not None:
             headings = self.travel.legs.headings
             return np.ascontiguousarray((headings + math.pi) % math.tau - math.pi, dtype=float)
@@ -65,6 +73,8 @@ class Locations:
         """Return the seconds between places, or None where they follow from the lengths."""
         if self.lengths is None or (motion.turn_rate is None and motion.acceleration is None):
             return None
+        if isinstance(self.travel, SparseTravel):
+            return self.travel.seconds(motion)
         with self._lock:
             if motion not in self._times:
                 self._times[motion] = np.ascontiguousarray(self.travel.times(motion), dtype=float)

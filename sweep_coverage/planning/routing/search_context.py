@@ -18,8 +18,8 @@ from sweep_coverage.planning.routing.budget import Budget
 from sweep_coverage.planning.routing.neighbours import neighbour_lists
 from sweep_coverage.planning.routing.route_vehicle import Locations, Order
 from sweep_coverage.planning.routing.routes import RouteSet
+from sweep_coverage.planning.routing.sparse_travel import affordable_travel
 from sweep_coverage.planning.routing.tour_kernel import Tour
-from sweep_coverage.planning.routing.travel import travel_of
 
 Result = TypeVar("Result")
 
@@ -56,7 +56,7 @@ class SearchContext:
 
     def __init__(self, problem: Problem, locations: Locations | None = None) -> None:
         began, self.problem = time.monotonic(), problem
-        self.locations = locations or Locations(travel_of(problem))
+        self.locations = locations or Locations(affordable_travel(problem))
         self.workers = [Worker(self, number) for number in range(WORKERS)]
         self.bound: float | None = None
         self.goal = 0.0

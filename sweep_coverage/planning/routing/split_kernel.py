@@ -9,7 +9,6 @@ import numpy as np
 from cython.cimports.sweep_coverage.planning.routing.driving import (
     Costs,
     Effort,
-    address,
     coincide,
     leg_metres,
     leg_seconds,
@@ -18,6 +17,7 @@ from cython.cimports.sweep_coverage.planning.routing.driving import (
     route_value,
     turn_seconds,
 )
+from cython.cimports.sweep_coverage.planning.routing.leg_index import address
 
 HALVINGS = cython.declare(cython.int, 22)
 

@@ -13,14 +13,14 @@ from numpy.typing import ArrayLike
 from scipy.spatial.distance import cdist
 
 from sweep_coverage.model.geometry import Floats, Integers
-from sweep_coverage.model.motion import Motion
+from sweep_coverage.model.motion import SAME_PLACE, Motion
 from sweep_coverage.model.plan import Waypoint
 from sweep_coverage.model.scenario import Robot, Scenario
 from sweep_coverage.site.legs import drive_times
 
 if TYPE_CHECKING:
     from sweep_coverage.planning.problem import Problem
-    from sweep_coverage.site.legs import Legs
+    from sweep_coverage.site.legs import Check, Legs
     from sweep_coverage.site.site import Site
 
 NO_START = -1
@@ -34,7 +34,8 @@ class Travel:
     the positions, so it serves any number of points.
     """
 
-    def __init__(self, scenario: Scenario, site: Site) -> None:
+    def __init__(self, scenario: Scenario, site: Site, *, replanning: bool = False) -> None:
+        self._replanning = replanning
         self.scenario = scenario
         self.site = site
         self.robots: tuple[Robot, ...] = scenario.robots
@@ -79,21 +80,29 @@ class Travel:
         return sized
 
     @cached_property
+    def position_ids(self) -> Integers:
+        """A number for each place, which is equal for those that coincide."""
+        cells = np.round((self.positions - self.positions[:1]) / SAME_PLACE)
+        return np.asarray(np.unique(cells[:, 0] + 1j * cells[:, 1], return_inverse=True)[1])
+
+    @cached_property
     def legs(self) -> Legs:
         """The site's shortest paths between all places."""
-        return self.site.legs(self.positions)
+        return self.site.legs(self.positions, replanning=self._replanning)
 
     @cached_property
     def lengths(self) -> Floats:
         """Drivable metres between all places, infinite between regions."""
         return cdist(self.positions, self.positions) if self.is_open else self.legs.lengths
 
-    def times(self, motion: Motion) -> Floats:
+    def times(self, motion: Motion, check: Check = lambda: None) -> Floats:
         """Return seconds between all places, rest to rest, without the ends' turns and dwell."""
         key = (motion.speed, None if self.is_open else motion.turn_rate, motion.acceleration)
         if key not in self._times:
             self._times[key] = (
-                drive_times(self.lengths, motion) if self.is_open else self.legs.times(motion)
+                drive_times(self.lengths, motion)
+                if self.is_open
+                else self.legs.times(motion, check)
             )
         return self._times[key]
 
@@ -111,6 +120,19 @@ class Travel:
             return drive_times(self.lengths_between(origins, ends), motion)
         return np.asarray(self.times(motion)[np.asarray(origins, int), np.asarray(ends, int)])
 
+    def headings_among(self, places: Integers) -> Floats:
+        """Return the heading on leaving each of some places for each other, or NaN if unknown."""
+        if not self.is_open:
+            return np.asarray(self.legs.headings[np.ix_(places, places)])
+        x, y = self.positions[places].T
+        return np.asarray(np.arctan2(y - y[:, None], x - x[:, None]))
+
+    def find_legs(self, routes: Iterable[Sequence[int]]) -> None:
+        """Find the legs round some closed routes together, which is quicker than one by one."""
+        if not self.is_open:
+            keys = [self.legs.keys(route, np.roll(route, 1)) for route in routes if len(route) > 1]
+            self.legs.find(np.unique(np.concatenate([np.empty(0, dtype=np.int64), *keys])))
+
     def waypoints(
         self, places: Sequence[int], *, loop: bool = False, share: float = 1.0
     ) -> list[Waypoint]:
@@ -121,12 +143,14 @@ class Travel:
         """
         if self.is_open:
             return [self.waypoint(place) for place in places]
+        stops = [*places, places[0] if loop else places[-1]]
+        moves = [(place, following) for place, following in pairwise(stops) if place != following]
+        paths = iter(self.legs.paths([at for at, _ in moves], [to for _, to in moves], share))
         route = []
-        for place, following in pairwise([*places, places[0] if loop else places[-1]]):
+        for place, following in pairwise(stops):
             route.append(self.waypoint(place))
             if place != following:
-                path = self.legs.path(place, following, share)
-                if path is None:
+                if (path := next(paths)) is None:
                     raise ValueError(f"no way leads from place {place} to place {following}")
                 route.extend(Waypoint(x, y) for x, y in path[1:-1])
         return route
@@ -147,7 +171,7 @@ def travel_of(problem: Problem) -> Travel:
     for travel in _latest[:]:
         if travel.scenario is problem.scenario and travel.site is problem.site:
             return travel
-    travel = Travel(problem.scenario, problem.site)
+    travel = Travel(problem.scenario, problem.site, replanning=problem.warm_start is not None)
     _latest[:] = [travel]
     return travel
 

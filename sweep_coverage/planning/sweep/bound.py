@@ -13,12 +13,16 @@ from sweep_coverage.planning.bounds.loops import LoopBound
 from sweep_coverage.planning.bounds.open_routes import OpenRouteBound
 from sweep_coverage.planning.bounds.spread import farthest_point, outer_points, shared_pair
 from sweep_coverage.planning.problem import Problem
-from sweep_coverage.planning.routing.travel import Travel, travel_of
+from sweep_coverage.planning.routing.least_travel import least_travel
+from sweep_coverage.planning.routing.travel import Travel
 
 
-def bound(problem: Problem, value: float = math.inf) -> float:
-    """Return the bound. ``value``, that of a known plan, only tells it when to stop."""
-    travel = travel_of(problem)
+def bound(problem: Problem, value: float = math.inf, *, any_path: bool = False) -> float:
+    """Return the bound. ``value``, that of a known plan, only tells it when to stop.
+
+    With ``any_path`` it is lower, and holds whatever clear paths lead from visit to visit.
+    """
+    travel = least_travel(problem, any_path=any_path)
     parts = separate_parts(travel)
     return SAFETY * max(
         _part_bound(share_of_time(problem, 1 / (len(parts) - done)), travel, *part, value)

@@ -6,12 +6,14 @@ import copy
 from dataclasses import replace
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from sweep_coverage.model.errors import NoPlanError
 from sweep_coverage.model.geometry import Floats
 from sweep_coverage.model.motion import Motion
 from sweep_coverage.planning.routing.budget import Budget
 from sweep_coverage.planning.routing.improve import improve
+from sweep_coverage.planning.routing.least_travel import least_travel
 from sweep_coverage.planning.routing.routes import RouteSet, best_of
 from sweep_coverage.planning.routing.search_context import CLOSE_ENOUGH, SearchContext
 from sweep_coverage.planning.routing.travel import NO_START, Travel
@@ -22,9 +24,9 @@ SLACK = 1e-6
 
 def refuse_impossible(context: SearchContext) -> None:
     """Raise NoPlanError if some point is beyond every robot, or all of them beyond the fleet."""
-    travel = context.locations.travel
-    if any(robot.max_travel is None for robot in travel.robots):
+    if any(robot.max_travel is None for robot in context.problem.scenario.robots):
         return
+    travel = least_travel(context.problem)
     limits = np.array([robot.max_travel for robot in travel.robots], dtype=float)
     shortfalls = _shortfalls(travel, limits)
     if shortfalls.max() > SLACK:
@@ -99,7 +101,9 @@ def _least_driving(context: SearchContext, robots: int) -> float:
         np.bincount(context.locations.position_ids[points])[context.locations.position_ids[points]]
         == 1
     )
-    metres = np.sort(
-        np.where(is_alone & (nearest >= 0), travel.lengths_between(points, nearest), 0)
-    )
+    if context.locations.sparse is None:
+        gaps = travel.lengths_between(points, nearest)
+    else:
+        gaps = KDTree(travel.positions[points]).query(travel.positions[points], [2])[0].ravel()
+    metres = np.sort(np.where(is_alone & (nearest >= 0), gaps, 0))
     return float(metres[: max(0, len(points) - robots)].sum())
