@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from sweep_coverage.fleet.station.dispatch import Dispatch
 from sweep_coverage.fleet.traffic.obstacle_memory import ONE_OBSTACLE, RememberedObstacle
+from sweep_coverage.fleet.traffic.obstacle_zones import LASTING
 from sweep_coverage.model.event import Event
 from sweep_coverage.model.geometry import Polygon, Position
 from sweep_coverage.model.plan import Mission, Plan
@@ -14,8 +15,6 @@ from sweep_coverage.model.task import TASKS
 from sweep_coverage.site.site import Site, site_of
 
 REVIEW_PERIOD = 2.0
-LASTING = 40.0
-"""Seconds after which an obstacle is more than someone who has stopped to talk."""
 MUCH_LONGER = 1.2
 """How much longer obstacles must make a loop, for its order to be worth planning again."""
 
@@ -64,7 +63,7 @@ class ObstacleReview:
             self.zones, self._planned_round = (), set()
             self._dispatch.change = "an obstacle has gone"
         question = (
-            frozenset((n, at.age >= LASTING) for n, at in self._told.items()),
+            frozenset((n, at.age >= LASTING, _is_firm(at)) for n, at in self._told.items()),
             self._ledger.plan_number,
         )
         if question != self._judged and self._told.keys() - self._planned_round:
@@ -72,7 +71,7 @@ class ObstacleReview:
             self._judge()
 
     def _tell(self, time: float, obstacle: RememberedObstacle, *, is_gone: bool) -> None:
-        (x, y), radius = obstacle.circle
+        (x, y), radius = obstacle.centre, obstacle.radius
         detail = f"at ({x:.1f}, {y:.1f})" + (
             "" if is_gone else f", about {2 * radius:.1f} m across"
         )
@@ -98,6 +97,8 @@ class ObstacleReview:
             self._planned_round = {n for n, at in self._told.items() if at.has_stopped_a_robot}
             self.zones = tuple(self._told[number].zone for number in sorted(self._planned_round))
             return
+        if not any(map(_is_firm, self._told.values())):
+            return
         bare = site_of(scenario)
         zones = self._passable(bare, plan, list(workers.values()))
         if not zones.keys() - self._planned_round:
@@ -105,7 +106,8 @@ class ObstacleReview:
         site = bare.with_keepout(zones.values())
         is_lasting = any(self._told[number].age >= LASTING for number in zones)
         loops = {mission.waypoints: mission for mission in plan.missions if mission.loop}
-        if _parts_points_from_their_robots(site, plan, workers) or (
+        is_shut = any(_is_firm(self._told[number]) for number in zones)
+        if (is_shut and _parts_points_from_their_robots(site, plan, workers)) or (
             is_lasting and any(_lengthening(site, loop) > MUCH_LONGER for loop in loops.values())
         ):
             self.zones, self._planned_round = tuple(zones.values()), set(zones)
@@ -130,9 +132,12 @@ class ObstacleReview:
         return kept
 
 
+def _is_firm(obstacle: RememberedObstacle) -> bool:
+    return obstacle.age >= LASTING or obstacle.is_impassable
+
+
 def _overlap(one: RememberedObstacle, other: RememberedObstacle) -> bool:
-    (centre, radius), (other_centre, other_radius) = one.circle, other.circle
-    return math.dist(centre, other_centre) < radius + other_radius + ONE_OBSTACLE
+    return math.dist(one.centre, other.centre) < one.radius + other.radius + ONE_OBSTACLE
 
 
 def _region(site: Site, robot: Position) -> int:

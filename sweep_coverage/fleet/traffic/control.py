@@ -60,6 +60,7 @@ class TrafficControl:
         if vehicle is not None:
             self._rules.call_off(vehicle)
             self._remove_blockage(vehicle)
+            self._router.forget(vehicle)
 
     def assign(self, now: float, name: str, mission: Mission | None, revision: int) -> None:
         """Give a robot a mission, or none, under the revision that its pilot has it by."""
@@ -220,11 +221,15 @@ class TrafficControl:
             for vehicle in self._vehicles.values()
             if (report := vehicle.link.report) is not None
         )
-        before = sum(at.is_impassable for at in self.remembered)
         self._memory.review(now, robots)
-        self._has_new_walls |= self._router.set_obstacles(self.remembered)
-        if sum(at.is_impassable for at in self.remembered) < before:
-            self._try_again_at_once()
+        self._router.set_obstacles(self.remembered)
+        for vehicle in self._vehicles.values():
+            if self._router.review_obstacles(vehicle) and not vehicle.mobility.is_standing:
+                self._lay_afresh(vehicle)
+
+    def _lay_afresh(self, vehicle: Vehicle) -> None:
+        self._rules.call_off(vehicle)
+        self._router.drop_way(vehicle)
 
     def _try_again_at_once(self) -> None:
         for vehicle in self._vehicles.values():
@@ -235,8 +240,7 @@ class TrafficControl:
             self._review_obstacles(now)
         for vehicle in driven:
             if self._has_new_walls and self._router.is_obstructed(vehicle):
-                self._rules.call_off(vehicle)
-                self._router.drop_way(vehicle)
+                self._lay_afresh(vehicle)
             self._router.lay_way(now, vehicle)
         self._has_new_walls = False
 

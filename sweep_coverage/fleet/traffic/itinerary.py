@@ -52,7 +52,7 @@ class Itinerary:
         self.revisit: float | None = None
         """Seconds between visits, for a loop that stays in one place."""
         self.depart = mission.depart
-        self.lap = 0.0
+        self.lap = self.phase = 0.0
         self._approach = tuple(Waypoint(corner.x, corner.y) for corner in mission.approach)
         self._entry = 0
         if self.is_loop:
@@ -69,7 +69,7 @@ class Itinerary:
     def _enter_loop(self, phase: float, motion: Motion) -> None:
         table, self.loop_key = _lap(self.route, motion)
         self.lap, self._arrivals = table.duration, table.arrivals
-        phase %= self.lap
+        self.phase = phase = phase % self.lap
         self._entry = bisect_left(table.arrivals, phase - 1e-6)
         arrival = (*table.arrivals, self.lap)[self._entry]
         entry = self.route[self._entry % len(self.route)]
@@ -124,3 +124,8 @@ class Itinerary:
         if index < 0:
             return self._approach_times[stop]
         return self._arrivals[(index + self._entry) % len(self.route)]
+
+    def laps_before(self, stop: int) -> int:
+        """Return how often a loop's first waypoint has been reached, up to and with a stop."""
+        index = stop - len(self._approach)
+        return 0 if index < 0 else (index + self._entry) // len(self.route)

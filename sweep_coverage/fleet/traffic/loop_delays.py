@@ -44,12 +44,14 @@ class LoopDelays:
         return itinerary.lap + sum(self._delays.get(itinerary.loop_key, {}).values())
 
     def lap_time(self, itinerary: Itinerary, stop: int) -> float:
-        """Return the seconds into the lap at which a stop is reached, detours included."""
+        """Return the seconds from the first lap's start to a stop, detours included."""
         delays = self._delays.get(itinerary.loop_key)
+        seconds, laps = itinerary.lap_time(stop), itinerary.laps_before(stop)
         if not delays:
-            return itinerary.lap_time(stop)
+            return seconds + laps * itinerary.lap
         index = itinerary.index(stop)
-        return itinerary.lap_time(stop) + sum(extra for at, extra in delays.items() if at <= index)
+        before = sum(extra for at, extra in delays.items() if at <= index)
+        return seconds + before + laps * self.lap(itinerary)
 
 
 def _seconds(steps: Sequence[Step], motion: Motion) -> float:

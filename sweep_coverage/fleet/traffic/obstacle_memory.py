@@ -8,17 +8,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import count
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import cKDTree
 
-from sweep_coverage.fleet.traffic.scan_kernel import SAME_RETURN, Sighting
+from sweep_coverage.fleet.traffic.scan_kernel import SAME_RETURN, Sighting, clusters
 from sweep_coverage.model.geometry import Polygon, Position
 from sweep_coverage.model.scenario import ObstacleHandling
 
@@ -28,7 +25,10 @@ IN_VIEW = 3.0
 """Seconds for which a sighting counts as present."""
 SHORTEST_TRUST = 10.0
 WAIT_BEFORE_SKIPPING = 3
-"""Times the patience for which an obstacle must have stood before points behind it are skipped."""
+"""Times the patience for which an obstacle must have stood before points under it are skipped."""
+WAIT_FOR_A_PERSON = 7
+"""The same for points behind it, if it is no wider than ``WIDEST_PERSON`` metres."""
+WIDEST_PERSON = 0.65
 ONE_OBSTACLE = 0.6
 """Returns with no more than this many metres between them belong together."""
 LARGEST_HULL = 2.0
@@ -53,15 +53,13 @@ class RememberedObstacle:
     is_trusted: bool
     """Whether it outlasted the patience, and was seen lately enough to take a long way round."""
     has_stopped_a_robot: bool
-    is_impassable: bool
+    covers_points: bool
     """Whether it stopped a robot, has stood for long and is in view, so that nobody need look."""
-
-    @property
-    def circle(self) -> tuple[Position, float]:
-        """The centre and radius of a circle round it."""
-        xs, ys = zip(*self.zone, strict=True)
-        centre = ((min(xs) + max(xs)) / 2, (min(ys) + max(ys)) / 2)
-        return centre, max(math.dist(centre, corner) for corner in self.zone)
+    is_impassable: bool
+    """Whether, besides, it is no person who may soon leave a doorway."""
+    centre: Position
+    radius: float
+    """Of a circle round it."""
 
 
 class ObstacleMemory:
@@ -94,7 +92,7 @@ class ObstacleMemory:
             return
         centre = end + (end - start) * 0.8 * UNSEEN_RADIUS / max(abs(end - start), 1e-3)
         ring = centre + 1.04 * UNSEEN_RADIUS * np.exp(1j * np.arange(12) * math.tau / 12)
-        waited = max(WAIT_BEFORE_SKIPPING * self.handling.patience, STAYED)
+        waited = max(WAIT_FOR_A_PERSON * self.handling.patience, STAYED)
         new = _returns_at(ring, now - waited - 1e-6, now)
         new["stopped"] = True
         self._returns = np.concatenate([known, new])
@@ -108,7 +106,7 @@ class ObstacleMemory:
         for centre, radius in robots:
             keep &= np.abs(known["at"] - centre) > radius / 2
         self._returns, stayed = known[keep], known[keep & has_stayed]
-        earlier = list(self.obstacles)
+        earlier = sorted(self.obstacles, key=lambda old: old.number)
         self.obstacles = tuple(self._outline(now, group, earlier) for group in _groups(stayed))
 
     def _outline(
@@ -118,28 +116,48 @@ class ObstacleMemory:
         age = float((group["last"] - group["first"]).max())
         unseen, patience = now - float(group["last"].max()), self.handling.patience
         stopped = bool(group["stopped"].any())
-        state = RememberedObstacle(
-            0,
-            (),
-            age,
-            age >= patience and unseen <= max(SHORTEST_TRUST, age),
-            stopped,
-            stopped and age >= WAIT_BEFORE_SKIPPING * patience and unseen <= IN_VIEW,
-        )
         places: Places = group["at"]
         middle = complex(places.mean())
         radius = float(np.abs(places - middle).max())
-        for old in sorted(earlier, key=lambda old: old.number):
-            centre, old_radius = old.circle
-            if abs(complex(*centre) - middle) < max(radius, old_radius) + SAME_RETURN:
-                earlier.remove(old)
-                fits = radius > 0.6 * old_radius - REDRAW and (
-                    unseen > IN_VIEW or _holds(old.zone, places)
-                )
-                return replace(
-                    state, number=old.number, zone=old.zone if fits else _zone_round(places, radius)
-                )
-        return replace(state, number=next(self._numbers), zone=_zone_round(places, radius))
+        old = _take_match(earlier, middle, radius)
+        if (
+            old is not None
+            and radius > 0.6 * old.radius - REDRAW
+            and (unseen > IN_VIEW or _holds(old.zone, places))
+        ):
+            zone, centre, reach = old.zone, old.centre, old.radius
+        else:
+            zone = _zone_round(places, radius)
+            centre, reach = _circle_round(zone)
+        has_outlasted = age >= (1 if stopped else WAIT_BEFORE_SKIPPING) * patience
+        covers = stopped and age >= WAIT_BEFORE_SKIPPING * patience and unseen <= IN_VIEW
+        return RememberedObstacle(
+            old.number if old else next(self._numbers),
+            zone,
+            age,
+            has_outlasted and unseen <= max(SHORTEST_TRUST, age),
+            stopped,
+            covers,
+            covers and (2 * radius > WIDEST_PERSON or age >= WAIT_FOR_A_PERSON * patience),
+            centre,
+            reach,
+        )
+
+
+def _take_match(
+    earlier: list[RememberedObstacle], middle: complex, radius: float
+) -> RememberedObstacle | None:
+    """Remove and return the oldest obstacle that lies where a group of returns does."""
+    for index, old in enumerate(earlier):
+        if abs(complex(*old.centre) - middle) < max(radius, old.radius) + SAME_RETURN:
+            return earlier.pop(index)
+    return None
+
+
+def _circle_round(zone: Polygon) -> tuple[Position, float]:
+    xs, ys = zip(*zone, strict=True)
+    centre = ((min(xs) + max(xs)) / 2, (min(ys) + max(ys)) / 2)
+    return centre, max(math.dist(centre, corner) for corner in zone)
 
 
 def _returns_at(places: np.ndarray, first: float, last: float) -> np.ndarray:
@@ -151,10 +169,8 @@ def _returns_at(places: np.ndarray, first: float, last: float) -> np.ndarray:
 def _groups(returns: np.ndarray) -> list[np.ndarray]:
     if not len(returns):
         return []
-    pairs = cKDTree(_rows(returns["at"])).query_pairs(ONE_OBSTACLE, output_type="ndarray")
-    links = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(returns),) * 2)
-    size, labels = connected_components(links, directed=False)
-    return [returns[labels == label] for label in range(size)]
+    labels = clusters(returns["at"].real.copy(), returns["at"].imag.copy(), ONE_OBSTACLE)
+    return [returns[labels == label] for label in range(labels.max() + 1)]
 
 
 def _holds(zone: Polygon, places: Places) -> bool:

@@ -219,3 +219,27 @@ class Sighting:
                     break
                 metres += max(room - walls.cell, walls.cell / 2)
         return through > THROUGH_WALLS * beams
+
+
+def clusters(xs: cython.double[::1], ys: cython.double[::1], gap: float) -> np.ndarray:
+    """Number the places from 0, so that two within a gap of each other have the same number."""
+    count: cython.Py_ssize_t = xs.shape[0]
+    found = np.empty(count, np.intp)
+    labels: cython.Py_ssize_t[::1] = found
+    # The places are kept in one list: those done, those to spread from, and those not yet reached.
+    order: cython.Py_ssize_t[::1] = np.arange(count, dtype=np.intp)
+    reached: cython.Py_ssize_t = 0
+    label: cython.Py_ssize_t = -1
+    done: cython.Py_ssize_t
+    other: cython.Py_ssize_t
+    for done in range(count):
+        if done == reached:
+            label, reached = label + 1, reached + 1
+        labels[order[done]] = label
+        for other in range(reached, count):
+            east: float = xs[order[other]] - xs[order[done]]
+            north: float = ys[order[other]] - ys[order[done]]
+            if east * east + north * north <= gap * gap:
+                order[reached], order[other] = order[other], order[reached]
+                reached += 1
+    return found

@@ -8,19 +8,25 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 
+from sweep_coverage.fleet.traffic.itinerary import Itinerary
 from sweep_coverage.fleet.traffic.loop_delays import LoopDelays
 from sweep_coverage.fleet.traffic.vehicle import Vehicle
 
 SLOWEST_PACE = 0.15
+GATHERING_PACE = 0.05
+"""The slowest while a new team waits for its last robot to get onto the loop."""
+GATHERING_SLACK = 0.5
 RESPONSE = 5.0
-"""Seconds over which a robot gives up a lead."""
-SLACK_SHARE = 0.04
-"""How much longer than even a gap may be before those ahead of it wait.
+"""Seconds over which a robot gives up a lead that is beyond the slack."""
+SLACK_SHARE = 0.25
+"""How much longer than even a gap may be before all who are ahead of it wait.
 
 Without slack, every robot would lose each second that any one of them loses in traffic.
 """
-TRIM = 0.03
-"""The most speed that is given up to even out gaps within the slack."""
+TRIM = 0.04
+"""The most speed that is given up to even out the gaps before and behind, where they are close."""
+UNEVEN_SHARE = 0.12
+"""Gaps that differ by more than this share of a period are evened out in half a period."""
 JITTER = 0.15
 """Seconds of error in a robot's reported place that are not worth correcting."""
 PACE_PERIOD = 0.5
@@ -52,21 +58,38 @@ def _even_paces(
 ) -> dict[Vehicle, float]:
     """Return a pace for each vehicle that shares a loop."""
     paces: dict[Vehicle, float] = {}
-    loops: dict[object, list[tuple[float, str, Vehicle]]] = {}
-    laps: dict[object, float] = {}
+    loops: dict[int, list[tuple[float, Vehicle, Itinerary]]] = {}
     for vehicle in vehicles:
         place, itinerary = _lap_time(now, vehicle, delays), vehicle.progress.itinerary
         if place is not None and itinerary is not None:
-            key = itinerary.loop_key
-            if key not in loops:
-                loops[key], laps[key] = [], delays.lap(itinerary)
-            loops[key].append((place % laps[key], vehicle.name, vehicle))
-    for loop_key, loop in loops.items():
-        if len(loop) > 1:
-            loop.sort()
-            places, sharing = [at for at, _, _ in loop], [each for _, _, each in loop]
-            paces.update(_pace_loop(places, sharing, laps[loop_key]))
+            loops.setdefault(itinerary.loop_key, []).append((place, vehicle, itinerary))
+    for team in loops.values():
+        sharing = [vehicle for _, vehicle, _ in team]
+        if _is_gathering(sharing):
+            paces.update(
+                _gather([place - itinerary.phase for place, _, itinerary in team], sharing)
+            )
+        elif len(team) > 1:
+            lap = delays.lap(team[0][2])
+            order = sorted((place % lap, vehicle.name, vehicle) for place, vehicle, _ in team)
+            paces.update(_pace_loop([at[0] for at in order], [at[2] for at in order], lap))
     return paces
+
+
+def _is_gathering(team: list[Vehicle]) -> bool:
+    return all(one.is_on_first_mission for one in team) and not all(
+        one.priority.has_reached_a_goal for one in team
+    )
+
+
+def _gather(leads: list[float], team: list[Vehicle]) -> Iterator[tuple[Vehicle, float]]:
+    """Keep the plan's order at the start.
+
+    A robot that got ahead of the next one's place would visit points that that one passes over.
+    """
+    last = min(leads) + GATHERING_SLACK
+    for lead, vehicle in zip(leads, team, strict=True):
+        yield vehicle, round(min(max(1.0 - (lead - last) / RESPONSE, GATHERING_PACE), 1.0), 2)
 
 
 def _pace_loop(
@@ -84,12 +107,13 @@ def _pace_loop(
     for rank, vehicle in enumerate(vehicles):
         uneven = 2 * leads[rank] - leads[rank - 1] - leads[(rank + 1) % count] - 2 * jitter
         trim = min(max(uneven, 0.0) / period, TRIM)
+        evening = (uneven - UNEVEN_SHARE * period) / max(period / 2, 2 * RESPONSE)
         excess = (leads[rank] - allowed[rank]) / RESPONSE
-        yield vehicle, round(max(1.0 - max(excess, trim), SLOWEST_PACE), 2)
+        yield vehicle, round(max(1.0 - max(excess, trim, evening), SLOWEST_PACE), 2)
 
 
 def _lap_time(now: float, vehicle: Vehicle, delays: LoopDelays) -> float | None:
-    """Return the seconds into its lap at which a robot is, or would be were it on the loop."""
+    """Return the seconds into its laps at which a robot is, or would be were it on the loop."""
     itinerary, link = vehicle.progress.itinerary, vehicle.link
     report = link.report
     if itinerary is None or not itinerary.is_loop or report is None or link.heard_at is None:

@@ -38,6 +38,8 @@ class Vehicle:
         self.progress = MissionProgress()
         self.waiting: Waiting[Vehicle] = Waiting()
         self.priority = Priority()
+        self.is_on_first_mission = True
+        """Whether it had reached no goal when it got its mission."""
         self.trail: deque[Position] = deque(maxlen=40)
         """The corners that it last drove through."""
         self._fit_samples()
@@ -120,6 +122,7 @@ class Vehicle:
         self._fit_samples()
         itinerary = Itinerary(mission, self.motion) if mission and mission.waypoints else None
         self.progress.begin(now, itinerary, revision)
+        self.is_on_first_mission = not self.priority.has_reached_a_goal
         self.take(self.way_along(claimed))
 
     def note_stops(self, now: float, report: TrafficReport) -> None:

@@ -42,11 +42,12 @@ class Priority:
     def __init__(self) -> None:
         self.goal_at = 0.0
         """When it last reached a goal. The longer ago, the higher its priority."""
+        self.has_reached_a_goal = False
         self.manoeuvres = 0
         """How many it has been in since."""
 
     def note_goal(self, now: float) -> None:
-        self.goal_at, self.manoeuvres = now, 0
+        self.goal_at, self.has_reached_a_goal, self.manoeuvres = now, True, 0
 
     def note_manoeuvre(self) -> None:
         self.manoeuvres += 1

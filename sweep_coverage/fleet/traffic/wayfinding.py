@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -13,6 +14,7 @@ from sweep_coverage.fleet.traffic.itinerary import AT_START
 from sweep_coverage.fleet.traffic.loop_delays import LoopDelays
 from sweep_coverage.fleet.traffic.mission_progress import RETRY_AFTER
 from sweep_coverage.fleet.traffic.obstacle_memory import RememberedObstacle
+from sweep_coverage.fleet.traffic.obstacle_zones import ObstacleZones, zones_heeded
 from sweep_coverage.fleet.traffic.protocol import Step
 from sweep_coverage.fleet.traffic.vehicle import Vehicle, separation
 from sweep_coverage.fleet.traffic.way import SAME_ODOMETER
@@ -27,6 +29,9 @@ SKIP_AFTER = 3.0
 FARTHEST_FROM_FREE = 1.0
 """A robot further than this many metres outside free space is not driven back into it."""
 MOST_KNOWN_LEGS = 20_000
+DETOUR_MARGIN_SHARE = 0.5
+"""How much of the preferred margin's extra room is kept on a way round obstacles."""
+MOST_SITES = 16
 
 
 @dataclass(frozen=True)
@@ -43,46 +48,60 @@ class Router:
     def __init__(self, site: Site) -> None:
         self._skipped: list[tuple[str, str | None]] = []
         self.blockages: dict[Vehicle, Blockage] = {}
-        self._obstacle_zones: tuple[tuple[Polygon, ...], ...] = ((), (), ())
-        """Those of all remembered obstacles, of the trusted ones, and of the impassable ones."""
+        self._obstacles: Sequence[RememberedObstacle] = ()
+        self._heeded: dict[Vehicle, ObstacleZones] = {}
+        self._on_detours: set[Vehicle] = set()
         self.delays = LoopDelays()
-        self._legs_site: Site | None = None
-        self._clear_legs: dict[tuple[Position, Position], bool] = {}
         self.set_site(site)
 
     def set_site(self, site: Site) -> None:
         self._bare_site = site
-        self._sites: dict[tuple[Polygon, ...], Site] = {}
+        self._forget_sites()
 
-    def set_obstacles(self, obstacles: Sequence[RememberedObstacle]) -> bool:
-        """Take the obstacles to route round, and return whether that changes anything."""
-        zones = (
-            tuple(at.zone for at in obstacles),
-            tuple(at.zone for at in obstacles if at.is_trusted or at.is_impassable),
-            tuple(at.zone for at in obstacles if at.is_impassable),
-        )
-        has_changed, self._obstacle_zones = zones != self._obstacle_zones, zones
-        if has_changed:
-            self._sites = {key: self._sites[key] for key in zones if key in self._sites}
-        return has_changed
+    def _forget_sites(self) -> None:
+        self._site_with = lru_cache(MOST_SITES)(self._make_site)
+        # A loop's legs come up on every lap of every robot.
+        self._is_leg_clear = lru_cache(MOST_KNOWN_LEGS)(self._test_leg)
+
+    def _make_site(self, obstacles: tuple[Polygon, ...]) -> Site:
+        zones = [*(blockage.zone for blockage in self.blockages.values()), *obstacles]
+        return self._bare_site.with_keepout(zones) if zones else self._bare_site
+
+    def _test_leg(self, obstacles: tuple[Polygon, ...], start: Position, end: Position) -> bool:
+        return bool(self._site_with(obstacles).is_clear(start, end)[0])
+
+    def set_obstacles(self, obstacles: Sequence[RememberedObstacle]) -> None:
+        self._obstacles = obstacles
+
+    def review_obstacles(self, vehicle: Vehicle) -> bool:
+        """Choose the obstacles that a vehicle heeds, and return whether its way must change."""
+        before = self._zones_for(vehicle)
+        zones = zones_heeded(self._obstacles, vehicle.position, vehicle.motion.speed, before)
+        if zones == before:
+            return False
+        self._heeded[vehicle] = zones
+        if len(zones.on_points + zones.impassable) < len(before.on_points + before.impassable):
+            vehicle.progress.retry_at(-math.inf)
+        if len(zones.every) < len(before.every) and vehicle in self._on_detours:
+            return True
+        return self.is_obstructed(vehicle)
+
+    def _zones_for(self, vehicle: Vehicle) -> ObstacleZones:
+        return self._heeded.get(vehicle) or ObstacleZones()
+
+    def forget(self, vehicle: Vehicle) -> None:
+        self._heeded.pop(vehicle, None)
+        self._on_detours.discard(vehicle)
 
     @property
     def has_walls(self) -> bool:
         """Whether anything stands in the way that the map does not show."""
-        return bool(self.blockages or self._obstacle_zones[0])
+        return bool(self.blockages or self._obstacles)
 
     @property
     def site(self) -> Site:
         """The site with every blockage and obstacle as a zone."""
-        return self._site_with(self._obstacle_zones[0])
-
-    def _site_with(self, obstacles: tuple[Polygon, ...]) -> Site:
-        if obstacles not in self._sites:
-            zones = [*(blockage.zone for blockage in self.blockages.values()), *obstacles]
-            self._sites[obstacles] = (
-                self._bare_site.with_keepout(zones) if zones else self._bare_site
-            )
-        return self._sites[obstacles]
+        return self._site_with(tuple(at.zone for at in self._obstacles))
 
     def take_skipped(self) -> list[tuple[str, str | None]]:
         """Return each robot and point that was found blocked since the last call."""
@@ -91,7 +110,8 @@ class Router:
 
     def add_robot_blockage(self, now: float, vehicle: Vehicle, others: list[Vehicle]) -> None:
         """Make a wall of a robot's claim."""
-        self.blockages[vehicle], self._sites = Blockage(self.zone_of(vehicle, others), now), {}
+        self.blockages[vehicle] = Blockage(self.zone_of(vehicle, others), now)
+        self._forget_sites()
 
     def zone_of(self, vehicle: Vehicle, others: list[Vehicle]) -> Polygon:
         """Return the keep-out zone that keeps others' routes out of a robot's claim."""
@@ -110,16 +130,18 @@ class Router:
         """Remove a robot's blockage, and return whether there was one."""
         if self.blockages.pop(vehicle, None) is None:
             return False
-        self._sites = {}
+        self._forget_sites()
         return True
 
     def is_obstructed(self, vehicle: Vehicle) -> bool:
         """Return whether a vehicle's way beyond its claim runs into a blockage."""
         corners = [vehicle.position, *(step[:2] for step in vehicle.way.after(vehicle.claim.front))]
-        return len(corners) > 1 and not self.site.is_clear(corners[:-1], corners[1:]).all()
+        site = self._site_with(self._zones_for(vehicle).every)
+        return len(corners) > 1 and not site.is_clear(corners[:-1], corners[1:]).all()
 
     def drop_way(self, vehicle: Vehicle, detour: list[Position] | None = None) -> None:
         """Forget the way beyond the claim, so that it is laid afresh, after a detour if given."""
+        self._on_detours.discard(vehicle)
         vehicle.progress.take_back(vehicle.way.after(vehicle.claim.front))
         vehicle.take(vehicle.way_with([Step(*corner) for corner in detour or ()]))
 
@@ -153,7 +175,7 @@ class Router:
         progress = vehicle.progress
         itinerary = progress.itinerary
         room = vehicle.horizon - (vehicle.way.marks[-1] - vehicle.claim.rear)
-        skips = 0
+        skips, zones = 0, self._zones_for(vehicle)
         while itinerary is not None and progress.next_to_lay is not None and room > 0:
             stop, known = progress.next_to_lay, len(steps)
             step = itinerary.step(stop)
@@ -162,11 +184,14 @@ class Router:
                 if progress.is_on_route and not itinerary.is_goal(stop):
                     progress.lay_from(1)
                     continue
-            if progress.is_on_route and self._is_leg_clear(self.site, steps[-1][:2], step[:2]):
+            if progress.is_on_route and self._is_leg_clear(zones.every, steps[-1][:2], step[:2]):
                 steps.append(step)
                 self.delays.note_clear(itinerary, stop)
             else:
-                left_at = stop - 1 if progress.is_on_route else None
+                is_lasting = progress.is_on_route and not self._is_leg_clear(
+                    zones.lasting, steps[-1][:2], step[:2]
+                )
+                left_at = stop - 1 if is_lasting else None
                 stop = itinerary.next_goal(stop)
                 progress.note_route(is_on=self._add_path(now, vehicle, steps, itinerary.step(stop)))
                 if progress.is_on_route and left_at is not None:
@@ -190,14 +215,6 @@ class Router:
             if progress.is_cut_off:
                 return
 
-    def _is_leg_clear(self, site: Site, start: Position, end: Position) -> bool:
-        """A loop's legs come up on every lap of every robot, so the answers are kept."""
-        if site is not self._legs_site or len(self._clear_legs) > MOST_KNOWN_LEGS:
-            self._legs_site, self._clear_legs = site, {}
-        if (start, end) not in self._clear_legs:
-            self._clear_legs[start, end] = bool(site.is_clear(start, end)[0])
-        return self._clear_legs[start, end]
-
     def _skip(self, now: float, vehicle: Vehicle, stop: int) -> bool:
         """Report a goal that cannot be reached, and return whether to go on without it."""
         itinerary = vehicle.progress.itinerary
@@ -213,20 +230,22 @@ class Router:
         start = steps[-1][:2]
         if goal.stop is None and math.dist(start, goal[:2]) <= SAME_ODOMETER:
             return True
-        corners = self.path(start, goal[:2])
+        corners = self._path(self._zones_for(vehicle), start, goal[:2])
         if corners is None:
             vehicle.progress.cut_off(until=now + 1.0)
             return False
+        if self._zones_for(vehicle).every:
+            self._on_detours.add(vehicle)
         steps += [*(Step(*corner) for corner in corners[1:-1]), goal]
         return True
 
-    def path(self, start: Position, end: Position) -> list[Position] | None:
+    def _path(self, zones: ObstacleZones, start: Position, end: Position) -> list[Position] | None:
         """Return a path round the obstacles that are worth it. Others are driven up to.
 
         A long way round is taken only for a trusted obstacle. Where there is no way round, the
         robot goes to see whether the obstacle is still there, unless that is known.
         """
-        every, trusted, impassable = self._obstacle_zones
+        every, trusted, on_points, impassable, _ = zones
         round_all = self._path_on(self._site_with(every), start, end)
         if round_all and _length(round_all) <= math.dist(start, end) + SHORT_DETOUR:
             return round_all
@@ -234,7 +253,10 @@ class Router:
             round_all if trusted == every else self._path_on(self._site_with(trusted), start, end)
         )
         if hopeful is None and impassable != trusted:
-            return self._path_on(self._site_with(impassable), start, end)
+            is_covered = on_points and not self._site_with(on_points).is_free(end)[0]
+            return self._path_on(
+                self._site_with(on_points if is_covered else impassable), start, end
+            )
         if round_all and hopeful and _length(round_all) <= _length(hopeful) + SHORT_DETOUR:
             return round_all
         return hopeful
@@ -248,7 +270,8 @@ class Router:
             if (last := (x, y)) == end or not site.is_free(last)[0]:
                 return None
         first = start if is_start_free else _way_out(site, self._bare_site, start)
-        corners = None if first is None else site.roomy_path(first, last)
+        share = 1.0 if site is self._bare_site else DETOUR_MARGIN_SHARE
+        corners = None if first is None else site.roomy_path(first, last, share)
         if corners is None:
             return None
         return [start] * (not is_start_free) + corners + [end] * (not is_end_free)
