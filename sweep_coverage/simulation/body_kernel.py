@@ -3,6 +3,7 @@
 """The true motion of a simulated differential-drive robot, and the pose that it reports."""
 
 import random
+from typing import Any
 
 import cython
 from cython.cimports.cpython.object import PyObject_GenericSetAttr
@@ -22,7 +23,7 @@ _new = cython.declare(object, object.__new__)
 
 
 @cython.cfunc
-def _pose(x: float, y: float, yaw: float) -> object:
+def _pose(x: float, y: float, yaw: float) -> Any:
     """Make a ``Pose`` in a fifth of the time that a frozen dataclass's ``__init__`` takes."""
     pose = _new(Pose)
     PyObject_GenericSetAttr(pose, "x", x)
@@ -59,9 +60,9 @@ class Body:
     drift = cython.declare(object, visibility="public")
     jump = cython.declare(object, visibility="public")
     """The x, y and yaw that pose jumps add to what it reports, or None."""
-    true_pose: object
-    scene: object
-    gauss: object
+    true_pose: Any
+    scene: Any
+    gauss: Any
     x: float
     y: float
     yaw: float
@@ -74,7 +75,7 @@ class Body:
     wanted_linear: float
     wanted_angular: float
 
-    def __init__(self, robot: object, pose: object, noise: float = 0.0, seed: object = 0) -> None:
+    def __init__(self, robot: Any, pose: Any, noise: float = 0.0, seed: object = 0) -> None:
         self.robot, self.radius, self.speed, self.row = robot, robot.radius, robot.speed, -1
         self.acceleration = INFINITY if robot.acceleration is None else robot.acceleration
         self.turn_rate = INFINITY if robot.turn_rate is None else robot.turn_rate
@@ -91,7 +92,7 @@ class Body:
         self.true_pose, self.x, self.y, self.yaw = pose, pose.x, pose.y, pose.yaw
         self._show()
 
-    def enter(self, scene: object, row: int) -> None:
+    def enter(self, scene: Any, row: int) -> None:
         """Become solid in a scene, unless the robot has no radius."""
         self.scene, self.row = scene, row
         self._show()
@@ -101,7 +102,7 @@ class Body:
         self.wanted_linear, self.wanted_angular = linear, angular
 
     @cython.ccall
-    def step(self, linear: float, angular: float, dt: float) -> object:
+    def step(self, linear: float, angular: float, dt: float) -> cython.void:
         """Move for ``dt`` seconds. A command that is not finite counts as a stop."""
         self.impact = 0.0
         if not isfinite(linear + angular):
@@ -122,7 +123,7 @@ class Body:
         self.true_pose = _pose(self.x, self.y, self.yaw)
 
     @cython.ccall
-    def add_travel(self, metres: float) -> object:
+    def add_travel(self, metres: float) -> cython.void:
         self.travelled += metres
         if self.drift is not None and self.travelled - self.drifted_at >= DRIFT_EVERY:
             self.drift.advance(self.travelled - self.drifted_at)
@@ -148,12 +149,12 @@ class Body:
         return _pose(x, y, remainder(yaw, 2 * M_PI))
 
     @cython.cfunc
-    def _show(self) -> object:
+    def _show(self) -> cython.void:
         if self.scene is not None and self.radius:
             self.scene.put(self.row, self.x, self.y, self.radius)
 
     @cython.cfunc
-    def _drive(self, metres: float, ahead_x: float, ahead_y: float) -> object:
+    def _drive(self, metres: float, ahead_x: float, ahead_y: float) -> cython.void:
         if self.scene is not None and self.radius:
             share: float = self._free_share(metres * ahead_x, metres * ahead_y, fabs(metres))
             if share < 1:
@@ -191,7 +192,7 @@ class Body:
         return 1.0
 
 
-def move_bodies(bodies: dict, halted: object, dt: float) -> None:
+def move_bodies(bodies: dict, halted: Any, dt: float) -> None:
     """Step each body by its last command, but for those whose names are ``halted``."""
     body: Body
     for name, body in bodies.items():
@@ -201,7 +202,7 @@ def move_bodies(bodies: dict, halted: object, dt: float) -> None:
             body.step(body.wanted_linear, body.wanted_angular, dt)
 
 
-def near_things(bodies: list, scene: object, within: float) -> list:
+def near_things(bodies: list, scene: Any, within: float) -> list:
     """Return the bodies with less than ``within`` metres between their edge and the scene."""
     body: Body
     near = []

@@ -2,6 +2,8 @@
 # mypy: disable-error-code="index, name-defined, valid-type"
 """All that is solid in the simulated world: how near it is, and what a laser sees of it."""
 
+from typing import Any
+
 import cython
 import numpy as np
 from cython.cimports.libc.math import INFINITY, M_PI, cos, fabs, floor, fmod, isfinite, sin, sqrt
@@ -104,7 +106,7 @@ class SolidScene:
     beam_y: cython.double[360]
     depth: cython.double[360]
 
-    def __init__(self, occupancy: object, squares: object) -> None:
+    def __init__(self, occupancy: Any, squares: object) -> None:
         self.resize(0)
         self.noise = np.zeros(BEAMS)
         self.cell = self.cos_yaw = 1.0

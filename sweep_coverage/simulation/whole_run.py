@@ -13,7 +13,7 @@ from sweep_coverage.formats.run.summary import Summary
 from sweep_coverage.model.event import Event
 from sweep_coverage.model.motion import Motion, timetable
 from sweep_coverage.model.plan import Plan
-from sweep_coverage.model.scenario import Scenario
+from sweep_coverage.model.scenario import Door, Fault, Obstacle, Scenario
 from sweep_coverage.simulation.simulator import Simulator
 
 SPARE_SECONDS = 120.0
@@ -55,7 +55,8 @@ def simulate_plan(
 def default_duration(scenario: Scenario, plan: Plan) -> float:
     """Return the seconds that it takes to measure a plan, after the last fault or obstacle."""
     settings = scenario.simulation
-    troubles = (*settings.faults, *settings.obstacles, *settings.doors)
+    troubles: list[Fault | Obstacle | Door] = [*settings.faults, *settings.obstacles]
+    troubles += settings.doors
     last_fault = max((each.at + (each.duration or 0) for each in troubles), default=0)
     drives = (
         timetable(route, Motion(each.speed, each.turn_rate, each.acceleration), loop=False).duration

@@ -29,6 +29,8 @@ class Headway:
         self.is_stalled = False
         self._anchor: Pose | None = None
         self._yaw = self._turning = self._driven = 0.0
+        self._at_full_speed = 0.0
+        """The seconds that its driving since the anchor would have taken with no pacing."""
         self._trial_at = self._rest = 0.0
         self._trial_yaw: float | None = None
         self._trial_side = 1.0
@@ -45,16 +47,19 @@ class Headway:
         reach = HEADWAY + 4 * noise
         if anchor is None or math.hypot(pose.x - anchor.x, pose.y - anchor.y) > reach:
             self._anchor, self._yaw, self._turning, self._driven = pose, pose.yaw, 0.0, 0.0
+            self._at_full_speed = 0.0
             return
-        self._driven += min(dt, LONGEST_STEP)
+        dt = min(dt, LONGEST_STEP)
+        self._at_full_speed += dt * pace
+        if self._at_full_speed > motion.drive_time(reach):
+            self._driven += dt
         turn = abs(math.remainder(pose.yaw - self._yaw, math.tau))
         if turn > TURNED and self._turning < MOST_TURNING:
-            self._yaw, self._turning, self._driven = pose.yaw, self._turning + turn, 0.0
-        elif self._driven > PATIENCE:
-            needed = motion.drive_time(reach) / pace + motion.turn_time(TURNED)
-            if self._driven > PATIENCE + needed:
-                self.is_stalled, self._trial_yaw = True, None
-                self._trial_at, self._rest = time + FIRST_REST, FIRST_REST
+            self._yaw, self._turning = pose.yaw, self._turning + turn
+            self._driven = self._at_full_speed = 0.0
+        elif self._driven > PATIENCE and self._driven > PATIENCE + motion.turn_time(TURNED):
+            self.is_stalled, self._trial_yaw = True, None
+            self._trial_at, self._rest = time + FIRST_REST, FIRST_REST
 
     def try_again(self, time: float, pose: Pose | None, motion: Motion) -> float:
         """Return the turn rate for a stalled robot. Give no pose while it must stand still."""

@@ -122,7 +122,9 @@ class Diagram:
         return other <= last
 
     @cython.cfunc
-    def _find_conflicts(self, one: cython.p_double, other: cython.p_double, gap: float) -> object:
+    def _find_conflicts(
+        self, one: cython.p_double, other: cython.p_double, gap: float
+    ) -> cython.void:
         first: cython.int = 0
         row: cython.int
         column: cython.int

@@ -178,7 +178,7 @@ class Sighting:
         return walls.at(self.x + self.easts[sector], self.y + self.norths[sector]) <= near
 
     @cython.cfunc
-    def _slide(self, walls: WallTile) -> object:
+    def _slide(self, walls: WallTile) -> cython.void:
         """Try shifts on a lattice, from none outwards."""
         pitch: float = LARGEST_SHIFT / 5
         least: float = 1e9
