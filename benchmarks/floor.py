@@ -28,6 +28,7 @@ FLEETS = (8, 3, 5)
 """Seed by seed, and round again."""
 ITERATIONS = 300
 CRATE = 0.3
+_map = cache(public_map)
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ def planned(data: Path | None, site: str, seed: int) -> tuple[Scenario, Plan]:
         scattered = patrol(office.map, ROBOTS["small"], seed, size, 0, office.keepout)
         scenario = replace(scattered, points=office.points)
     else:
-        scenario = patrol(cache(public_map)(data, site), ROBOTS["small"], seed, size, 40)
+        scenario = patrol(_map(data, site), ROBOTS["small"], seed, size, 40)
     return scenario, plan(scenario, iterations=ITERATIONS, seed=seed)
 
 

@@ -16,7 +16,6 @@ from pathlib import Path
 from benchmarks.common import parser, print_table
 from benchmarks.floor import SITES, planned
 from benchmarks.floor_trial import FloorTrial
-from sweep_coverage.model.event import INCIDENT_KINDS
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Door, Fault, Obstacle, Scenario, Simulation
 
@@ -26,6 +25,8 @@ RECOVERY_PERIODS = 3
 JUDGED_PERIODS = 2
 RECOVERED = 1.25
 LATE = 1.5
+GRACE = 3.0
+"""Seconds by which the planner's clock of a wait may differ, since reports take time."""
 ROBOT_FAULTS = {"lost": 90, "link": 40, "restart": 10, "stalled": 90, "pose_jump": 12}
 """The most seconds that each kind lasts."""
 
@@ -112,23 +113,16 @@ def judge(scenario: Scenario, first: Plan, seed: int) -> Verdict:
 
 
 def _untold(trial: FloorTrial, period: float) -> Iterator[tuple[str, float]]:
-    """Yield the waits of 1.5 times the first plan's period with no incident to explain them.
+    """Yield the waits of 1.5 times the first plan's period that no ``late`` incident tells of.
 
-    That is one that names the point or, while a robot is out, the one that told of that robot.
+    One incident serves for an unbroken run of such waits at its point.
     """
-    incidents = trial.events(*INCIDENT_KINDS)
-    ends = trial.events("returned", "recovered")
-    outages = [
-        (
-            out.time,
-            next((e.time for e in ends if e.robot == out.robot and e.time > out.time), math.inf),
-        )
-        for out in trial.events("lost", "stalled", "bad_pose")
-    ]
+    incidents, told_until = trial.events("late"), {}
     for name, start, end in trial.waits():
-        is_told = any(at.point == name and start <= at.time <= end + 3 for at in incidents)
-        is_short_of_robots = any(out <= end and back >= start for out, back in outages)
-        if end - start > LATE * period + 3 and not (is_told or is_short_of_robots):
+        is_told = any(at.point == name and start <= at.time <= end + GRACE for at in incidents)
+        if is_told or (told_until.get(name) == start and end - start > LATE * period - GRACE):
+            told_until[name] = end
+        elif end - start > LATE * period + GRACE:
             yield name, start
 
 

@@ -53,7 +53,9 @@ class Watchdog:
         self._raised: set[object] = set()
         self._plan: Plan | None = None
         self._scenario: Scenario | None = None
-        self._promise = self._promised_at = self._lead_in = 0.0
+        self._promise = self._first_promise = self._promised_at = self._lead_in = 0.0
+        self._runs: dict[str, tuple[int, int]] = {}
+        """For each point, its visits before the last late wait that was logged, and the latest."""
         self._fine_until: dict[str | None, float] = {}
         """For each post's robot, and under None for a schedule, when being unwatched is wrong."""
         self._busy_at: dict[str, float] = {}
@@ -81,7 +83,7 @@ class Watchdog:
         self._raised, self.alarms = set(found), tuple(found.values())
 
     def _take_up(self, time: float, plan: Plan) -> None:
-        """A plan for a new scenario is a new promise. One made after a mishap is not, as yet."""
+        """A plan for a new scenario is a new promise. One made after a mishap is not."""
         self._plan, members = plan, self._dispatch.members
         drives = {
             mission.robot: mission.depart
@@ -94,31 +96,36 @@ class Watchdog:
             if mission.robot in members and (mission.approach or not mission.loop)
         }
         if self._ledger.scenario is not self._scenario:
-            self._scenario, self._promise, self._promised_at = (
-                self._ledger.scenario,
-                plan.value,
-                time,
-            )
+            self._scenario, self._promised_at, self._runs = self._ledger.scenario, time, {}
+            self._promise = self._first_promise = plan.value
             self._lead_in = max(drives.values(), default=0.0)
         self._fine_until = {name: time + LATE * drive + START_UP for name, drive in drives.items()}
         self._fine_until[None] = time + START_UP
 
     def _late_points(self, time: float, plan: Plan) -> Iterator[tuple[object, Alarm]]:
+        """Where a slower plan has settled, waits that only it excuses are one lasting alarm."""
         waits, revisits = self._ledger.waits, TASKS[plan.task].revisits
         if revisits and waits.is_settled and plan.missions:
             self._promise = plan.value
-        limit = max(LATE * self._promise, self._promise + LEAST_GRACE)
+        promise = min(self._promise, self._first_promise)
+        limit, excused = _limit(promise), _limit(self._promise)
         first_limit = limit + START_UP + (2 * self._lead_in if revisits else 0.0)
         for name, waited in waits.waiting(time).items():
             visits = waits.visits(name)
             if visits and not revisits:
                 continue
             left = limit - waited if visits else first_limit - min(waited, time - self._promised_at)
+            logged, latest = self._runs.get(name, (-2, -2))
+            carries_on = latest >= visits - 1 and waited < excused and self._promise > promise
             if left > 0:
                 self._due = min(self._due, time + left)
+                if carries_on:
+                    detail = f"it is visited about every {self._promise:,.0f} s"
+                    yield (name, logged), _late(name, detail, promise)
             else:
-                detail = f"it has waited {waited:,.0f} s, against {self._promise:,.0f} s planned"
-                yield (name, visits), Alarm("late", detail, point=name)
+                logged = logged if carries_on else visits
+                self._runs[name] = (logged, visits)
+                yield (name, logged), _late(name, f"it has waited {waited:,.0f} s", promise)
 
     def _empty_posts(self, time: float, plan: Plan) -> Iterator[tuple[object, Alarm]]:
         near = self._ledger.scenario.tolerance + OFF_POST
@@ -153,6 +160,14 @@ class Watchdog:
             if stood > STANDING_SECONDS + excuse:
                 detail = f"it has work, and has stood for {stood:,.0f} s: {member.status.reason}"
                 yield ("standing", name), Alarm("standing", detail, robot=name)
+
+
+def _limit(promise: float) -> float:
+    return max(LATE * promise, promise + LEAST_GRACE)
+
+
+def _late(point: str, detail: str, promise: float) -> Alarm:
+    return Alarm("late", f"{detail}, against {promise:,.0f} s planned", point=point)
 
 
 def _should_be_moving(member: Member) -> bool:

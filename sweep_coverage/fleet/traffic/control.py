@@ -224,12 +224,8 @@ class TrafficControl:
         self._memory.review(now, robots)
         self._router.set_obstacles(self.remembered)
         for vehicle in self._vehicles.values():
-            if self._router.review_obstacles(vehicle) and not vehicle.mobility.is_standing:
-                self._lay_afresh(vehicle)
-
-    def _lay_afresh(self, vehicle: Vehicle) -> None:
-        self._rules.call_off(vehicle)
-        self._router.drop_way(vehicle)
+            if self._router.review_obstacles(now, vehicle):
+                self._rules.call_off(vehicle)
 
     def _try_again_at_once(self) -> None:
         for vehicle in self._vehicles.values():
@@ -240,7 +236,8 @@ class TrafficControl:
             self._review_obstacles(now)
         for vehicle in driven:
             if self._has_new_walls and self._router.is_obstructed(vehicle):
-                self._lay_afresh(vehicle)
+                self._rules.call_off(vehicle)
+                self._router.drop_way(vehicle)
             self._router.lay_way(now, vehicle)
         self._has_new_walls = False
 

@@ -12,6 +12,8 @@ from sweep_coverage.model.geometry import Position
 RETRY_AFTER = 30.0
 """Seconds before a blocked goal is tried again, where the loop does not decide that."""
 MOST_TRIES = 3
+TURN_BACK_WITHIN = 8.0
+"""Seconds after skipping a loop's goal within which it is worth going back for."""
 
 
 class MissionProgress:
@@ -39,6 +41,7 @@ class MissionProgress:
         self._missed: list[int] = []
         self._retries: list[int] = []
         self._tries = 0
+        self._just_missed: list[tuple[float, int]] = []
 
     @property
     def has_nothing_to_lay(self) -> bool:
@@ -107,6 +110,7 @@ class MissionProgress:
         itinerary = self.itinerary
         assert itinerary is not None
         if itinerary.last is None:
+            self._just_missed = [*self._worth_going_back_for(now), (now, stop)]
             return True
         point = itinerary.waypoint(stop).point
         if itinerary.revisit is not None or (point is None and not self._missed):
@@ -115,6 +119,19 @@ class MissionProgress:
         if point is not None:
             self._missed.append(stop)
         return True
+
+    def go_back(self, now: float, claimed: Iterable[Step]) -> None:
+        """Lay a loop again from a goal that was just missed, unless a later stop is cleared."""
+        missed, self._just_missed = self._worth_going_back_for(now), []
+        if missed and all((step.stop or 0) < missed[0][1] for step in claimed):
+            self.next_to_lay = missed[0][1]
+
+    def _worth_going_back_for(self, now: float) -> list[tuple[float, int]]:
+        return [
+            (time, stop)
+            for time, stop in self._just_missed
+            if now < time + TURN_BACK_WITHIN and stop >= self.next_stop
+        ]
 
     def move_on(self, now: float, stop: int) -> None:
         """Choose the stop to lay after one. An open route ends with more tries at those missed."""

@@ -73,8 +73,8 @@ class Router:
     def set_obstacles(self, obstacles: Sequence[RememberedObstacle]) -> None:
         self._obstacles = obstacles
 
-    def review_obstacles(self, vehicle: Vehicle) -> bool:
-        """Choose the obstacles that a vehicle heeds, and return whether its way must change."""
+    def review_obstacles(self, now: float, vehicle: Vehicle) -> bool:
+        """Choose the obstacles that a vehicle heeds. Return whether its way was dropped for it."""
         before = self._zones_for(vehicle)
         zones = zones_heeded(self._obstacles, vehicle.position, vehicle.motion.speed, before)
         if zones == before:
@@ -82,9 +82,13 @@ class Router:
         self._heeded[vehicle] = zones
         if len(zones.on_points + zones.impassable) < len(before.on_points + before.impassable):
             vehicle.progress.retry_at(-math.inf)
-        if len(zones.every) < len(before.every) and vehicle in self._on_detours:
-            return True
-        return self.is_obstructed(vehicle)
+        has_opened = len(zones.every) < len(before.every) and vehicle in self._on_detours
+        if vehicle.mobility.is_standing or not (has_opened or self.is_obstructed(vehicle)):
+            return False
+        self.drop_way(vehicle)
+        if has_opened and len(zones.on_points) < len(before.on_points):
+            vehicle.progress.go_back(now, vehicle.way.steps)
+        return True
 
     def _zones_for(self, vehicle: Vehicle) -> ObstacleZones:
         return self._heeded.get(vehicle) or ObstacleZones()

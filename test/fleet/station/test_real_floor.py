@@ -99,16 +99,16 @@ def test_a_jump_that_lasts_on_open_floor_is_taken_for_a_correction():
 
 
 def test_a_person_in_a_corridor_costs_one_visit_for_each_arrival_and_no_time_once_gone():
-    person = Obstacle(6.0, 0.6, 0.2, duration=60)
+    person = Obstacle(6.0, 0.6, 0.2, duration=40)
     run = Exercise(corridor(world={"laser": True, "obstacles": (person,)}))
     left, arrivals = True, 0
-    while run.time < 80:
+    while run.time < 60:
         run.step()
         near = math.dist(run.places()["r1"], (1.0, 0.6)) < 0.12
         arrivals, left = arrivals + (near and left), not near
     assert len([at for at in run.events("visit") if at.point == "west"]) == arrivals
     assert run.events("skipped")
-    assert next(at.time for at in run.events("visit") if at.point == "east") < 60 + 16
+    assert next(at.time for at in run.events("visit") if at.point == "east") < 56
     assert not run.events("contact")
 
 
