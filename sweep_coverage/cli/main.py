@@ -11,10 +11,18 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from sweep_coverage import __version__
+from sweep_coverage.cli.progress import showing_progress
 from sweep_coverage.model.errors import CoverageError, InputError
 
 VERBS = ("init", "plan", "compare", "check", "simulate", "run", "report", "export", "gazebo")
 INTERRUPTED = 130
+
+
+class _Warnings(logging.Handler):
+    """Looks standard error up each time, since a spinner stands in for it while it is drawn."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(self.format(record), file=sys.stderr, flush=True)
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -38,13 +46,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name that the terminal cannot show must not end the command.
         sys.stdout.reconfigure(errors="backslashreplace")
-    warnings = logging.StreamHandler()
+    warnings = _Warnings()
     warnings.setLevel(logging.WARNING)
     warnings.setFormatter(logging.Formatter("warning: %(message)s"))
     logger = logging.getLogger("sweep_coverage")
     logger.addHandler(warnings)
     try:
-        return int(args.run_verb(args))
+        with showing_progress("Working"):
+            return int(args.run_verb(args))
     except CoverageError as error:
         print(f"error: {error}", file=sys.stderr)
         return error.exit_status

@@ -7,15 +7,13 @@ import sys
 import threading
 from typing import TYPE_CHECKING
 
+from sweep_coverage.cli.progress import activity
 from sweep_coverage.model.task import TASKS
 from sweep_coverage.report.headline import bound_remark
 
 if TYPE_CHECKING:
     from sweep_coverage.model.plan import Plan
     from sweep_coverage.model.scenario import Scenario
-
-LOG_EVERY = 5.0
-"""Seconds between lines of progress where there is no terminal to redraw."""
 
 
 def plan_with_progress(
@@ -25,21 +23,17 @@ def plan_with_progress(
     stop: threading.Event | None = None,
 ) -> Plan:
     """Plan as the flags say. One Ctrl-C keeps the best plan so far, and a second gives up."""
-    import time
     from concurrent.futures import Future, wait
-
-    from rich.console import Console
 
     from sweep_coverage.planning.planner import plan
 
     objective = TASKS[scenario.task].objective
-    stop, best = stop or threading.Event(), ""
+    stop = stop or threading.Event()
     result: Future[Plan] = Future()
 
     def progress(value: float, bound: float | None) -> None:
-        nonlocal best
-        best = f": {objective.name} {objective.amount(value)}"
-        best += "" if bound is None else f", bound {objective.amount(bound)}"
+        best = f"{objective.name} {objective.amount(value)}"
+        planning.detail = best if bound is None else f"{best}, bound {objective.amount(bound)}"
 
     def solve() -> None:
         try:
@@ -58,21 +52,16 @@ def plan_with_progress(
         except BaseException as error:
             result.set_exception(error)
 
-    console, started = Console(stderr=True, highlight=False), time.monotonic()
-    threading.Thread(target=solve, daemon=True).start()
-    with console.status("Planning") as status:
+    with activity("Planning") as planning:
+        threading.Thread(target=solve, daemon=True).start()
         while not result.done():
             try:
-                wait([result], timeout=0.2 if console.is_terminal else LOG_EVERY + 1)
-                line = f"Planning for {time.monotonic() - started:.0f} s{best}"
-                status.update(line)
-                if not (console.is_terminal or result.done()):
-                    console.print(line)
+                wait([result], timeout=0.2)
             except KeyboardInterrupt:
                 if stop.is_set():
                     raise
                 stop.set()
-                console.print("Stopping with the best plan so far.")
+                print("Stopping with the best plan so far.", file=sys.stderr)
     return result.result()
 
 

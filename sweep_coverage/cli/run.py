@@ -15,6 +15,7 @@ from sweep_coverage.cli.options import (
     positive_number,
 )
 from sweep_coverage.cli.output import plan_with_progress, print_plan
+from sweep_coverage.cli.progress import activity
 from sweep_coverage.cli.run_output import show_run
 from sweep_coverage.model.errors import CoverageError, InputError
 from sweep_coverage.ros.loopback import LOOPBACK_ONLY
@@ -82,10 +83,8 @@ def run(args: argparse.Namespace) -> int:
 
 @contextmanager
 def _progress(coordinator: Coordinator) -> Iterator[Callable[[], None]]:
-    """Yield a function that keeps a terminal's status line current."""
+    """Yield a function that keeps the line of progress current."""
     import time
-
-    from rich.console import Console
 
     due = 0.0
 
@@ -93,7 +92,7 @@ def _progress(coordinator: Coordinator) -> Iterator[Callable[[], None]]:
         nonlocal due
         if time.monotonic() >= due:
             due = time.monotonic() + 0.5
-            status.update(f"{coordinator.time:,.0f} s | {coordinator.snapshot().headline}")
+            running.detail = f"{coordinator.time:,.0f} s | {coordinator.snapshot().headline}"
 
-    with Console(stderr=True, highlight=False).status("Starting") as status:
+    with activity("Running") as running:
         yield show

@@ -12,6 +12,7 @@ from sweep_coverage.cli.options import (
     add_scenario,
 )
 from sweep_coverage.cli.output import plan_with_progress, print_plan
+from sweep_coverage.cli.progress import activity
 from sweep_coverage.cli.run_output import print_incident, show_run
 
 if TYPE_CHECKING:
@@ -54,13 +55,10 @@ def _simulate(
     import threading
     import time
 
-    from rich.console import Console
-
     from sweep_coverage.model.event import INCIDENT_KINDS
     from sweep_coverage.simulation.whole_run import simulate_plan
 
     stop, started, incidents, simulated = threading.Event(), time.monotonic(), 0, 0.0
-    status = Console(stderr=True, highlight=False).status("Simulating")
 
     def progress(now: float, duration: float, events: list[Event]) -> None:
         nonlocal incidents, simulated
@@ -69,13 +67,13 @@ def _simulate(
             if event.kind in INCIDENT_KINDS and incidents <= MOST_INCIDENTS_PRINTED:
                 print_incident(event)
         simulated = now
-        status.update(f"Simulated {now:,.0f} of {duration:,.0f} s")
+        simulating.detail = f"at {now:,.0f} of {duration:,.0f} s"
 
     on_main_thread = threading.current_thread() is threading.main_thread()
     signals = (signal.SIGINT, signal.SIGTERM) if on_main_thread else ()
     handlers = {number: signal.signal(number, lambda *_: stop.set()) for number in signals}
     try:
-        with status:
+        with activity("Simulating") as simulating:
             summary = simulate_plan(
                 scenario,
                 plan,

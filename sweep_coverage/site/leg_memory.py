@@ -29,6 +29,8 @@ class FoundLegs:
     table: LegTable = field(default_factory=lambda: LegTable.join([]))
     eased: dict[tuple[tuple[Position, ...], float], list[Position]] = field(default_factory=dict)
     """By a shortest path and a share of the extra room, that path moved away from the walls."""
+    searched: int = 0
+    """How many legs were not taken from an earlier plan."""
 
 
 class LegMemory:

@@ -64,8 +64,6 @@ class Legs:
         self.site = site
         self.positions = positions
         self.found = FoundLegs(positions, site.keepout, site.preferred_clearance)
-        self.searched = 0
-        """How many legs were found here, and not taken from an earlier plan."""
         self._earlier = [
             EarlierLegs(legs, site.keepout, site.clearance, site.preferred_clearance)
             for legs in earlier
@@ -184,7 +182,7 @@ class Legs:
 
         site = self.site
         tables = site.roadmap.paths(self._exits, pairs, site.corner_cost, table_of, limits)
-        self.searched += sum(len(table.keys) for table in tables)
+        self.found.searched += sum(len(table.keys) for table in tables)
         return tables
 
     def _keep(self, tables: list[LegTable]) -> None:

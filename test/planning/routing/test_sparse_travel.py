@@ -114,14 +114,14 @@ def test_a_replan_finds_only_the_legs_that_have_changed(always_whole, monkeypatc
     monkeypatch.setattr(sparse_travel, "ALWAYS_WHOLE", always_whole)
     scenario = case("sweep", "rooms")
     before = plan(scenario, iterations=50)
-    found = site_of(scenario)._last_legs.searched
+    found = site_of(scenario)._last_legs.found.searched
     zone = ((2.0, 3.0), (2.1, 3.0), (2.1, 3.1), (2.0, 3.1))
     blocked = replace(scenario, keepout=(zone,), robots=scenario.robots[1:])
     free = site_of(blocked).is_free([point.position for point in scenario.points])
     blocked = replace(blocked, points=tuple(np.array(scenario.points)[free]))
     plan(blocked, iterations=50, warm_start=before)
     inherited = site_of(blocked)._last_legs
-    assert 0 < inherited.searched < found / 4
+    assert 0 < inherited.found.searched < found / 4
     table = inherited.found.table
     fresh = whole(blocked).lengths[np.divmod(table.keys, len(inherited.positions))]
     assert table.measures[:, 0] == pytest.approx(fresh, rel=0.016)
@@ -144,7 +144,7 @@ def test_an_algorithm_that_needs_every_leg_can_be_stopped_while_it_finds_them():
     stop.set()
     with pytest.raises(NoPlanError, match="nnf was stopped"):
         plan(scenario, "nnf", stop=stop)
-    assert site_of(scenario)._last_legs.searched == 0
+    assert site_of(scenario)._last_legs.found.searched == 0
 
 
 def test_more_points_than_the_limit_are_refused():

@@ -1,0 +1,134 @@
+"""Speed on maps: `init` on noisy ones, plans of many points, and new missions after a loss."""
+
+from __future__ import annotations
+
+import argparse
+import statistics
+import tempfile
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from benchmarks.commands import CHECKOUT, on_map, run_command, run_plan
+from benchmarks.common import data_folder, parser, print_table, public_map
+from benchmarks.fleet import patrol
+from benchmarks.noisy_maps import KINDS, write_noisy_map
+from sweep_coverage.fleet.station.replan import RECOVERY_SECONDS, Outcome, ReplanRequest
+from sweep_coverage.model.scenario import Fault, Scenario, Simulation
+from sweep_coverage.model.task import Task
+from sweep_coverage.planning.planner import plan
+from sweep_coverage.simulation.simulator import Simulator
+from sweep_coverage.site.leg_memory import leg_memory
+from sweep_coverage.site.map_geometry import map_geometry_of
+from sweep_coverage.site.site import site_of
+
+Rows = Iterator[list[object]]
+TASKS: tuple[Task, ...] = ("patrol", "sweep")
+PUBLIC_MAPS = ("nav2_depot", "willow", "nav2_warehouse", "stata_basement")
+REPEATS = 3
+DIES_AT = 20.05
+
+
+def noisy(args: argparse.Namespace) -> Rows:
+    maps = data_folder(args.data).resolve() / "maps"
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        paths = {f"`{at}`": next((maps / at).glob("*.yaml")) for at in PUBLIC_MAPS}
+        for number, (kind, flaws) in enumerate(KINDS.items()):
+            paths[kind] = write_noisy_map(folder / f"noisy{number}.yaml", **flaws)
+        paths |= {path.name: path.resolve() for path in args.maps}
+        medians = []
+        for label, path in list(paths.items())[: 2 if args.quick else None]:
+            runs = []
+            for _ in range(REPEATS):
+                (folder / "scenario.yaml").unlink(missing_ok=True)
+                runs.append(run_command("init", path, folder=folder, checkout=args.checkout))
+            assert not any(run.status for run in runs), f"init failed on {path}"
+            medians.append(statistics.median(run.seconds for run in runs))
+            yield [label, f"{medians[-1]:.2f}", f"{medians[-1] / medians[0]:.2f}"]
+
+
+def many(args: argparse.Namespace) -> Rows:
+    grid = public_map(args.data, "nav2_warehouse")
+    for task in args.tasks:
+        scenario = on_map(task, grid, 2000, args.robots)
+        short, long = (
+            run_plan(scenario, limit, checkout=args.checkout)
+            for limit in (5, 6 if args.quick else 60)
+        )
+        figures = (short.seconds, short.value, long.value)
+        yield [task, *(f"{at:.1f}" for at in figures), f"{short.value / long.value - 1:+.1%}"]
+
+
+def most(args: argparse.Namespace) -> Rows:
+    for name in ("nav2_warehouse", "willow"):
+        for task in args.tasks:
+            scenario = on_map(task, public_map(args.data, name), 20_000, 20)
+            run = run_plan(scenario, 5 if args.quick else 15, checkout=args.checkout)
+            figures = (run.megabytes, run.value, run.bound)
+            yield [f"`{name}`", task, f"{run.seconds:.1f}", *(f"{at:,.0f}" for at in figures)]
+
+
+def loss(args: argparse.Namespace) -> Rows:
+    for name in ("nav2_depot", "nav2_warehouse", "aws_hospital", "willow")[
+        : 1 if args.quick else 4
+    ]:
+        scenario = patrol(args.data, name, robots=8, points=500, seed=0)
+        yield [f"`{name}`", *_lose_one(replace(scenario, task="sweep"))]
+
+
+def _lose_one(scenario: Scenario) -> list[object]:
+    """Return the seconds to new missions, and how many legs the re-plan took over and found."""
+    solving, site = [], site_of(scenario)
+
+    def solve(request: ReplanRequest) -> Outcome:
+        began = time.perf_counter()
+        outcome = request.solve()
+        solving.append(time.perf_counter() - began)
+        return outcome
+
+    scenario = replace(scenario, simulation=Simulation((Fault(DIES_AT, "lost", "r3"),)))
+    simulator = Simulator(scenario, plan(scenario, time_limit=5), solve=solve)
+    simulator.run(DIES_AT)
+    solving.clear()
+    before = {name: agent.assignment for name, agent in simulator.agents.items() if name != "r3"}
+    events, slowest_step = [], 0.0
+    while any(simulator.agents[name].assignment is old for name, old in before.items()):
+        began, solved = time.perf_counter(), sum(solving)
+        events += simulator.step()
+        slowest_step = max(slowest_step, time.perf_counter() - began - sum(solving) + solved)
+    noticed = next(event.time for event in events if event.kind == "lost")
+    # The simulator charges a fixed time for solving. The real time stands in for it here.
+    missions = simulator.time - noticed - RECOVERY_SECONDS + solving[0] + slowest_step
+    geometry = map_geometry_of(site.map, site.keepout_mask, site.clearance)
+    legs = leg_memory(geometry, site.corner_cost).newest_first()[0]
+    taken_over = len(legs.table.keys) - legs.searched
+    return [f"{solving[0]:.2f}", f"{missions:.2f}", f"{taken_over:,}", f"{legs.searched:,}"]
+
+
+PARTS = {
+    "noisy": (noisy, ["map", "`init` (s)", "times `nav2_depot`"]),
+    "many": (many, ["task", "whole command (s)", "value in 5 s", "value in 60 s", "over"]),
+    "most": (most, ["map", "task", "whole command (s)", "peak MB", "value (s)", "bound (s)"]),
+    "loss": (loss, ["map", "solving (s)", "new missions (s)", "legs taken over", "legs found"]),
+}
+
+
+def main() -> None:
+    arguments = parser(__doc__)
+    arguments.add_argument("--only", choices=PARTS, help="run one part")
+    arguments.add_argument("--maps", type=Path, nargs="+", default=[], help="more maps for `init`")
+    arguments.add_argument("--tasks", choices=TASKS, nargs="+", default=TASKS)
+    arguments.add_argument("--robots", type=int, default=8, help="for the 2,000 points")
+    arguments.add_argument(
+        "--checkout", type=Path, default=CHECKOUT, help="run the commands of another built checkout"
+    )
+    args = arguments.parse_args()
+    for name, (rows, header) in PARTS.items():
+        if args.only in (None, name):
+            print_table(header, rows(args))
+
+
+if __name__ == "__main__":
+    main()
