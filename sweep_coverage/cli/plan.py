@@ -3,11 +3,25 @@
 from __future__ import annotations
 
 import argparse
+import time
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from sweep_coverage.cli.options import add_planning_options, add_scenario
 from sweep_coverage.cli.output import plan_with_progress, print_plan
+from sweep_coverage.cli.progress import activity
 from sweep_coverage.model.errors import InputError
+from sweep_coverage.model.task import TASKS
+from sweep_coverage.planning.registry import DEFAULT_TIME_LIMIT
+
+if TYPE_CHECKING:
+    from sweep_coverage.model.scenario import Scenario
+
+UNCOUNTED_SECONDS, UNCOUNTED_SHARE = 0.5, 0.1
+"""The part of the work before and after planning that is not taken out of the time limit."""
+LEAST_SHARE = 0.25
+SECONDS_A_LINE = 3e-6
+"""To write a point or a waypoint. Each robot of a patrol lists its whole loop."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,22 +35,43 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    began = time.monotonic()
     from sweep_coverage.formats.plan_file import load_plan, save_plan
     from sweep_coverage.formats.scenario.loader import load_scenario
 
-    scenario = load_scenario(args.scenario)
-    _check_outputs(args)
-    plan = plan_with_progress(scenario, args, args.warm_start and load_plan(args.warm_start))
+    with activity("Reading the scenario"):
+        scenario = load_scenario(args.scenario)
+        _check_outputs(args)
+        warm_start = args.warm_start and load_plan(args.warm_start)
+    args.time_limit = _limit_left(scenario, args, began)
+    plan = plan_with_progress(scenario, args, warm_start)
     print_plan(plan)
     if args.output:
-        save_plan(plan, args.output)
+        with activity("Writing the plan"):
+            save_plan(plan, args.output)
         print(f"Wrote {args.output}")
     if args.plot:
-        from sweep_coverage.report.picture import save_picture
+        with activity("Drawing the plan"):
+            from sweep_coverage.report.picture import save_picture
 
-        save_picture(scenario, plan, args.plot)
+            save_picture(scenario, plan, args.plot)
         print(f"Wrote {args.plot}")
     return 0
+
+
+def _limit_left(scenario: Scenario, args: argparse.Namespace, began: float) -> float | None:
+    """Return the time limit, less what starting, reading and writing take beyond a moment."""
+    from sweep_coverage.planning.planner import check_limits
+
+    check_limits(args.time_limit, args.seed, args.iterations)
+    if args.iterations is not None:
+        return args.time_limit and float(args.time_limit)
+    limit = float(args.time_limit or DEFAULT_TIME_LIMIT)
+    copies = 2 + len(scenario.robots) * TASKS[scenario.task].revisits
+    lines = len(scenario.points) * copies if args.output else 0
+    outside = time.monotonic() - began + lines * SECONDS_A_LINE
+    uncounted = UNCOUNTED_SECONDS + UNCOUNTED_SHARE * limit
+    return max(limit - max(0.0, outside - uncounted), LEAST_SHARE * limit)
 
 
 def _check_outputs(args: argparse.Namespace) -> None:

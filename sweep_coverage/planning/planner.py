@@ -46,6 +46,7 @@ def plan(
 
     Raises InputError for bad input, and NoPlanError where no plan exists.
     """
+    began = time.monotonic()
     name = algorithm_name(scenario.task, algorithm)
     check_limits(time_limit, seed, iterations)
     _check_complete(scenario)
@@ -58,7 +59,7 @@ def plan(
     problem = Problem(
         scenario,
         site_of(scenario),
-        time.monotonic() + time_limit,
+        began + time_limit,
         int(seed),
         iterations,
         warm_start,

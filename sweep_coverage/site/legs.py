@@ -140,9 +140,8 @@ class Legs:
         rows, limits = rows[rows != UNKNOWN_LEG], limits[rows != UNKNOWN_LEG]
         return table.take(rows[table.measures[rows, 0] <= limits])
 
-    def seconds_for_all(self) -> float:
-        """Return roughly how long one core takes to find every leg."""
-        count = len(self.positions)
+    def seconds_for_all(self, count: int) -> float:
+        """Return roughly how long one core takes to find every leg of that many places."""
         return count * (count / 2 * SECONDS_A_LEG + len(self.site.roadmap.bends) * SECONDS_A_BEND)
 
     @cached_property

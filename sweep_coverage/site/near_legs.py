@@ -6,6 +6,7 @@ proportion to them.
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,15 +48,22 @@ class NearLegs:
     """For each place, the metres of some way to its hub."""
 
 
-def near_legs(legs: Legs, points: Integers, starts: Integers, regions: Integers) -> NearLegs:
-    """Find the near legs of some places, of which no two coincide. ``regions`` is of all places."""
+def near_legs(
+    legs: Legs, points: Integers, starts: Integers, regions: Integers, effort: float = 1.0
+) -> NearLegs:
+    """Find the near legs of some places, of which no two coincide. ``regions`` is of all places.
+
+    An ``effort`` under 1 takes fewer neighbours and hubs, in proportion.
+    """
     positions = np.column_stack([legs.positions, regions * REGIONS_APART])
     tree, places = KDTree(positions[points]), np.concatenate([points, starts])
     asked = _AskedLegs(legs, regions)
     asked.add(*_triangulated(legs.positions, points))
-    if len(points) <= MOST_POINTS_FROM_STARTS and len(starts) * len(points) <= MOST_START_LEGS:
+    is_few = len(points) <= MOST_POINTS_FROM_STARTS * effort
+    if is_few and len(starts) * len(points) <= MOST_START_LEGS:
         asked.add(starts[:, None], points, np.inf)
-    waiting, width = places, int(np.clip(NEAR_PAIRS // len(places), FEWEST_NEAR, MOST_NEAR))
+    waiting = places
+    width = max(int(effort * min(NEAR_PAIRS / len(places), MOST_NEAR)), FEWEST_NEAR)
     for _ in range(1 + WIDENINGS):
         metres, nearest = tree.query(positions[waiting], range(1, min(width, len(points)) + 1))
         limits = DETOUR * metres[:, -1:] if width < len(points) else np.inf
@@ -65,8 +73,9 @@ def near_legs(legs: Legs, points: Integers, starts: Integers, regions: Integers)
         if not len(waiting) or width >= len(points):
             break
         width *= 4
-    spread = points[tree.indices[:: -(-2 * len(points) // HUBS)]]
-    hubs, hub_of, spokes = _hubs(graph, places, np.concatenate([spread, starts[: HUBS // 2]]))
+    half = math.ceil(effort * HUBS / 2)
+    spread = points[tree.indices[:: math.ceil(len(points) / half)]]
+    hubs, hub_of, spokes = _hubs(graph, places, np.concatenate([spread, starts[:half]]), half)
     asked.add(hubs[:, None], hubs, np.inf)
     table = asked.find()
     lacking = table.rows_of(asked.keys) == UNKNOWN_LEG
@@ -122,9 +131,9 @@ def _graph(table: LegTable, count: int) -> csr_matrix:
 
 
 def _hubs(
-    graph: csr_matrix, places: Integers, first: Integers
+    graph: csr_matrix, places: Integers, first: Integers, more: int
 ) -> tuple[Integers, Integers, Floats]:
-    """Add a hub to each part of the graph that lacks one, and more where the hubs are far off."""
+    """Add a hub to each part of the graph that lacks one, and ``more`` where hubs are far off."""
     parts = connected_components(graph, directed=False)[1]
     unserved = places[~np.isin(parts[places], parts[first])]
     hubs = np.concatenate([first, unserved[np.unique(parts[unserved], return_index=True)[1]]])
@@ -134,5 +143,5 @@ def _hubs(
         if rounds_left:
             outermost = places[np.argsort(-spokes[places], kind="stable")]
             one_a_hub = np.sort(np.unique(nearest[outermost], return_index=True)[1])
-            hubs = np.concatenate([hubs, outermost[one_a_hub[: HUBS // 2 // HUB_ROUNDS]]])
+            hubs = np.concatenate([hubs, outermost[one_a_hub[: more // HUB_ROUNDS]]])
     return hubs, np.searchsorted(hubs, nearest), spokes

@@ -80,7 +80,9 @@ class WallField:
             np.arange(len(owners)) - (counts.cumsum() - counts)[owners], widths[owners]
         )
         buckets = (low[owners, 1] + up) * self.columns + low[owners, 0] + along
-        self.filed = owners[np.argsort(buckets, kind="stable")]
+        # Numbers of 16 bits are sorted by radix, which is several times quicker.
+        narrow = buckets.astype(np.min_scalar_type(self.columns * self.rows))
+        self.filed = owners[np.argsort(narrow, kind="stable")]
         sizes = np.bincount(buckets + 1, minlength=self.columns * self.rows + 1)
         self.first = sizes.cumsum(dtype=np.longlong)
         runs = edges[:, 2:] - edges[:, :2]

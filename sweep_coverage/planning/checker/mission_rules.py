@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 import shapely
@@ -41,7 +42,7 @@ class Route:
 
     @property
     def length(self) -> float:
-        return float(np.linalg.norm(self.steps, axis=1).sum())
+        return float(np.linalg.norm(self.steps, axis=1).sum()) if len(self.places) > 1 else 0.0
 
     @property
     def limits(self) -> tuple[float, float | None, float | None]:
@@ -101,11 +102,11 @@ def checked_routes(scenario: Scenario, plan: Plan) -> list[Route]:
         first = shared.get(key) or _route(mission, robot, scenario, index_of)
         route = replace(first, mission=mission, robot=robot)
         _check_limits(route)
-        if key not in shared:
+        if key not in shared and not site.is_open:
             _check_clear(
                 route, route.places, route.places + route.steps, site, once=not mission.loop
             )
-            shared[key] = route
+        shared.setdefault(key, route)
         if mission.approach:
             _check_approach(route, site)
         routes[mission.robot] = route
@@ -136,9 +137,10 @@ def _route(mission: Mission, robot: Robot, scenario: Scenario, index_of: dict[st
 
 def _check_limits(route: Route) -> None:
     mission = route.mission
-    times = np.concatenate([route.dwells, [mission.depart], np.ravel(mission.awake)])
-    numbers = [*route.places.sum(axis=0), *_places(mission.approach).sum(axis=0), mission.phase]
-    if not (np.isfinite(numbers).all() and np.isfinite(times).all() and (times >= 0).all()):
+    dwells = route.dwells
+    times = [dwells.min(), dwells.max(), mission.depart, *chain.from_iterable(mission.awake)]
+    numbers = [route.places.sum(), mission.phase, *(at.x + at.y for at in mission.approach)]
+    if not all(map(math.isfinite, numbers + times)) or min(times) < 0:
         raise route.error("has a number that is not finite, or a negative time")
     for key in ("speed", "turn_rate", "acceleration"):
         planned, limit = getattr(mission, key), getattr(route.robot, key) or math.inf

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 from scipy.sparse import csr_matrix
@@ -83,10 +83,10 @@ def lifetime(scenario: Scenario, routes: list[Route]) -> float:
 
 
 def _check_shifts(route: Route) -> None:
-    moments = np.ravel(route.mission.awake)
-    if (np.diff(moments) < -SLACK).any():
+    awake = route.mission.awake
+    if any(later < moment - SLACK for moment, later in pairwise(chain.from_iterable(awake))):
         raise route.error("has awake intervals that overlap or are out of order")
-    spent, energy = float((moments[1::2] - moments[::2]).sum()), route.robot.energy
+    spent, energy = sum(sleep - wake for wake, sleep in awake), route.robot.energy
     if energy is not None and spent > energy * (1 + SLACK) + SLACK:
         raise route.error(f"is awake for {spent:.9g} s, past its energy of {energy:g} s")
 

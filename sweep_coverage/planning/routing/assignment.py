@@ -71,10 +71,9 @@ def _distances(
     positions_on_lap = np.array([lap.position_at(phase) for phase in phases])
     if travel.is_open:
         return np.asarray(cdist(travel.positions[starts], positions_on_lap))
-    visited = np.array([at.position for at in lap.waypoints if at.point is not None])
     before = np.searchsorted(arrivals, phases, side="right") - 1
     ways = (
-        to_visits[:, visit] + np.hypot(*(visited[visit] - positions_on_lap).T)
+        to_visits[:, visit] + np.hypot(*(lap.visited[visit] - positions_on_lap).T)
         for visit in (before, (before + 1) % len(arrivals))
     )
     return np.asarray(np.minimum(*ways))

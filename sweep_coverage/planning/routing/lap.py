@@ -6,10 +6,11 @@ import math
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
-from sweep_coverage.model.geometry import Position
+from sweep_coverage.model.geometry import Floats, Position
 from sweep_coverage.model.motion import SAME_PLACE, Motion, timetable
 from sweep_coverage.model.plan import Waypoint
 
@@ -29,6 +30,11 @@ class Lap:
         """Return each visit's point and time of arrival."""
         timed = zip(self.waypoints, self.table.arrivals, strict=True)
         return [(at.point, arrival) for at, arrival in timed if at.point is not None]
+
+    @cached_property
+    def visited(self) -> Floats:
+        """The position of each visit."""
+        return np.array([at.position for at in self.waypoints if at.point is not None])
 
     def period(self, robots: int) -> float:
         """Return the longest gap between arrivals at a point, with robots evenly spaced."""

@@ -31,7 +31,7 @@ GRACE = 0.15
 """Where a map's legs use up the time limit, the search still gets this share of what they took."""
 RESERVE_SECONDS = 0.02
 RESERVE_SECONDS_A_POINT = 3e-5
-RESERVE_SECONDS_A_POINT_ON_A_MAP = 4e-4
+RESERVE_SECONDS_A_POINT_ON_A_MAP = 2e-4
 """Kept back from the search, to write the missions and check them."""
 
 

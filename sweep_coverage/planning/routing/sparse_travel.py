@@ -12,10 +12,16 @@ from sweep_coverage.planning.routing.sparse_legs import SparseLegs
 from sweep_coverage.planning.routing.travel import Travel, travel_of
 from sweep_coverage.site.near_legs import near_legs
 
-ALWAYS_WHOLE = 300
+ALWAYS_WHOLE = 100
 NEVER_WHOLE = 1000
-"""Between these numbers of places, every leg is found if that takes a small share of the time."""
-WHOLE_SHARE = 0.15
+"""Between these numbers of places, every leg is found if there is time for that."""
+LEGS_SHARE = 0.15
+"""Of the time limit."""
+A_MOMENT = 0.3
+"""Seconds that every leg is worth, however short the limit."""
+PLACES_LIKE_NEAR_LEGS = 300
+"""Finding near legs in full takes about as long as finding every leg of this many places."""
+LEAST_EFFORT = 0.15
 
 
 class SparseTravel(Travel):
@@ -24,13 +30,13 @@ class SparseTravel(Travel):
     Waypoints are always those of true legs.
     """
 
-    def __init__(self, travel: Travel) -> None:
+    def __init__(self, travel: Travel, effort: float = 1.0) -> None:
         legs, ids = travel.legs, travel.position_ids
         vars(self).update(vars(travel))
         firsts = np.unique(ids, return_index=True)[1]
         points, starts = np.split(np.sort(firsts), [(firsts < self.point_count).sum()])
         self.sparse: SparseLegs = SparseLegs(
-            near_legs(legs, points, starts, self.regions), firsts[ids]
+            near_legs(legs, points, starts, self.regions, effort), firsts[ids]
         )
         self.metres = self.sparse.metres()
         self._seconds: dict[Motion, Floats] = {}
@@ -48,7 +54,7 @@ class SparseTravel(Travel):
         return self.sparse.between(self.seconds(motion), origins, ends)
 
 
-_latest: list[tuple[Travel, SparseTravel]] = []
+_latest: list[tuple[tuple[Travel, float], SparseTravel]] = []
 
 
 def affordable_travel(problem: Problem) -> Travel:
@@ -57,11 +63,13 @@ def affordable_travel(problem: Problem) -> Travel:
     count = len(travel.positions)
     if travel.is_open or count <= ALWAYS_WHOLE:
         return travel
-    if count <= NEVER_WHOLE and travel.legs.seconds_for_all() <= WHOLE_SHARE * problem.time_limit:
+    seconds_for_all, allowed = travel.legs.seconds_for_all, LEGS_SHARE * problem.time_limit
+    if count <= NEVER_WHOLE and seconds_for_all(count) <= max(allowed, A_MOMENT):
         return travel
-    for whole, sparse in _latest[:]:
-        if whole is travel:
+    effort = min(max(allowed / seconds_for_all(PLACES_LIKE_NEAR_LEGS), LEAST_EFFORT), 1.0)
+    for made_for, sparse in _latest[:]:
+        if made_for == (travel, effort):
             return sparse
-    sparse = SparseTravel(travel)
-    _latest[:] = [(travel, sparse)]
+    sparse = SparseTravel(travel, effort)
+    _latest[:] = [((travel, effort), sparse)]
     return sparse

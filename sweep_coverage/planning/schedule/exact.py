@@ -38,7 +38,7 @@ MOST_SENSORS_IN_CORE = 300
 SENSORS_STAFFED = 800
 """Staffing is tried again with other seeds until it has dealt with so many sensors in all."""
 MOST_TRIES = 12
-SECONDS_TO_FINISH = 2e-4
+SECONDS_TO_FINISH = 1e-4
 """For each sensor, to tidy, report and check the schedule."""
 
 
