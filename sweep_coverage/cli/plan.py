@@ -11,7 +11,6 @@ from sweep_coverage.cli.options import add_planning_options, add_scenario
 from sweep_coverage.cli.output import plan_with_progress, print_plan
 from sweep_coverage.cli.progress import activity
 from sweep_coverage.model.errors import InputError
-from sweep_coverage.model.task import TASKS
 from sweep_coverage.planning.registry import DEFAULT_TIME_LIMIT
 
 if TYPE_CHECKING:
@@ -20,8 +19,7 @@ if TYPE_CHECKING:
 UNCOUNTED_SECONDS, UNCOUNTED_SHARE = 0.5, 0.1
 """The part of the work before and after planning that is not taken out of the time limit."""
 LEAST_SHARE = 0.25
-SECONDS_A_LINE = 3e-6
-"""To write a point or a waypoint. Each robot of a patrol lists its whole loop."""
+SECONDS_TO_WRITE_A_POINT = 6e-6
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -67,9 +65,8 @@ def _limit_left(scenario: Scenario, args: argparse.Namespace, began: float) -> f
     if args.iterations is not None:
         return args.time_limit and float(args.time_limit)
     limit = float(args.time_limit or DEFAULT_TIME_LIMIT)
-    copies = 2 + len(scenario.robots) * TASKS[scenario.task].revisits
-    lines = len(scenario.points) * copies if args.output else 0
-    outside = time.monotonic() - began + lines * SECONDS_A_LINE
+    writing = SECONDS_TO_WRITE_A_POINT * len(scenario.points) if args.output else 0.0
+    outside = time.monotonic() - began + writing
     uncounted = UNCOUNTED_SECONDS + UNCOUNTED_SHARE * limit
     return max(limit - max(0.0, outside - uncounted), LEAST_SHARE * limit)
 

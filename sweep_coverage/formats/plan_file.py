@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -34,7 +35,7 @@ def save_plan(plan: Plan, path: str | Path) -> None:
     """Write a plan file, with a line for each point and waypoint, unless it could not be read."""
     waypoints = sum(len(mission.waypoints) for mission in plan.missions)
     if waypoints <= limits.MAX_PLAN_WAYPOINTS:
-        data = (_lay_out(plan_to_json(plan)) + "\n").encode()
+        data = (_lay_out(_with_routes_laid_out(plan)) + "\n").encode()
         if len(data) <= limits.MAX_PLAN_BYTES:
             write_atomically(path, data)
             return
@@ -166,8 +167,26 @@ def _waypoint_to_json(waypoint: Waypoint) -> dict[str, Any]:
     return entry
 
 
+class _LaidOut(str):
+    """Text that is JSON already."""
+
+
+def _with_routes_laid_out(plan: Plan) -> dict[str, Any]:
+    """The robots of a loop hold one tuple of waypoints, which need be written out only once."""
+    bare = tuple(replace(mission, waypoints=()) for mission in plan.missions)
+    data, routes = plan_to_json(replace(plan, missions=bare)), {}
+    for entry, mission in zip(data["missions"], plan.missions, strict=True):
+        if (key := id(mission.waypoints)) not in routes:
+            route = [_waypoint_to_json(waypoint) for waypoint in mission.waypoints]
+            routes[key] = _LaidOut(_lay_out(route, " " * 6))
+        entry["waypoints"] = routes[key]
+    return data
+
+
 def _lay_out(value: Any, indent: str = "") -> str:
     """Indent a plan and its missions, but keep each point and waypoint on one line."""
+    if isinstance(value, _LaidOut):
+        return value
     inner = indent + "  "
     if isinstance(value, dict) and ("missions" in value or "waypoints" in value):
         rows = (f"{_encode(key)}: {_lay_out(item, inner)}" for key, item in value.items())

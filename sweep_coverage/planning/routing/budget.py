@@ -11,6 +11,8 @@ SLICE_SECONDS = 0.004
 """About how long a kernel runs between looks at the clock."""
 FEWEST_SLICES = 40
 LARGEST_COUNTED_SLICE = 1000
+LARGEST_SLICE = 1_000_000
+"""Steps that have nothing to do take no time, and their count must still fit a C int."""
 STEPS_A_SECOND = 150_000
 """A rough figure, used only to choose between methods."""
 
@@ -74,4 +76,4 @@ class Budget:
             yield min(used, 1.0), steps
             worked = time.thread_time() - worked
             done += steps
-            size = steps * min(4.0, SLICE_SECONDS / max(worked, 1e-6)) + 1
+            size = min(steps * min(4.0, SLICE_SECONDS / max(worked, 1e-6)) + 1, LARGEST_SLICE)
