@@ -20,6 +20,8 @@ from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Door, Fault, Obstacle, Scenario, Simulation
 
 PLANS_A_SITE = 6
+RUNS_IN_A_ROW = 12
+"""On one site, which saves working on its map again."""
 FAULTY_PERIODS = 6
 RECOVERY_PERIODS = 3
 JUDGED_PERIODS = 2
@@ -127,7 +129,7 @@ def _untold(trial: FloorTrial, period: float) -> Iterator[tuple[str, float]]:
 
 
 def case_of(data: Path | None, seed: int) -> tuple[Scenario, Plan]:
-    return planned(data, SITES[seed % len(SITES)], seed // len(SITES) % PLANS_A_SITE)
+    return planned(data, SITES[seed // RUNS_IN_A_ROW % len(SITES)], seed % PLANS_A_SITE)
 
 
 def _verdict(data: Path | None, seed: int) -> Verdict:

@@ -6,6 +6,7 @@ late, and the others must not slow down for it.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 from sweep_coverage.fleet.traffic.itinerary import Itinerary
@@ -14,6 +15,8 @@ from sweep_coverage.model.motion import Motion, timetable
 from sweep_coverage.model.plan import Waypoint
 
 MOST_LOOPS = 256
+BUSY_FOR = 180.0
+"""Seconds for which the floor counts as busy after a robot has had to go round something new."""
 
 
 class LoopDelays:
@@ -21,6 +24,14 @@ class LoopDelays:
 
     def __init__(self) -> None:
         self._delays: dict[int, dict[int, float]] = {}
+        self._busy_until = -math.inf
+
+    def note_hindrance(self, now: float) -> None:
+        """Take note that a way has been changed for something that may soon be gone."""
+        self._busy_until = now + BUSY_FOR
+
+    def is_floor_busy(self, now: float) -> bool:
+        return now < self._busy_until
 
     def note_detour(
         self, itinerary: Itinerary, motion: Motion, left_at: int, detour: Sequence[Step]

@@ -51,7 +51,7 @@ class RememberedObstacle:
     age: float
     """Seconds for which it has been seen to stay."""
     is_trusted: bool
-    """Whether it outlasted the patience, and was seen lately enough to take a long way round."""
+    """Whether it is no passer-by, and was seen lately enough to take a long way round."""
     has_stopped_a_robot: bool
     covers_points: bool
     """Whether it stopped a robot, has stood for long and is in view, so that nobody need look."""
@@ -129,7 +129,8 @@ class ObstacleMemory:
         else:
             zone = _zone_round(places, radius)
             centre, reach = _circle_round(zone)
-        has_outlasted = age >= (1 if stopped else WAIT_BEFORE_SKIPPING) * patience
+        is_no_person = 2 * radius > WIDEST_PERSON or age >= WAIT_FOR_A_PERSON * patience
+        has_outlasted = is_no_person and age >= (1 if stopped else WAIT_BEFORE_SKIPPING) * patience
         covers = stopped and age >= WAIT_BEFORE_SKIPPING * patience and unseen <= IN_VIEW
         return RememberedObstacle(
             old.number if old else next(self._numbers),
@@ -138,7 +139,7 @@ class ObstacleMemory:
             has_outlasted and unseen <= max(SHORTEST_TRUST, age),
             stopped,
             covers,
-            covers and (2 * radius > WIDEST_PERSON or age >= WAIT_FOR_A_PERSON * patience),
+            covers and is_no_person,
             centre,
             reach,
         )

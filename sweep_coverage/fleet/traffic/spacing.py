@@ -18,11 +18,13 @@ GATHERING_PACE = 0.05
 GATHERING_SLACK = 0.5
 RESPONSE = 5.0
 """Seconds over which a robot gives up a lead that is beyond the slack."""
-SLACK_SHARE = 0.25
+SLACK_SHARE = 0.05
 """How much longer than even a gap may be before all who are ahead of it wait.
 
 Without slack, every robot would lose each second that any one of them loses in traffic.
 """
+BUSY_SLACK_SHARE = 0.25
+"""The same while people keep holding robots up. Those delays mostly cancel out."""
 TRIM = 0.04
 """The most speed that is given up to even out the gaps before and behind, where they are close."""
 UNEVEN_SHARE = 0.12
@@ -71,8 +73,9 @@ def _even_paces(
             )
         elif len(team) > 1:
             lap = delays.lap(team[0][2])
+            share = BUSY_SLACK_SHARE if delays.is_floor_busy(now) else SLACK_SHARE
             order = sorted((place % lap, vehicle.name, vehicle) for place, vehicle, _ in team)
-            paces.update(_pace_loop([at[0] for at in order], [at[2] for at in order], lap))
+            paces.update(_pace_loop([at[0] for at in order], [at[2] for at in order], lap, share))
     return paces
 
 
@@ -93,13 +96,13 @@ def _gather(leads: list[float], team: list[Vehicle]) -> Iterator[tuple[Vehicle, 
 
 
 def _pace_loop(
-    places: list[float], vehicles: list[Vehicle], lap: float
+    places: list[float], vehicles: list[Vehicle], lap: float, slack_share: float
 ) -> Iterator[tuple[Vehicle, float]]:
     motion, count = vehicles[0].motion, len(vehicles)
     period = lap / count
     jitter = JITTER + (motion.speed / motion.acceleration / 2 if motion.acceleration else 0.0)
     has_traffic = any(vehicle.is_solid for vehicle in vehicles)
-    slack = max(SLACK_SHARE * period if has_traffic else 0.0, jitter)
+    slack = max(slack_share * period if has_traffic else 0.0, jitter)
     leads = [place - rank * period for rank, place in enumerate(places)]
     allowed = list(leads)
     for rank in range(1, 2 * count):

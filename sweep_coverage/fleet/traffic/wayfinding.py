@@ -14,7 +14,7 @@ from sweep_coverage.fleet.traffic.itinerary import AT_START
 from sweep_coverage.fleet.traffic.loop_delays import LoopDelays
 from sweep_coverage.fleet.traffic.mission_progress import RETRY_AFTER
 from sweep_coverage.fleet.traffic.obstacle_memory import RememberedObstacle
-from sweep_coverage.fleet.traffic.obstacle_zones import ObstacleZones, zones_heeded
+from sweep_coverage.fleet.traffic.obstacle_zones import LASTING, ObstacleZones, zones_heeded
 from sweep_coverage.fleet.traffic.protocol import Step
 from sweep_coverage.fleet.traffic.vehicle import Vehicle, separation
 from sweep_coverage.fleet.traffic.way import SAME_ODOMETER
@@ -86,6 +86,8 @@ class Router:
         if vehicle.mobility.is_standing or not (has_opened or self.is_obstructed(vehicle)):
             return False
         self.drop_way(vehicle)
+        if zones.every != zones.lasting:
+            self.delays.note_hindrance(now)
         if has_opened and len(zones.on_points) < len(before.on_points):
             vehicle.progress.go_back(now, vehicle.way.steps)
         return True
@@ -234,7 +236,7 @@ class Router:
         start = steps[-1][:2]
         if goal.stop is None and math.dist(start, goal[:2]) <= SAME_ODOMETER:
             return True
-        corners = self._path(self._zones_for(vehicle), start, goal[:2])
+        corners = self._path(vehicle, start, goal[:2])
         if corners is None:
             vehicle.progress.cut_off(until=now + 1.0)
             return False
@@ -243,15 +245,17 @@ class Router:
         steps += [*(Step(*corner) for corner in corners[1:-1]), goal]
         return True
 
-    def _path(self, zones: ObstacleZones, start: Position, end: Position) -> list[Position] | None:
+    def _path(self, vehicle: Vehicle, start: Position, end: Position) -> list[Position] | None:
         """Return a path round the obstacles that are worth it. Others are driven up to.
 
-        A long way round is taken only for a trusted obstacle. Where there is no way round, the
-        robot goes to see whether the obstacle is still there, unless that is known.
+        A way round may cost as long again as robots have waited, or any time for a trusted
+        obstacle. With none, the robot goes to see whether it is still there, unless that is known.
         """
-        every, trusted, on_points, impassable, _ = zones
+        every, trusted, on_points, impassable, _ = self._zones_for(vehicle)
+        waits = (at.age for at in self._obstacles if at.has_stopped_a_robot and at.age < LASTING)
+        worth = SHORT_DETOUR + vehicle.motion.speed * max(waits, default=0.0)
         round_all = self._path_on(self._site_with(every), start, end)
-        if round_all and _length(round_all) <= math.dist(start, end) + SHORT_DETOUR:
+        if round_all and _length(round_all) <= math.dist(start, end) + worth:
             return round_all
         hopeful = (
             round_all if trusted == every else self._path_on(self._site_with(trusted), start, end)
@@ -261,7 +265,7 @@ class Router:
             return self._path_on(
                 self._site_with(on_points if is_covered else impassable), start, end
             )
-        if round_all and hopeful and _length(round_all) <= _length(hopeful) + SHORT_DETOUR:
+        if round_all and hopeful and _length(round_all) <= _length(hopeful) + worth:
             return round_all
         return hopeful
 
