@@ -160,3 +160,18 @@ def test_an_algorithm_written_to_the_released_recipe_plans(monkeypatch):
     points = tuple(sweep_coverage.Point(f"p{x}", x, 0) for x in (0, 2, 1, 3))
     found = sweep_coverage.plan(sweep_coverage.Scenario("patrol", points, (Robot("r1"),)), "osweep")
     assert found.value == pytest.approx(8.0)
+
+
+@pytest.mark.parametrize(
+    ("needs", "name"),
+    [
+        *(("rclpy", f"{node}:main") for node in ("planner_node", "agent_node", "simulator_node")),
+        ("rclpy", "gazebo_relay:main"),
+        ("launch_ros", "launch_actions:describe"),
+        ("yaml", "gazebo_launching:gazebo_processes"),
+        *(("yaml", f"launching:{kind}_processes") for kind in ("planner", "robot", "sim")),
+    ],
+)
+def test_what_the_released_scripts_and_launch_files_import_is_still_there(needs, name):
+    pytest.importorskip(needs)
+    assert callable(resolve_name(f"sweep_coverage.ros.{name}"))

@@ -256,3 +256,35 @@ def test_a_robot_with_work_that_stands_too_long_is_an_incident():
     run.run(70)
     (standing,) = run.events("standing")
     assert (standing.robot, "blocked" in standing.detail) == ("r1", True)
+
+
+def test_waits_that_only_a_slower_plan_excuses_are_one_lasting_alarm_for_each_point():
+    run = Exercise(scenario_of("patrol", Fault(20, "lost", "r2", duration=160), robots=robots(2)))
+    run.run(110)
+    told = len(run.events("late"))
+    while run.time < 175:
+        run.run(run.time + 5)
+        alarms = run.coordinator.snapshot()
+        assert {at.point for at in alarms.alarms} == {at.name for at in ring()}
+    assert len(run.events("late")) == told
+    run.run(260)
+    assert not run.coordinator.snapshot().alarms
+
+
+def test_a_robot_that_starts_far_from_the_loop_leaves_no_point_passed_over():
+    starts = (Pose(4.0, 0.0), Pose(-2.0, 3.5), Pose(0.0, -28.0))
+    fleet = tuple(replace(one, start=at) for one, at in zip(robots(3), starts, strict=True))
+    run = Exercise(scenario_of(robots=fleet))
+    run.run(90)
+    assert run.close().longest_revisit_wait < 1.25 * run.first_plan.value
+
+
+def test_a_robot_waits_for_a_person_in_a_doorway_rather_than_go_the_long_way_round():
+    site = floor(8, 20, (4, 0, 4.1, 1), (4, 2, 4.1, 18))
+    points = (Point("west", 1.0, 1.5), Point("east", 7.0, 1.5))
+    world = {"laser": True, "obstacles": (Obstacle(4.05, 1.5, 0.2, duration=18),)}
+    fleet = robots(1, start=Pose(1.0, 1.5))
+    run = Exercise(scenario_of(points=points, robots=fleet, map=site, world=world))
+    run.run(24)
+    assert [event.point for event in run.events("visit")] == ["west", "east"]
+    assert run.world.bodies["r1"].travelled < 10

@@ -1,0 +1,5 @@
+"""Where release 0.1.0 had this entry point. Users' scripts import it from here."""
+
+from sweep_coverage.ros.nodes.gazebo_relay import main
+
+__all__ = ["main"]
