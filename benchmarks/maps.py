@@ -26,7 +26,7 @@ from sweep_coverage.site.site import site_of
 Rows = Iterator[list[object]]
 TASKS: tuple[Task, ...] = ("patrol", "sweep")
 PUBLIC_MAPS = ("nav2_depot", "willow", "nav2_warehouse", "stata_basement")
-REPEATS = 3
+REPEATS = 5
 DIES_AT = 20.05
 
 
@@ -38,15 +38,15 @@ def noisy(args: argparse.Namespace) -> Rows:
         for number, (kind, flaws) in enumerate(KINDS.items()):
             paths[kind] = write_noisy_map(folder / f"noisy{number}.yaml", **flaws)
         paths |= {path.name: path.resolve() for path in args.maps}
-        medians = []
-        for label, path in list(paths.items())[: 2 if args.quick else None]:
-            runs = []
-            for _ in range(REPEATS):
-                (folder / "scenario.yaml").unlink(missing_ok=True)
-                runs.append(run_command("init", path, folder=folder, checkout=args.checkout))
-            assert not any(run.status for run in runs), f"init failed on {path}"
-            medians.append(statistics.median(run.seconds for run in runs))
-            yield [label, f"{medians[-1]:.2f}", f"{medians[-1] / medians[0]:.2f}"]
+        times: dict[str, list[float]] = {at: [] for at in list(paths)[: 2 if args.quick else None]}
+        for label in [*times] * REPEATS:
+            (folder / "scenario.yaml").unlink(missing_ok=True)
+            run = run_command("init", paths[label], folder=folder, checkout=args.checkout)
+            assert not run.status, f"init failed on {paths[label]}"
+            times[label].append(run.seconds)
+    medians = list(map(statistics.median, times.values()))
+    for label, seconds in zip(times, medians, strict=True):
+        yield [label, f"{seconds:.2f}", f"{seconds / medians[0]:.2f}"]
 
 
 def many(args: argparse.Namespace) -> Rows:

@@ -173,7 +173,8 @@ class Tracer:
         out_y: float = self.ys[at + 2] - self.ys[at + 1]
         cross: float = in_x * out_y - in_y * out_x
         self.merges[at, 0] = INFINITY
-        if fabs(cross) < 1e-18:
+        # Where runs are parallel but for rounding, the place where they meet is noise.
+        if fabs(cross) <= 1e-9 * norm(in_x, in_y) * norm(out_x, out_y):
             return
         onward: float = (mid_x * out_y - mid_y * out_x) / cross
         backward: float = (in_x * mid_y - in_y * mid_x) / cross

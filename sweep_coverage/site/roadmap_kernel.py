@@ -4,7 +4,7 @@
 
 import cython
 import numpy as np
-from cython.cimports.libc.math import fabs, floor, sqrt
+from cython.cimports.libc.math import INFINITY, fabs, floor, sqrt
 from cython.cimports.sweep_coverage.site.roadmap_kernel import squared_gap
 
 
@@ -145,3 +145,36 @@ class Barriers:
             for run in range(starts.shape[0]):
                 flags[run] = self.clear(starts[run, 0], starts[run, 1], ends[run, 0], ends[run, 1])
         return result.view(bool)
+
+    def distances(self, places: cython.double[:, ::1], rings: cython.Py_ssize_t) -> np.ndarray:
+        """Return each place's metres to an edge, or infinity if none is within rings of squares."""
+        result = np.full(places.shape[0], np.inf)
+        metres: cython.double[::1] = result
+        at: cython.Py_ssize_t
+        ring: cython.Py_ssize_t
+        row: cython.Py_ssize_t
+        slot: cython.Py_ssize_t
+        for at in range(places.shape[0]):
+            x: float = places[at, 0]
+            y: float = places[at, 1]
+            across: float = min(max((x - self.left) / self.size, 0), self.columns - 1)
+            up: float = min(max((y - self.bottom) / self.size, 0), self.rows - 1)
+            own_column: cython.Py_ssize_t = cython.cast(cython.Py_ssize_t, across)
+            own_row: cython.Py_ssize_t = cython.cast(cython.Py_ssize_t, up)
+            least: float = INFINITY
+            ring = 1
+            while ring <= rings:
+                west: cython.Py_ssize_t = max(own_column - ring, 0)
+                east: cython.Py_ssize_t = min(own_column + ring + 1, self.columns)
+                for row in range(max(own_row - ring, 0), min(own_row + ring + 1, self.rows)):
+                    first: cython.Py_ssize_t = row * self.columns
+                    for slot in range(self.first[first + west], self.first[first + east]):
+                        edge: cython.p_double = cython.address(self.edges[self.filed[slot], 0])
+                        run_x: float = edge[2] - edge[0]
+                        run_y: float = edge[3] - edge[1]
+                        least = min(least, squared_gap(x - edge[0], y - edge[1], run_x, run_y))
+                if sqrt(least) <= ring * self.size:
+                    metres[at] = sqrt(least)
+                    break
+                ring += 1 + ring // 2
+        return result

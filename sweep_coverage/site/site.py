@@ -26,6 +26,8 @@ from sweep_coverage.site.way_out import way_out
 LEAST_CLEARANCE = 1e-3
 """Even a point keeps this many metres off, so that it cannot slip between diagonal cells."""
 LEAST_CORNER_COST = 0.01
+RINGS_SEARCHED = 64
+"""Of squares round a place. For a wall that is further off, a tree is quicker."""
 
 
 def site_of(scenario: Scenario) -> Site:
@@ -105,11 +107,12 @@ class Site:
     def wall_distance(self, positions: ArrayLike) -> Floats:
         """Return the metres from each position to the nearest blocked cell, map edge or zone."""
         places = _places(positions)
-        metres = np.full(len(places), np.inf)
-        (found, _), nearest = self.edge_tree.query_nearest(
-            shapely.points(places), return_distance=True, all_matches=False
-        )
-        metres[found] = nearest
+        metres = self._barriers.distances(places, RINGS_SEARCHED)
+        if len(far := np.flatnonzero(np.isinf(metres))):
+            (found, _), nearest = self.edge_tree.query_nearest(
+                shapely.points(places[far]), return_distance=True, all_matches=False
+            )
+            metres[far[found]] = nearest
         return np.where(self.is_inside_obstacle(places), 0.0, metres)
 
     def sees(self, starts: ArrayLike, ends: ArrayLike) -> Flags:

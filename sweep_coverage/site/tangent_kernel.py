@@ -31,7 +31,7 @@ def _may_be_tangent(
     """Whether ``_is_tangent`` can hold for a run that is within a radius of this one."""
     before: float = bend[2] * run_x + bend[3] * run_y
     after: float = bend[4] * run_x + bend[5] * run_y
-    slack: float = 1.001 * radius + 1e-3 * (fabs(run_x) + fabs(run_y))
+    slack: float = IN_LINE + 1.001 * radius + 1e-3 * (fabs(run_x) + fabs(run_y))
     return (min(before, after) <= slack) & (max(before, after) >= -slack)
 
 
@@ -114,6 +114,7 @@ class TangentFinder:
         """Of the bends in line with a side, only the nearest each way is joined.
 
         The rest are reached through it. A ragged wall would otherwise join all its bends in pairs.
+        Bends that coincide, as in a gap of just twice the clearance, are joined to each other.
         """
         start: cython.p_double = cython.address(self.bends[this, 0])
         nearest = cython.declare(cython.int[4])
@@ -137,6 +138,9 @@ class TangentFinder:
             for that in range(self.patch_from[at], min(self.patch_from[at + 1], this)):
                 end: cython.p_double = cython.address(self.bends[that, 0])
                 run_x, run_y = end[0] - start[0], end[1] - start[1]
+                if fabs(run_x) + fabs(run_y) <= IN_LINE:
+                    self._join(this, that)
+                    continue
                 if not (_is_tangent(start, run_x, run_y) and _is_tangent(end, run_x, run_y)):
                     continue
                 for way in range(2, 6, 2):

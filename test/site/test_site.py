@@ -116,3 +116,25 @@ def test_corners_are_merged_for_robots_that_must_stop_at_them():
     block, ends = [((0, 0), (20, 0), (20, 20), (0, 20))], [(-0.4, 15), (15, -0.4)]
     smooth = Site(keepout=block, clearance=0.3).path(*ends)
     assert len(Site(keepout=block, clearance=0.3, corner_cost=0.3).path(*ends)) == 3 < len(smooth)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_path_doubles_back_in_a_gap_of_just_twice_the_clearance(seed):
+    random = np.random.default_rng(seed)
+    cells = np.where(random.random((30, 30)) < 0.08, 100, 0).astype(np.int8)
+    grid = OccupancyMap(cells, 0.3, Pose(-1.35, 2.05))
+    site, narrower = Site(grid, clearance=0.3), Site(grid, clearance=0.3 - 1e-4)
+    places = random.uniform(0, 9, (150, 2)) + np.array([-1.35, 2.05])
+    places = places[site.wall_distance(places) > 0.31]
+    assert (site.legs(places).lengths <= 1.02 * narrower.legs(places).lengths + 1e-9).all()
+
+
+@pytest.mark.parametrize("rings", [1, 64])
+def test_wall_distances_are_those_of_the_shapes(rings, monkeypatch):
+    monkeypatch.setattr("sweep_coverage.site.site.RINGS_SEARCHED", rings)
+    random = np.random.default_rng(0)
+    triangles = random.uniform(0, 40, (30, 1, 2)) + random.uniform(0, 2, (30, 3, 2))
+    site = Site(keepout=[tuple(map(tuple, corners)) for corners in triangles], clearance=0.2)
+    places = random.uniform(-30, 70, (400, 2))
+    expected = shapely.distance(shapely.points(places), site.zones)
+    assert site.wall_distance(places) == pytest.approx(expected)
