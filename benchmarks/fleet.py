@@ -16,6 +16,7 @@ from sweep_coverage.fleet.station.replan import RECOVERY_SECONDS, Outcome, Repla
 from sweep_coverage.formats.run.folder import RunFolder
 from sweep_coverage.formats.run.summary import Summary
 from sweep_coverage.model.geometry import Pose
+from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Charger, Fault, Robot, Scenario, Simulation
 from sweep_coverage.planning.planner import plan
 from sweep_coverage.simulation.simulator import Simulator
@@ -79,8 +80,11 @@ def loss(data: Path | None, quick: bool) -> Rows:
         yield [site, *_lose_one(patrol(data, site, robots=8, points=500, seed=0), quick)]
 
 
-def _lose_one(scenario: Scenario, quick: bool) -> list[object]:
-    dies_at, solving = 60.05, []
+def until_new_missions(
+    scenario: Scenario, first: Plan, dies_at: float
+) -> tuple[Simulator, float, float]:
+    """Lose robot r3. Return when that was noticed, and the further seconds to new missions."""
+    solving = []
 
     def solve(request: ReplanRequest) -> Outcome:
         started = time.perf_counter()
@@ -89,9 +93,9 @@ def _lose_one(scenario: Scenario, quick: bool) -> list[object]:
         return outcome
 
     scenario = replace(scenario, simulation=Simulation((Fault(dies_at, "lost", "r3"),)))
-    fresh = plan(replace(scenario, robots=scenario.robots[:-1]), iterations=ITERATIONS)
-    simulator = Simulator(scenario, plan(scenario, iterations=ITERATIONS), solve=solve)
+    simulator = Simulator(scenario, first, solve=solve)
     simulator.run(dies_at)
+    solving.clear()
     before = {name: agent.assignment for name, agent in simulator.agents.items() if name != "r3"}
     events, slowest_step = [], 0.0
     while any(simulator.agents[name].assignment is old for name, old in before.items()):
@@ -101,6 +105,13 @@ def _lose_one(scenario: Scenario, quick: bool) -> list[object]:
     noticed = next(event.time for event in events if event.kind == "lost")
     # The simulator charges a fixed time for solving. The real time stands in for it here.
     missions = simulator.time - noticed - RECOVERY_SECONDS + solving[0] + slowest_step
+    return simulator, noticed, missions
+
+
+def _lose_one(scenario: Scenario, quick: bool) -> list[object]:
+    fresh = plan(replace(scenario, robots=scenario.robots[:-1]), iterations=ITERATIONS)
+    first, dies_at = plan(scenario, iterations=ITERATIONS), 60.05
+    simulator, noticed, missions = until_new_missions(scenario, first, dies_at)
     simulator.run(simulator.time + (3.5 if quick else 5) * fresh.value)
     summary = simulator.close()
     return [

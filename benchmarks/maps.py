@@ -5,20 +5,17 @@ from __future__ import annotations
 import argparse
 import statistics
 import tempfile
-import time
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from benchmarks.commands import CHECKOUT, on_map, run_command, run_plan
 from benchmarks.common import data_folder, parser, print_table, public_map
-from benchmarks.fleet import patrol
+from benchmarks.fleet import patrol, until_new_missions
 from benchmarks.noisy_maps import KINDS, write_noisy_map
-from sweep_coverage.fleet.station.replan import RECOVERY_SECONDS, Outcome, ReplanRequest
-from sweep_coverage.model.scenario import Fault, Scenario, Simulation
+from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.model.task import Task
 from sweep_coverage.planning.planner import plan
-from sweep_coverage.simulation.simulator import Simulator
 from sweep_coverage.site.leg_memory import leg_memory
 from sweep_coverage.site.map_geometry import map_geometry_of
 from sweep_coverage.site.site import site_of
@@ -80,38 +77,19 @@ def loss(args: argparse.Namespace) -> Rows:
 
 def _lose_one(scenario: Scenario) -> list[object]:
     """Return the seconds to new missions, and how many legs the re-plan took over and found."""
-    solving, site = [], site_of(scenario)
-
-    def solve(request: ReplanRequest) -> Outcome:
-        began = time.perf_counter()
-        outcome = request.solve()
-        solving.append(time.perf_counter() - began)
-        return outcome
-
-    scenario = replace(scenario, simulation=Simulation((Fault(DIES_AT, "lost", "r3"),)))
-    simulator = Simulator(scenario, plan(scenario, time_limit=5), solve=solve)
-    simulator.run(DIES_AT)
-    solving.clear()
-    before = {name: agent.assignment for name, agent in simulator.agents.items() if name != "r3"}
-    events, slowest_step = [], 0.0
-    while any(simulator.agents[name].assignment is old for name, old in before.items()):
-        began, solved = time.perf_counter(), sum(solving)
-        events += simulator.step()
-        slowest_step = max(slowest_step, time.perf_counter() - began - sum(solving) + solved)
-    noticed = next(event.time for event in events if event.kind == "lost")
-    # The simulator charges a fixed time for solving. The real time stands in for it here.
-    missions = simulator.time - noticed - RECOVERY_SECONDS + solving[0] + slowest_step
+    _, _, missions = until_new_missions(scenario, plan(scenario, time_limit=5), DIES_AT)
+    site = site_of(scenario)
     geometry = map_geometry_of(site.map, site.keepout_mask, site.clearance)
     legs = leg_memory(geometry, site.corner_cost).newest_first()[0]
     taken_over = len(legs.table.keys) - legs.searched
-    return [f"{solving[0]:.2f}", f"{missions:.2f}", f"{taken_over:,}", f"{legs.searched:,}"]
+    return [f"{missions:.2f}", f"{taken_over:,}", f"{legs.searched:,}"]
 
 
 PARTS = {
     "noisy": (noisy, ["map", "`init` (s)", "times `nav2_depot`"]),
     "many": (many, ["task", "whole command (s)", "value in 5 s", "value in 60 s", "over"]),
     "most": (most, ["map", "task", "whole command (s)", "peak MB", "value (s)", "bound (s)"]),
-    "loss": (loss, ["map", "solving (s)", "new missions (s)", "legs taken over", "legs found"]),
+    "loss": (loss, ["map", "new missions (s)", "legs taken over", "legs found"]),
 }
 
 
