@@ -21,7 +21,7 @@ cdef class Follower:
     cdef readonly ObstacleSensor sensor
     cdef readonly Sidestep sidestep
     cdef readonly object reached, obstacle
-    cdef public double leeway, widest_leeway
+    cdef public double leeway, widest_leeway, spare_for
     cdef public bint is_alone
     cdef public object final_stop
     cdef Steering _steering
@@ -39,6 +39,8 @@ cdef class Follower:
     cdef double _horizon(self)
     cdef double _farthest_off(self)
     cdef double _wider_than(self, double leeway)
+    cpdef double narrower_leeway(self)
+    cdef void _note_room_used(self)
     cdef double _most_shift(self, double leeway)
     cdef bint _choose_shift(self)
     cdef double _heading_error(self, double x, double y, bint has_laser)

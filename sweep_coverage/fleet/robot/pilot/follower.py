@@ -59,6 +59,8 @@ class Follower:
         """Metres beyond the tolerance that it claims, and the most that it would."""
         self.wanted_leeway = 0.0
         """What it needs, once it has been cramped."""
+        self.spare_for = 0.0
+        """Seconds of driving for which a narrower leeway would have done."""
         self.is_alone = False
         """Whether it keeps to the plan's timing and rests at each corner, with nobody to avoid."""
         self.final_stop: int | None = None
@@ -123,6 +125,8 @@ class Follower:
             return "cramped" if has_laser else "astray"
         if has_laser and not self._choose_shift():
             return "cramped"
+        if self.leeway:
+            self._note_room_used()
         x, y = pose.x - self.sidestep.x, pose.y - self.sidestep.y
         left, end_speed = track.locate(x, y, pose.unseen), self._end_speed
         if self._has_arrived(left):
@@ -174,6 +178,17 @@ class Follower:
 
     def _wider_than(self, leeway: float) -> float:
         return FIRST_LEEWAY if leeway < FIRST_LEEWAY else self.widest_leeway
+
+    def narrower_leeway(self) -> float:
+        return FIRST_LEEWAY if self.leeway > FIRST_LEEWAY else 0.0
+
+    def _note_room_used(self) -> None:
+        narrower, pose = self.narrower_leeway(), self.pose
+        off = abs(self.track.offset_of(pose.x, pose.y))
+        is_needed = off > self.tolerance + narrower + pose.noise or (
+            math.hypot(self.sidestep.x, self.sidestep.y) > self._most_shift(narrower)
+        )
+        self.spare_for = 0.0 if is_needed else self.spare_for + self.period
 
     def _most_shift(self, leeway: float) -> float:
         """Return the shift that a claim has room for. Half the tolerance is left for steering."""

@@ -42,6 +42,8 @@ WIDEST_LEEWAY = 0.24
 """The most metres by which a robot with a laser widens its claim, to shift its track."""
 NARROW_AFTER = 10.0
 """Seconds of standing after which a robot gives up a wide claim. It doubles each time in a row."""
+SPARE_WIDEST, SPARE_FIRST = 30.0, 180.0
+"""Seconds of driving without need of each leeway, after which it is given up at a visit."""
 PAST_OBSTACLE = 0.1
 """Metres that a robot must drive for its wait at an obstacle to be over."""
 
@@ -236,6 +238,8 @@ class Pilot:
         elif now - self._at_rest_from > self._narrow_after:
             self._narrow_claim(state)
         visits, self._visits = self._visits, ()
+        if visits and follower.leeway:
+            self._give_up_spare_leeway()
         linear = follower.linear if state == "driving" else 0.0
         return Command(linear, follower.angular, visits, state)
 
@@ -262,6 +266,17 @@ class Pilot:
         if follower.leeway and not is_needed and not follower.is_alone:
             follower.leeway = 0.0
             self._narrow_after *= 2
+            self._give_up_track()
+
+    def _give_up_spare_leeway(self) -> None:
+        """Robots with wide claims cannot pass in a corridor. At a visit the robot stands anyway."""
+        follower = self._follower
+        narrower = follower.narrower_leeway()
+        if (
+            follower.spare_for > (SPARE_WIDEST if narrower else SPARE_FIRST)
+            and not follower.is_alone
+        ):
+            follower.leeway = narrower
             self._give_up_track()
 
     def _keep_in_touch(self, now: float) -> None:
@@ -361,6 +376,7 @@ class Pilot:
         self._tracks += 1
         self._track_name = f"{self._session:x}.{self._tracks}"
         self._follower.drop_track()
+        self._follower.spare_for = 0.0
         self._ticket, self._blocked, self._reserved = None, None, self._room_needed()
         self._is_ticket_quoted = self._follower.is_alone = self._finished = False
         self.urgent = True
