@@ -39,7 +39,7 @@ RobotState: TypeAlias = Literal[
     "stalled",
     "bad_pose",
 ]
-StandOrder: TypeAlias = Literal["held", "removed", "in_wall"]
+StandOrder: TypeAlias = Literal["held", "removed", "in_wall", "misplaced"]
 """Why the planner wants one robot to stand still."""
 
 STATUS_PERIOD = 0.5

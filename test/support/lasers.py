@@ -65,7 +65,7 @@ class LaserTrial(Trial):
         scans = self._scans[name]
         scans.append(None if self._steps % self.laser.steps else self._scan(true, discs + others))
         if len(scans) > self.laser.late and (scan := scans.popleft()):
-            pilot.sensor.receive(scan, pose)
+            pilot.sensor.receive(scan)
         self._readings[name], self._steps_per_reading = pose, math.nan
         super()._drive(name, body, is_report_due)
         self.poses[name].append(body.pose)

@@ -62,7 +62,9 @@ _STAND_ORDERS: dict[StandOrder, tuple[RobotState, str]] = {
     "held": ("held", "held by the operator"),
     "removed": ("held", "held: it is no longer in the scenario"),
     "in_wall": ("bad_pose", "its pose is in a wall or a keep-out zone"),
+    "misplaced": ("bad_pose", "its pose jumped, and its laser shows that it has not moved"),
 }
+_REFUTALS: tuple[StandOrder, ...] = ("in_wall", "misplaced")
 _ERRANDS = {
     "charge": "driving to a charger",
     "rest": "driving home to wait for a charger",
@@ -179,8 +181,8 @@ class Agent:
         link_is_up = self._link.is_up(time)
         halt = self._cause_to_stand(link_is_up)
         if (scan := senses.scan) is not None and self._laser.accepts(time, scan):
-            seen_from = pose and (scan.taken_from or pose)
-            pilot.sensor.receive(scan, seen_from)
+            pilot.sensor.receive(scan)
+            seen_from = (scan.taken_from or pose) if pose else self._pose_before_jump()
             self._scan = (scan, seen_from) if seen_from else None
         if (fault := senses.fault or self._laser.fault(time)) and halt is None:
             halt = ("blocked", f"blocked: {fault}")
@@ -223,9 +225,13 @@ class Agent:
             return None
         if self.assignment is None:
             return pose  # Its localisation may still be finding itself, and it stands anyway.
-        is_in_wall = self._link.stand == "in_wall"
-        is_believed = self._jumps.believes(time, pose, self._pilot.filter.noise, is_in_wall)
+        is_refuted = self._link.stand in _REFUTALS
+        is_believed = self._jumps.believes(time, pose, self._pilot.filter.noise, is_refuted)
         return pose if is_believed else None
+
+    def _pose_before_jump(self) -> Pose | None:
+        estimate = self._pilot.filter
+        return Pose(estimate.x, estimate.y, estimate.yaw) if self._jumps.doubted else None
 
     def _follow_up(self, time: float, dt: float, pose: Pose, command: Command) -> None:
         """Report what the pilot's step achieved, and notice if it achieves nothing."""
@@ -327,8 +333,8 @@ class Agent:
         if senses.pose is not None and senses.pose_age > self._pose_timeout:
             return "no_pose", f"no pose: the last is {senses.pose_age:.0f} s old"
         if senses.pose is not None and self._jumps.doubted is senses.pose:
-            if self._link.stand == "in_wall":
-                return _STAND_ORDERS["in_wall"]
+            if self._link.stand in _REFUTALS:
+                return _STAND_ORDERS[self._link.stand]
             return "bad_pose", f"its pose jumped by {self._jumps.distance:.1f} m"
         return "no_pose", "no pose" if senses.pose is None else "no pose: it is not finite"
 

@@ -14,7 +14,6 @@ import numpy as np
 from sweep_coverage.fleet.robot.movers import Movers
 from sweep_coverage.fleet.robot.scan import Scan
 from sweep_coverage.fleet.robot.scan_delay import ScanDelay
-from sweep_coverage.model.geometry import Pose
 
 NARROWEST = 0.05
 """The radius that is kept clear round a robot with none."""
@@ -81,8 +80,8 @@ class ObstacleSensor:
         self.radius = max(radius, NARROWEST)
         self.reach = 2 * self.radius + lookout
 
-    def receive(self, scan: Scan, pose: Pose | None) -> None:
-        """Keep a scan, to be read at the next step. The ``pose`` reported with it has no say."""
+    def receive(self, scan: Scan) -> None:
+        """Keep a scan, to be read at the next step."""
         self.scan = scan
 
     def move(self, distance: float, turn: float, slant: float, dt: float) -> None:

@@ -31,8 +31,8 @@ class PoseJumps:
         self._changed_at = self._read_at = self._doubted_at = 0.0
         self._readings = 0
 
-    def believes(self, time: float, pose: Pose, noise: float, is_in_wall: bool) -> bool:
-        """Take a reading. ``is_in_wall`` is the planner's word on the last one that was doubted."""
+    def believes(self, time: float, pose: Pose, noise: float, is_refuted: bool) -> bool:
+        """Take a reading. ``is_refuted`` is the planner's word on the last one that was doubted."""
         last, motion = self._trusted, self.motion
         self._readings += 1
         if last is None or self._readings <= WARM_UP:
@@ -53,7 +53,7 @@ class PoseJumps:
             if self.doubted is None:
                 self._doubted_at, self.distance = time, metres
             elif _has_stayed(self.doubted, pose, noise):
-                is_believed = time >= self._doubted_at + DOUBT_SECONDS and not is_in_wall
+                is_believed = time >= self._doubted_at + DOUBT_SECONDS and not is_refuted
             elif not is_believed:
                 self._doubted_at = time
         if not is_believed:

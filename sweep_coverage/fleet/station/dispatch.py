@@ -33,6 +33,8 @@ ROLL_CALL = 10.0
 """Seconds that robots get to make themselves heard, from when the first one is."""
 POSE_PATIENCE = 8.0
 """Seconds for which a robot with an unusable pose keeps its work."""
+LONGEST_CONTRADICTION = 60.0
+"""Seconds after which a jump is believed against the laser: bare corridors look alike."""
 IN_WALL = "its pose is in a wall or a keep-out zone"
 MOST_GUESTS = 1000
 SKIPS_APART = 30.0
@@ -127,8 +129,7 @@ class Dispatch:
             if not member.has_lasting_fault(time, status):
                 self._hear_pose(time, member)
                 self.traffic.receive(time, report)
-                if status.surroundings is not None and not member.is_in_wall:
-                    self.traffic.see(time, member.name, status.surroundings)
+                self._hear_scan(time, member, status)
                 if member.trouble_since is not None or status.state in ("stalled", "bad_pose"):
                     self._hear_trouble(time, member, status)
         assignment = member.assignment
@@ -224,6 +225,16 @@ class Dispatch:
             member.begin_probation(time)
             self.journal.note("returned", time, member.name, at=member.pose.position)
             self.assign(time, member, "idle", None)
+
+    def _hear_scan(self, time: float, member: Member, status: Status) -> None:
+        """A robot that doubts its pose sends scans as from where it believes that it is."""
+        scan, since = status.surroundings, member.trouble_since or time
+        if status.doubted is None or time - since > LONGEST_CONTRADICTION:
+            member.is_misplaced = False
+            if scan is not None and not member.is_in_wall:
+                self.traffic.see(time, member.name, scan)
+        elif scan is not None and not member.is_misplaced:
+            member.is_misplaced = self.traffic.contradicts(time, member.name, scan, status.doubted)
 
     def _hear_trouble(self, time: float, member: Member, status: Status) -> None:
         """Hand on the work of a robot that cannot move, and take it back once it can."""

@@ -54,6 +54,8 @@ class Member:
     """Whether an operator keeps it still."""
     is_in_wall: bool = False
     """Whether it says that it is where no robot can be."""
+    is_misplaced: bool = False
+    """Whether its pose has jumped, and its laser shows that the robot has not."""
     trouble_since: float | None = None
     """From when it has been stalled, or has had a pose that cannot be used."""
     is_disabled: bool = False
@@ -82,7 +84,7 @@ class Member:
     def stand_order(self) -> StandOrder | None:
         if self.is_held or self.off_duty == REMOVED:
             return "held" if self.is_held else "removed"
-        return "in_wall" if self.is_in_wall else None
+        return "in_wall" if self.is_in_wall else "misplaced" if self.is_misplaced else None
 
     @property
     def can_work(self) -> bool:

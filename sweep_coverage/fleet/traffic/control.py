@@ -7,7 +7,8 @@ import math
 from sweep_coverage.fleet.traffic.link import LONGEST_LEAD
 from sweep_coverage.fleet.traffic.obstacle_memory import ObstacleMemory, RememberedObstacle
 from sweep_coverage.fleet.traffic.protocol import Grant, Step, Surroundings, TrafficReport
-from sweep_coverage.fleet.traffic.scan_matching import sighting_of
+from sweep_coverage.fleet.traffic.scan_kernel import Sighting
+from sweep_coverage.fleet.traffic.scan_matching import bears_out, sighting_of
 from sweep_coverage.fleet.traffic.spacing import Paces
 from sweep_coverage.fleet.traffic.traffic_rules import TrafficRules
 from sweep_coverage.fleet.traffic.vehicle import Vehicle
@@ -113,6 +114,15 @@ class TrafficControl:
 
     def see(self, now: float, name: str, scan: Surroundings) -> None:
         """Take in a robot's scan."""
+        if (sighting := self._sighting(now, name, scan)) is not None:
+            self._memory.see(now, sighting)
+
+    def contradicts(self, now: float, name: str, scan: Surroundings, doubted: Position) -> bool:
+        """Say whether a scan shows that a robot is where it was, and not where its pose jumped."""
+        sighting = self._sighting(now, name, scan)
+        return sighting is not None and bears_out(sighting, (scan.x, scan.y), doubted)
+
+    def _sighting(self, now: float, name: str, scan: Surroundings) -> Sighting | None:
         others = (
             (report.x, report.y, vehicle.robot.radius + vehicle.doubt_of_report(now))
             for vehicle in self._vehicles.values()
@@ -120,8 +130,7 @@ class TrafficControl:
             and (report := vehicle.link.report) is not None
             and abs(report.x - scan.x) < NEAR_SCAN > abs(report.y - scan.y)
         )
-        if (sighting := sighting_of(scan, self._site, others)) is not None:
-            self._memory.see(now, sighting)
+        return sighting_of(scan, self._site, others)
 
     def take_skipped(self) -> list[tuple[str, str | None]]:
         """Return each robot and point that was found blocked since the last call."""

@@ -64,8 +64,9 @@ class Sighting:
 
     count = cython.declare(cython.int, visibility="readonly")
     """Of the returns that nothing explains."""
-    x: float
-    y: float
+    on_walls = cython.declare(cython.int, visibility="readonly")
+    x = cython.declare(cython.double, visibility="readonly")
+    y = cython.declare(cython.double, visibility="readonly")
     ranges: cython.double[120]
     sectors: cython.int[120]
     easts: cython.double[120]
@@ -107,7 +108,7 @@ class Sighting:
             for index in range(self.count):
                 self.sectors[kept] = self.sectors[index]
                 kept += not self._is_wall(walls, self.sectors[index])
-        self.count = kept
+        self.count, self.on_walls = kept, self.count - kept
         return not (kept and self._sees_through(walls))
 
     def merge(self, known: cython.double[:, ::1], now: float) -> np.ndarray:

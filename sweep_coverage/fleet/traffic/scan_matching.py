@@ -12,11 +12,15 @@ from scipy.ndimage import distance_transform_edt
 
 from sweep_coverage.fleet.traffic.protocol import FARTHEST_UNITS, RANGE_UNIT, Surroundings
 from sweep_coverage.fleet.traffic.scan_kernel import LARGEST_SHIFT, Sighting, WallTile
+from sweep_coverage.model.geometry import Position
 from sweep_coverage.model.occupancy import OccupancyMap
 from sweep_coverage.site.site import Site
 
 TILE = 256
 CAP = 0.5
+TELLING_RETURNS = 20
+GOOD_FIT = 0.7
+"""The share of a scan's returns that must be from mapped walls, to bear a pose out."""
 
 
 def sighting_of(
@@ -35,6 +39,13 @@ def sighting_of(
     if site.map is None or sighting.match(wall_distances(site.map).tile_at(scan.x, scan.y)):
         return sighting
     return None
+
+
+def bears_out(sighting: Sighting, place: Position, rival: Position) -> bool:
+    """Say whether a scan was taken from a place, and not from another that is claimed."""
+    found = (sighting.x, sighting.y)
+    needed = max(TELLING_RETURNS, GOOD_FIT * (sighting.on_walls + sighting.count))
+    return sighting.on_walls >= needed and 2 * math.dist(found, place) < math.dist(found, rival)
 
 
 class WallDistances:

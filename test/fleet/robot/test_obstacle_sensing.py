@@ -29,7 +29,7 @@ def read(scan, sensor=None, radius=0.05):
     if sensor is None:
         sensor = ObstacleSensor()
         sensor.fit(radius, 3.0)
-    sensor.receive(scan, None)
+    sensor.receive(scan)
     sensor.read_scan(0, 0.1)
     return sensor
 

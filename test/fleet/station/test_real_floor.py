@@ -288,3 +288,17 @@ def test_a_robot_waits_for_a_person_in_a_doorway_rather_than_go_the_long_way_rou
     run.run(24)
     assert [event.point for event in run.events("visit")] == ["west", "east"]
     assert run.world.bodies["r1"].travelled < 10
+
+
+@pytest.mark.parametrize("is_true", [False, True])
+def test_the_laser_tells_a_false_jump_of_the_pose_from_a_correction(is_true):
+    points = (Point("west", 2.0, 2.5), Point("east", 6.0, 2.5))
+    span = {"at": 0, "duration": 10} if is_true else {"at": 10, "duration": 30}
+    jump = Fault(kind="pose_jump", robot="r1", offset=(0.4, 0.7), **span)
+    site = {"map": floor(8, 5), "world": {"laser": True}}
+    fleet = robots(1, start=Pose(2.0, 2.5))
+    run = Exercise(scenario_of("patrol", jump, points=points, robots=fleet, **site))
+    run.run(39)
+    assert bool(run.events("visit", 11)) == is_true
+    run.run(60)
+    assert run.events("visit", 41)
