@@ -17,6 +17,7 @@ from benchmarks.floor_trial import FloorTrial
 from benchmarks.traffic import MAPS, ROBOTS, patrol
 from sweep_coverage.formats.scenario.loader import load_scenario
 from sweep_coverage.model.errors import InputError
+from sweep_coverage.model.geometry import Polygon
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Fault, Obstacle, Scenario, Simulation
 from sweep_coverage.planning.planner import plan
@@ -28,6 +29,8 @@ FLEETS = (8, 3, 5)
 """Seed by seed, and round again."""
 ITERATIONS = 300
 CRATE = 0.3
+PASSING = 3.0
+"""The most metres that a crate which can be passed adds to a leg."""
 _map = cache(public_map)
 
 
@@ -59,30 +62,33 @@ def lap_time(first: Plan) -> float:
 
 
 def crates_on_routes(
-    scenario: Scenario, first: Plan, count: int, chance: random.Random
+    scenario: Scenario, first: Plan, count: int, chance: random.Random, most_detour: float
 ) -> list[Obstacle]:
-    """Return crates that stand right on the routes, and cut off no point and no robot."""
+    """Return crates that stand right on the routes and cut off no point.
+
+    None makes the leg that it stands on more than ``most_detour`` metres longer.
+    """
     site, crates = site_of(scenario), []
     legs = [
         leg for at in first.missions for leg in pairwise(stop.position for stop in at.waypoints)
     ]
     places = [at.position for at in scenario.points]
-    room = CRATE + 0.1
-    zones: list[tuple[tuple[float, float], ...]] = []
     for start, end in chance.choices(legs, [math.dist(*leg) for leg in legs], k=40 * count):
         share = chance.random()
         x, y = (a + (b - a) * share for a, b in zip(start, end, strict=True))
-        zone = tuple(
-            (x + room * math.cos(turn), y + room * math.sin(turn))
-            for turn in (n * math.tau / 8 for n in range(8))
-        )
-        regions = set(site.with_keepout([*zones, zone]).regions(places).tolist())
-        if len(regions) == 1 and -1 not in regions:
-            zones.append(zone)
+        crowded = site.with_keepout(map(_zone, [*crates, Obstacle(x, y, CRATE)]))
+        regions = set(crowded.regions(places).tolist())
+        detour = crowded.distances(start, end)[0, 0] - math.dist(start, end)
+        if len(regions) == 1 and -1 not in regions and detour <= most_detour:
             crates.append(Obstacle(x, y, CRATE))
             if len(crates) == count:
                 break
     return crates
+
+
+def _zone(crate: Obstacle) -> Polygon:
+    room, turns = crate.radius + 0.1, (n * math.tau / 8 for n in range(8))
+    return tuple((crate.x + room * math.cos(at), crate.y + room * math.sin(at)) for at in turns)
 
 
 def _run(scenario: Scenario, first: Plan, seed: int, until: float, **world: object) -> FloorTrial:
@@ -110,11 +116,16 @@ def drift(scenario: Scenario, first: Plan, seed: int) -> Outcome:
     )
 
 
-def crates(scenario: Scenario, first: Plan, seed: int) -> Outcome:
-    """They are there from the start, and waits count from the second lap."""
-    placed = tuple(crates_on_routes(scenario, first, 6, random.Random(seed)))
+def crates(scenario: Scenario, first: Plan, seed: int, most_detour: float = PASSING) -> Outcome:
+    """Six that can be passed, there from the start. Waits count from the second lap."""
+    placed = tuple(crates_on_routes(scenario, first, 6, random.Random(seed), most_detour))
     trial = _run(scenario, first, seed, _duration(first), obstacles=placed)
     return _against_first_plan(trial, first, since=lap_time(first))
+
+
+def crates_anywhere(scenario: Scenario, first: Plan, seed: int) -> Outcome:
+    """These may shut doors and corridors, so that no plan could keep the first one's period."""
+    return crates(scenario, first, seed, math.inf)
 
 
 def stalled(scenario: Scenario, first: Plan, seed: int) -> Outcome:
@@ -154,7 +165,8 @@ def people(scenario: Scenario, first: Plan, seed: int) -> Outcome:
 
 
 CONDITIONS: dict[str, Callable[[Scenario, Plan, int], Outcome]] = {
-    each.__name__: each for each in (calm, drift, crates, stalled, pose_jump, people)
+    each.__name__: each
+    for each in (calm, drift, crates, crates_anywhere, stalled, pose_jump, people)
 }
 
 

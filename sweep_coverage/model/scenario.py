@@ -161,7 +161,7 @@ class ObstacleHandling:
 
     patience: float = 5.0
     """Seconds for which a robot waits for one to go, before it asks for another way."""
-    memory: float = 600.0
+    memory: float = 1800.0
     """Seconds for which one is remembered after a laser last saw it."""
 
 

@@ -60,7 +60,8 @@ class ObstacleReview:
                 self._told[number] = at
                 self._tell(time, at, is_gone=False)
         if self._planned_round - present.keys():
-            self.zones, self._planned_round = (), set()
+            self._planned_round &= present.keys()
+            self.zones = tuple(present[number].zone for number in sorted(self._planned_round))
             self._dispatch.change = "an obstacle has gone"
         question = (
             frozenset((n, at.age >= LASTING, _is_firm(at)) for n, at in self._told.items()),

@@ -197,7 +197,10 @@ class Router:
                 is_lasting = progress.is_on_route and not self._is_leg_clear(
                     zones.lasting, steps[-1][:2], step[:2]
                 )
-                left_at = stop - 1 if is_lasting else None
+                # The corners since the last goal were chosen for a leg that is now shut.
+                while len(steps) > 1 and _is_corner(vehicle, steps[-1]):
+                    steps.pop()
+                left_at, known = steps[-1].stop if is_lasting else None, len(steps)
                 stop = itinerary.next_goal(stop)
                 progress.note_route(is_on=self._add_path(now, vehicle, steps, itinerary.step(stop)))
                 if progress.is_on_route and left_at is not None:
@@ -292,6 +295,10 @@ class Router:
         """Return whether a robot could drive off from a place, were nothing but walls about."""
         bare = self._bare_site
         return bool(bare.is_free(position)[0]) or _way_out(bare, bare, position) is not None
+
+
+def _is_corner(vehicle: Vehicle, step: Step) -> bool:
+    return step.stop is not None and vehicle.dwell_at(step) is None
 
 
 def _length(corners: list[Position]) -> float:

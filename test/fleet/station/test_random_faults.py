@@ -1,5 +1,6 @@
 """A seeded sample of the long run in benchmarks/soak.py, on the demo building."""
 
+import os
 import sys
 from pathlib import Path
 
@@ -11,6 +12,10 @@ from benchmarks import soak
 from benchmarks.floor import planned
 
 SAMPLE = [49, 52, 56]
+ONCE_FAILED = {
+    12: "wide claims kept robots from passing in a corridor",
+    20: "a visit was logged from a pose that had jumped",
+}
 
 
 @pytest.mark.parametrize("seed", SAMPLE)
@@ -18,3 +23,10 @@ def test_the_fleet_comes_through_a_random_mix_of_faults(seed):
     verdict = soak.judge(*planned(None, "office", seed % soak.PLANS_A_SITE), seed)
     assert verdict.failures == ()
     assert verdict.longest > verdict.recovery
+
+
+@pytest.mark.skipif("SWEEP_COVERAGE_DATA" not in os.environ, reason="needs the public maps")
+@pytest.mark.parametrize("seed", ONCE_FAILED, ids=ONCE_FAILED.values())
+def test_a_mix_that_once_failed(seed):
+    case = soak.case_of(Path(os.environ["SWEEP_COVERAGE_DATA"]), seed)
+    assert soak.judge(*case, seed).failures == ()

@@ -302,3 +302,16 @@ def test_the_laser_tells_a_false_jump_of_the_pose_from_a_correction(is_true):
     assert bool(run.events("visit", 11)) == is_true
     run.run(60)
     assert run.events("visit", 41)
+
+
+def test_a_robot_does_not_drive_to_the_corner_of_a_leg_that_it_knows_to_be_shut():
+    site = floor(10, 10, (5, 0, 5.1, 1), (5, 2, 5.1, 7), (5, 8, 5.1, 10), (2.5, 0, 2.6, 3))
+    points = (Point("west", 1.0, 4.0), Point("east", 9.0, 1.5))
+    world = {"laser": True, "doors": (Door(((5.05, 1.0), (5.05, 2.0))),)}
+    fleet = robots(1, start=Pose(1.0, 4.0))
+    run = Exercise(scenario_of(points=points, robots=fleet, map=site, world=world))
+    run.run(150)
+    assert run.events("visit", 100)
+    while run.time < 200:
+        run.step()
+        assert math.dist(run.places()["r1"], (4.5, 1.7)) > 1.0
