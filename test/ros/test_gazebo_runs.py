@@ -18,7 +18,7 @@ from sweep_coverage.formats.scenario.loader import load_scenario
 from sweep_coverage.formats.scenario.writer import save_scenario
 from sweep_coverage.model.geometry import Pose
 from sweep_coverage.model.point import Point
-from sweep_coverage.model.scenario import Robot, Scenario, Sensing
+from sweep_coverage.model.scenario import Obstacle, Robot, Scenario, Sensing, Simulation
 from sweep_coverage.simulation.gazebo.mirror import COMMAND_TIMEOUT, TOUCH
 
 require_gazebo()
@@ -128,6 +128,19 @@ def test_placed_robots_drive_to_posts_from_which_they_watch_what_was_planned(lau
     assert max(misses()) < 0.03
     assert min(between, to_wall) > TOUCH
     assert watched >= plan.value == read_run(run.folder).summary.measured > 3
+
+
+def test_the_relay_s_scans_take_a_robot_round_a_crate_that_is_on_no_map(launch):
+    hall = drawn_map("############ #..........# #..........# #..........# ############")
+    crate = Obstacle(6.0, 2.5, 0.3)
+    world = Simulation(laser=True, obstacles=(crate,))
+    fleet = (rover("r1", 2.0, 2.5),)
+    scenario = Scenario("sweep", named([(10.0, 2.5)]), fleet, map=hall, simulation=world)
+    run = launch(scenario, "duration:=120", "speed_up:=2")
+    run.until(lambda: run.launch.has_ended, within=300)
+    assert_clean_end(run)
+    assert run.arrivals(scenario.points[0])
+    assert min(math.dist(at[1:], (crate.x, crate.y)) for at in run.trails["r1"]) > 0.5
 
 
 def test_a_robot_stops_when_its_agent_is_killed_and_robots_and_walls_are_solid(launch, probe):
