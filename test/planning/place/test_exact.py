@@ -85,7 +85,7 @@ def test_the_bound_holds_when_the_subareas_are_too_many_to_list(monkeypatch, ent
 
 
 def test_travel_on_a_map_is_the_drive_round_the_wall():
-    scenario = case("place", Sensing(2.5), [(6, 1)], [(3.5, 1)], map=TWO_ROOMS, radius=0.2)
+    scenario = case("place", Sensing(2.5), [(6, 1)], [(3.4, 1)], map=TWO_ROOMS, radius=0.2)
     result = solved(scenario)
     assert result.value == 1
     shortest = solved(replace(scenario, preferred_margin=0.0)).figures["total_travel"]
