@@ -22,6 +22,7 @@ from sweep_coverage.fleet.messages import (
 )
 from sweep_coverage.fleet.robot.agent_io import AgentOutput, ClearedRoute, Senses
 from sweep_coverage.fleet.robot.arrivals import Arrivals
+from sweep_coverage.fleet.robot.driver_failures import DriverFailures
 from sweep_coverage.fleet.robot.duty import Duty
 from sweep_coverage.fleet.robot.headway import Headway
 from sweep_coverage.fleet.robot.laser_health import LaserHealth
@@ -122,6 +123,7 @@ class Agent:
         self._surroundings_due = 0.0
         self._steered = steered
         self._headway, self._jumps, self._arrivals = Headway(), PoseJumps(), Arrivals()
+        self._failures = DriverFailures()
         self._duty = Duty()
         self._clock = SteadyTime()
         self._complaints = Complaints(name)
@@ -191,6 +193,8 @@ class Agent:
             may_turn = halt is None or halt[0] in ("no_mission", "waiting")
             trial_turn = self._headway.try_again(time, pose if may_turn else None, pilot.motion)
             halt = _STALLED
+        elif not self._steered and pose is not None and self._is_driver_stuck(time, pose, senses):
+            halt = _STALLED
         self._standing = halt is not None or pose is None
         obstacle = 0.0 if senses.driver_problem else senses.obstacle_distance
         command = pilot.step(time, pose, hold=halt is not None, obstacle=obstacle)
@@ -228,6 +232,12 @@ class Agent:
         is_refuted = self._link.stand in _REFUTALS
         is_believed = self._jumps.believes(time, pose, self._pilot.filter.noise, is_refuted)
         return pose if is_believed else None
+
+    def _is_driver_stuck(self, time: float, pose: Pose, senses: Senses) -> bool:
+        if self._pilot.obstacle is not None:
+            self._failures.note_giving_up(pose)
+        is_failing = bool(senses.driver_problem) and self._pilot.obstacle is None
+        return self._failures.is_stalled(time, pose, is_failing)
 
     def _pose_before_jump(self) -> Pose | None:
         estimate = self._pilot.filter

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from support.fleet import Exercise, ring, robots, scenario_of
 
+from sweep_coverage.fleet.robot.agent import Agent
 from sweep_coverage.model.geometry import Pose
 from sweep_coverage.model.occupancy import OccupancyMap
 from sweep_coverage.model.point import Point
@@ -315,3 +316,24 @@ def test_a_robot_does_not_drive_to_the_corner_of_a_leg_that_it_knows_to_be_shut(
     while run.time < 200:
         run.step()
         assert math.dist(run.places()["r1"], (4.5, 1.7)) > 1.0
+
+
+def test_a_robot_whose_own_driver_fails_on_two_ways_from_one_place_hands_on_its_work():
+    run = Exercise(scenario_of(robots=robots(2)))
+    run.step()
+    agent = run.agents["r2"] = Agent("r2", steered=False, session=7)
+    senses, command, asked_at = run.world.senses, run.world.command, {}
+
+    def senses_of_a_failing_driver(name):
+        if name == "r2" and not agent.cleared_route().corners:
+            asked_at.clear()
+        is_failing = name == "r2" and run.time > asked_at.setdefault(name, run.time) + 3
+        return replace(senses(name), driver_problem="it cannot go on" * is_failing)
+
+    run.world.senses = senses_of_a_failing_driver
+    run.world.command = lambda name, *velocity: name == "r1" and command(name, *velocity)
+    run.run(28)
+    assert [event.robot for event in run.events("stalled")] == ["r2"]
+    assert [mission.robot for mission in run.coordinator.plan.missions] == ["r1"]
+    run.run(40)
+    assert run.events("recovered")

@@ -108,7 +108,8 @@ class Pilot:
         self._at_rest_from = math.inf
         self._blocked: tuple[float, Position] | None = None
         """When and where it began to wait at an obstacle."""
-        self._obstacle: Position | None = None
+        self.obstacle: Position | None = None
+        """What made it give up its track, until it has another."""
 
     @property
     def position(self) -> Position | None:
@@ -153,7 +154,7 @@ class Pilot:
         if follower.is_alone or not self._is_ticket_quoted or not grant.steps:
             return
         follower.track.update(grant.start, grant.steps, self._next_stop)
-        self._finished, self._is_cut_off, self._obstacle = grant.finished, grant.blocked, None
+        self._finished, self._is_cut_off, self.obstacle = grant.finished, grant.blocked, None
         if grant.release and self._itinerary is not None and self.robot.radius == 0:
             # The steps may run on past their last stop. From there the itinerary takes over.
             steps = follower.track.steps
@@ -189,7 +190,7 @@ class Pilot:
             steered=follower.steered,
             held=self._held,
             alone=follower.is_alone,
-            obstacle=self._obstacle,
+            obstacle=self.obstacle,
         )
 
     def cleared(self) -> list[Position]:
@@ -370,7 +371,7 @@ class Pilot:
             self._blocked = (now, self._follower.position())
         elif now - self._blocked[0] >= self.patience:
             self._give_up_track()
-            self._is_cut_off, self._obstacle = True, self._follower.obstacle
+            self._is_cut_off, self.obstacle = True, self._follower.obstacle
 
     def _give_up_track(self) -> None:
         self._tracks += 1
