@@ -26,7 +26,7 @@ class Activity:
     began: float = field(default_factory=time.monotonic)
 
     def __str__(self) -> str:
-        line = f"{self.name} for {time.monotonic() - self.began:,.0f} s"
+        line = f"{self.name} ({time.monotonic() - self.began:,.0f} s so far)"
         return f"{line}: {self.detail}" if self.detail else line
 
 

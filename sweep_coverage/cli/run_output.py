@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sweep_coverage.cli.output import counted
+from sweep_coverage.cli.progress import activity
 from sweep_coverage.model.task import TASKS
 from sweep_coverage.report.headline import headline, settled_wait
 
@@ -24,7 +25,8 @@ def show_run(summary: Summary, folder: Path) -> None:
     """Print a finished run's summary, and leave a picture of it in its folder."""
     print_summary(summary)
     if summary.plans:
-        _save_picture(summary, folder)
+        with activity("Drawing the run"):
+            _save_picture(summary, folder)
         print(f"Wrote {folder}, with a picture in {folder / PICTURE}")
 
 

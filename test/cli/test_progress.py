@@ -42,7 +42,7 @@ def test_a_long_command_says_what_it_is_doing_and_leaves_its_output_alone(is_ter
         planning.detail = "[best] 12 s"
         assert errors.has_detail.wait(30)
         print("result")
-    assert re.search(r"Planning for \d+ s: \[best\] 12 s", errors.getvalue())
+    assert re.search(r"Planning \(\d+ s so far\): \[best\] 12 s", errors.getvalue())
     assert output.getvalue() == "result\n"
     assert sys.stderr is errors
 

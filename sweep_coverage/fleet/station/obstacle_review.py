@@ -107,8 +107,7 @@ class ObstacleReview:
         site = bare.with_keepout(zones.values())
         is_lasting = any(self._told[number].age >= LASTING for number in zones)
         loops = {mission.waypoints: mission for mission in plan.missions if mission.loop}
-        is_shut = any(_is_firm(self._told[number]) for number in zones)
-        if (is_shut and _parts_points_from_their_robots(site, plan, workers)) or (
+        if _parts_points_from_their_robots(site, plan, workers) or (
             is_lasting and any(_lengthening(site, loop) > MUCH_LONGER for loop in loops.values())
         ):
             self.zones, self._planned_round = tuple(zones.values()), set(zones)
@@ -123,7 +122,8 @@ class ObstacleReview:
             regions = {_region(site, robot) for robot in robots} - {-1}
             return sum(region in regions for region in site.regions(points).tolist())
 
-        every, most = {number: at.zone for number, at in self._told.items()}, reached({})
+        every = {number: at.zone for number, at in self._told.items() if _is_firm(at)}
+        most = reached({})
         if reached(every) == most:
             return every
         kept: dict[int, Polygon] = {}

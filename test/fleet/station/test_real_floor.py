@@ -337,3 +337,14 @@ def test_a_robot_whose_own_driver_fails_on_two_ways_from_one_place_hands_on_its_
     assert [mission.robot for mission in run.coordinator.plan.missions] == ["r1"]
     run.run(40)
     assert run.events("recovered")
+
+
+def test_a_person_in_a_doorway_is_no_cause_for_a_new_plan_although_a_crate_has_lasted():
+    site = floor(8, 20, (4, 0, 4.1, 1), (4, 2, 4.1, 18))
+    points = (Point("west", 1.0, 1.5), Point("east", 7.0, 1.5))
+    crate, person = Obstacle(2.0, 3.5, 0.3), Obstacle(4.05, 1.5, 0.2, at=55, duration=25)
+    world = {"laser": True, "obstacles": (crate, person)}
+    fleet = robots(1, start=Pose(1.0, 1.5))
+    run = Exercise(scenario_of(points=points, robots=fleet, map=site, world=world))
+    run.run(100)
+    assert (len(run.events("obstacle")), len(run.events("plan"))) == (2, 1)
