@@ -15,6 +15,8 @@ from sweep_coverage.model.task import TASKS
 from sweep_coverage.site.site import Site, site_of
 
 REVIEW_PERIOD = 2.0
+LOOK_AGAIN_AFTER = 1.0
+"""The fewest periods for which a plan goes round an obstacle that nobody sees."""
 MUCH_LONGER = 1.2
 """How much longer obstacles must make a loop, for its order to be worth planning again."""
 
@@ -59,10 +61,7 @@ class ObstacleReview:
             elif is_lasting and not any(_overlap(at, told) for told in self._told.values()):
                 self._told[number] = at
                 self._tell(time, at, is_gone=False)
-        if self._planned_round - present.keys():
-            self._planned_round &= present.keys()
-            self.zones = tuple(present[number].zone for number in sorted(self._planned_round))
-            self._dispatch.change = "an obstacle has gone"
+        self._drop_zones(present)
         question = (
             frozenset((n, at.age >= LASTING, _is_firm(at)) for n, at in self._told.items()),
             self._ledger.plan_number,
@@ -70,6 +69,17 @@ class ObstacleReview:
         if question != self._judged and self._told.keys() - self._planned_round:
             self._judged = question
             self._judge()
+
+    def _drop_zones(self, present: dict[int, RememberedObstacle]) -> None:
+        """A patrol that goes round an obstacle never sees it go, so in time it must look again."""
+        plan, kept = self._ledger.plan, self._planned_round & present.keys()
+        cause = "an obstacle has gone"
+        if kept == self._planned_round and plan is not None and TASKS[plan.task].revisits:
+            cause, least = "an obstacle may have gone", LOOK_AGAIN_AFTER * plan.value
+            kept = {n for n in kept if present[n].unseen <= max(present[n].age, least)}
+        if kept != self._planned_round:
+            self._planned_round, self._dispatch.change = kept, cause
+            self.zones = tuple(present[number].zone for number in sorted(kept))
 
     def _tell(self, time: float, obstacle: RememberedObstacle, *, is_gone: bool) -> None:
         (x, y), radius = obstacle.centre, obstacle.radius
@@ -122,7 +132,11 @@ class ObstacleReview:
             regions = {_region(site, robot) for robot in robots} - {-1}
             return sum(region in regions for region in site.regions(points).tolist())
 
-        every = {number: at.zone for number, at in self._told.items() if _is_firm(at)}
+        every = {
+            number: at.zone
+            for number, at in self._told.items()
+            if _is_firm(at) or number in self._planned_round
+        }
         most = reached({})
         if reached(every) == most:
             return every
@@ -134,7 +148,7 @@ class ObstacleReview:
 
 
 def _is_firm(obstacle: RememberedObstacle) -> bool:
-    return obstacle.age >= LASTING or obstacle.is_impassable
+    return (obstacle.age >= LASTING and obstacle.is_trusted) or obstacle.is_impassable
 
 
 def _overlap(one: RememberedObstacle, other: RememberedObstacle) -> bool:

@@ -19,6 +19,8 @@ from sweep_coverage.model.scenario import ObstacleHandling, Robot
 from sweep_coverage.site.site import Site
 
 MEMORY_PERIOD = 1.0
+SCANS_APART = 5.0
+"""Seconds after its last scan that fitted the map for which a robot counts as having a laser."""
 NEAR_SCAN = 6.0
 """Metres beyond which no robot can be in another's scan."""
 
@@ -36,6 +38,7 @@ class TrafficControl:
         self._site = site
         self._memory = ObstacleMemory(handling or ObstacleHandling())
         self._memory_due = 0.0
+        self._scanned_at: dict[str, float] = {}
 
     @staticmethod
     def reach(robot: Robot) -> float:
@@ -116,6 +119,7 @@ class TrafficControl:
         """Take in a robot's scan."""
         if (sighting := self._sighting(now, name, scan)) is not None:
             self._memory.see(now, sighting)
+            self._scanned_at[name] = now
 
     def contradicts(self, now: float, name: str, scan: Surroundings, doubted: Position) -> bool:
         """Say whether a scan shows that a robot is where it was, and not where its pose jumped."""
@@ -175,7 +179,8 @@ class TrafficControl:
         vehicle.note_stops(now, report)
         vehicle.place(report)
         if report.obstacle is not None:
-            self._memory.note_stop(now, report.position, report.obstacle)
+            has_scans = now < self._scanned_at.get(vehicle.name, -math.inf) + SCANS_APART
+            self._memory.note_stop(now, report.position, report.obstacle, has_scans=has_scans)
             self._memory_due = now
 
     def step(self, now: float) -> list[Grant]:

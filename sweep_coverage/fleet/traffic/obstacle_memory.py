@@ -50,6 +50,8 @@ class RememberedObstacle:
     zone: Polygon
     age: float
     """Seconds for which it has been seen to stay."""
+    unseen: float
+    """Seconds since it was last seen."""
     is_trusted: bool
     """Whether it is no passer-by, and was seen lately enough to take a long way round."""
     has_stopped_a_robot: bool
@@ -81,19 +83,24 @@ class ObstacleMemory:
             merged = sighting.merge(self._returns.view(float).reshape(-1, 5), now)
             self._returns = merged[-MOST_RETURNS:].view(_RETURN).ravel()
 
-    def note_stop(self, now: float, robot: Position, contact: Position) -> None:
-        """Take a robot's word that it gave up waiting for something."""
+    def note_stop(self, now: float, robot: Position, contact: Position, *, has_scans: bool) -> None:
+        """Take a robot's word that it gave up waiting for something.
+
+        With no scans to tell when it has gone, it is taken to have stood for long.
+        """
         known, start, end = self._returns, complex(*robot), complex(*contact)
-        reach = abs(end - start) + UNSEEN_RADIUS / 2
+        patience, reach = self.handling.patience, abs(end - start) + UNSEEN_RADIUS / 2
         is_it = (np.abs(known["at"] - start) < reach) | (np.abs(known["at"] - end) < UNSEEN_RADIUS)
-        is_it &= known["last"] > now - IN_VIEW
-        if is_it.any():
-            known["stopped"][is_it] = True
+        is_seen = is_it & (known["last"] > now - IN_VIEW)
+        if is_seen.any():
+            known["stopped"][is_seen] = True
             return
+        waited = max(patience if has_scans else WAIT_FOR_A_PERSON * patience, STAYED)
+        is_same = is_it & (known["last"] > now - 3 * patience - IN_VIEW)
+        first = known["first"][is_same].min(initial=now - waited - 1e-6)
         centre = end + (end - start) * 0.8 * UNSEEN_RADIUS / max(abs(end - start), 1e-3)
         ring = centre + 1.04 * UNSEEN_RADIUS * np.exp(1j * np.arange(12) * math.tau / 12)
-        waited = max(WAIT_FOR_A_PERSON * self.handling.patience, STAYED)
-        new = _returns_at(ring, now - waited - 1e-6, now)
+        new = _returns_at(ring, first, now)
         new["stopped"] = True
         self._returns = np.concatenate([known, new])
 
@@ -136,6 +143,7 @@ class ObstacleMemory:
             old.number if old else next(self._numbers),
             zone,
             age,
+            unseen,
             has_outlasted and unseen <= max(SHORTEST_TRUST, age),
             stopped,
             covers,

@@ -20,7 +20,7 @@ from sweep_coverage.simulation.world import World
 PERIOD = 0.2
 """Real seconds."""
 LINE_WIDTH = 0.1
-ORANGE, BROWN = ColorRGBA(r=1.0, g=0.5, b=0.0, a=1.0), ColorRGBA(r=0.5, g=0.3, b=0.1, a=1.0)
+BLACK, BROWN = ColorRGBA(r=0.1, g=0.1, b=0.1, a=1.0), ColorRGBA(r=0.5, g=0.3, b=0.1, a=1.0)
 
 
 def show_simulated_things(node: FleetNode, world: World, settings: Simulation) -> None:
@@ -33,7 +33,7 @@ def show_simulated_things(node: FleetNode, world: World, settings: Simulation) -
     def publish() -> None:
         if publisher.get_subscription_count():
             ends = [end for thing in world.obstacles for line in _outline(thing) for end in line]
-            people = _marker("people", Marker.SPHERE_LIST, world.people, 2 * PERSON_RADIUS, ORANGE)
+            people = _marker("people", Marker.SPHERE_LIST, world.people, 2 * PERSON_RADIUS, BLACK)
             obstacles = _marker("obstacles", Marker.LINE_LIST, ends, LINE_WIDTH, BROWN)
             publisher.publish(MarkerArray(markers=[people, obstacles]))
 

@@ -90,6 +90,8 @@ class Pilot:
         self._reserved = self._room_needed()
         """The tolerance that it reports. It is the same for the whole of a track."""
         self._narrow_after = NARROW_AFTER
+        self._spare_widest = SPARE_WIDEST
+        """It doubles each time, since among people the widest leeway is soon needed again."""
         self._now: float | None = None
         self._held = False
         self._visits: tuple[Waypoint, ...] = ()
@@ -131,6 +133,7 @@ class Pilot:
         follower.final_stop = self._itinerary.last if self._itinerary else None
         follower.track.forget_stops()
         self._may_go_alone = self.robot.radius == 0
+        self._spare_widest = SPARE_WIDEST
         self._narrow_after = NARROW_AFTER
         if follower.is_alone or self._may_go_alone or self._reserved != self._room_needed():
             self._give_up_track()
@@ -274,10 +277,10 @@ class Pilot:
         follower = self._follower
         narrower = follower.narrower_leeway()
         if (
-            follower.spare_for > (SPARE_WIDEST if narrower else SPARE_FIRST)
+            follower.spare_for > (self._spare_widest if narrower else SPARE_FIRST)
             and not follower.is_alone
         ):
-            follower.leeway = narrower
+            follower.leeway, self._spare_widest = narrower, min(2 * self._spare_widest, SPARE_FIRST)
             self._give_up_track()
 
     def _keep_in_touch(self, now: float) -> None:
