@@ -16,6 +16,7 @@ ONCE_FAILED = {
     12: "wide claims kept robots from passing in a corridor",
     20: "a visit was logged from a pose that had jumped",
     76: "the plan went on avoiding a door that had opened unseen",
+    93: "a stationed robot stayed just off its point once its pose had shifted",
 }
 
 

@@ -348,3 +348,10 @@ def test_a_person_in_a_doorway_is_no_cause_for_a_new_plan_although_a_crate_has_l
     run = Exercise(scenario_of(points=points, robots=fleet, map=site, world=world))
     run.run(100)
     assert (len(run.events("obstacle")), len(run.events("plan"))) == (2, 1)
+
+
+def test_a_stationed_robot_goes_back_onto_its_point_when_its_pose_shifts_a_little():
+    shift = Fault(10, "pose_jump", "r1", offset=(0.13, 0.0))
+    run = Exercise(scenario_of("patrol", shift, points=(Point("a", 1.0, 0.0),), robots=robots(1)))
+    run.run(30)
+    assert len(run.events("visit", 20)) >= 9

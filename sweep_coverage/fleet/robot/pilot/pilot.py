@@ -44,6 +44,8 @@ NARROW_AFTER = 10.0
 """Seconds of standing after which a robot gives up a wide claim. It doubles each time in a row."""
 SPARE_WIDEST, SPARE_FIRST = 30.0, 180.0
 """Seconds of driving without need of each leeway, after which it is given up at a visit."""
+OFF_STATION = 3.0
+"""Seconds after which a robot that is stationed on a point, and is not on it, asks for a way."""
 PAST_OBSTACLE = 0.1
 """Metres that a robot must drive for its wait at an obstacle to be over."""
 
@@ -356,6 +358,9 @@ class Pilot:
         if now >= self._revisit_at - 1e-9 and self._follower.is_at(*itinerary.route[0].position):
             self._visits += tuple(stop for stop in itinerary.route if stop.point is not None)
             self._revisit_at = now + itinerary.revisit
+        elif now >= self._revisit_at + OFF_STATION:
+            self._revisit_at = now
+            self._give_up_track()
         return "dwelling"
 
     def _reach(self, now: float, step: Step) -> None:
