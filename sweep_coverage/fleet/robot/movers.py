@@ -5,6 +5,8 @@ from __future__ import annotations
 
 import math
 
+from sweep_coverage.fleet.robot.c_types import CInt
+
 MOST_THINGS = 48
 SHORTEST_INTERVAL = 0.09
 """Scans fewer seconds apart than this differ more by noise than by motion."""
@@ -72,7 +74,7 @@ class Movers:
                 self.radii[fresh] = self._new_radii[fresh]
         self._sighted = 0
 
-    def _recognise(self, fresh: int) -> None:
+    def _recognise(self, fresh: CInt) -> None:
         """Pair a sighting with an earlier one, if each is the other's nearest."""
         old, least = 0, self._misfit(0, fresh)
         for other in range(1, self.count):
@@ -90,7 +92,7 @@ class Movers:
         self._new_forward[fresh] = self.forward[old] + gain * (forward - self.forward[old])
         self._new_leftward[fresh] = self.leftward[old] + gain * (leftward - self.leftward[old])
 
-    def _misfit(self, old: int, fresh: int) -> float:
+    def _misfit(self, old: CInt, fresh: CInt) -> float:
         """Return the squared distance of a sighting from where an earlier one should now be."""
         x = self.xs[old] + self.forward[old] * self.age - self._new_xs[fresh]
         y = self.ys[old] + self.leftward[old] * self.age - self._new_ys[fresh]

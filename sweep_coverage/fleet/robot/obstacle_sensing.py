@@ -11,6 +11,7 @@ import math
 
 import numpy as np
 
+from sweep_coverage.fleet.robot.c_types import CInt
 from sweep_coverage.fleet.robot.movers import Movers
 from sweep_coverage.fleet.robot.scan import Scan
 from sweep_coverage.fleet.robot.scan_delay import ScanDelay
@@ -99,7 +100,7 @@ class ObstacleSensor:
         self._next_lesson -= dt
         self.turning = max(abs(turn) / dt, self.turning * math.exp(-dt / TURN_MEMORY))
 
-    def read_scan(self, lag: int, period: float) -> None:
+    def read_scan(self, lag: CInt, period: float) -> None:
         """Read the scan received. It is taken to be ``lag`` steps late until that is learned."""
         scan, self.scan = self.scan, None
         assert scan is not None
@@ -162,7 +163,7 @@ class ObstacleSensor:
         self.count = kept
 
     def _read_beams(
-        self, start: int, end: int, first: float, step: float, nearest: float, farthest: float
+        self, start: CInt, end: CInt, first: float, step: float, nearest: float, farthest: float
     ) -> None:
         step_cos, step_sin = math.cos(step), math.sin(step)
         cos, sin = math.cos(first - step), math.sin(first - step)

@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import math
 
+from sweep_coverage.fleet.robot.c_types import CInt
 from sweep_coverage.fleet.robot.obstacle_sensing import ObstacleSensor
 from sweep_coverage.fleet.robot.pilot.steering import Steering
 
@@ -70,7 +71,7 @@ class Caution:
                 else:  # It is already this close, and is abreast: driving on takes it no closer.
                     self._limit(SQUEEZING_SPEED / 2, x, y)
 
-    def _mind_mover(self, steering: Steering, index: int) -> None:
+    def _mind_mover(self, steering: Steering, index: CInt) -> None:
         sensor, movers = self._sensor, self._sensor.movers
         x, y, both = movers.xs[index], movers.ys[index], movers.radii[index] + sensor.radius
         gap, is_behind = max(abs(y) - both, 0.0), x < -movers.radii[index]

@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import math
 
+from sweep_coverage.fleet.robot.c_types import CInt
 from sweep_coverage.fleet.robot.obstacle_sensing import ObstacleSensor
 
 WANTED_GAP = 0.08
@@ -252,6 +253,6 @@ class Sidestep:
             self._swap(1, 0)
         return math.sqrt(least) - radius
 
-    def _swap(self, one: int, other: int) -> None:
+    def _swap(self, one: CInt, other: CInt) -> None:
         self._alongs[one], self._alongs[other] = self._alongs[other], self._alongs[one]
         self._acrosses[one], self._acrosses[other] = self._acrosses[other], self._acrosses[one]
