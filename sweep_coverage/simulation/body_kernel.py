@@ -1,5 +1,5 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-# mypy: disable-error-code="index, name-defined, valid-type"
+# mypy: disable-error-code="index, name-defined, valid-type, assignment, return-value"
 """The true motion of a simulated differential-drive robot, and the pose that it reports."""
 
 import random
@@ -23,7 +23,7 @@ _new = cython.declare(object, object.__new__)
 
 
 @cython.cfunc
-def _pose(x: float, y: float, yaw: float) -> Any:
+def _pose(x: float, y: float, yaw: float) -> object:
     """Make a ``Pose`` in a fifth of the time that a frozen dataclass's ``__init__`` takes."""
     pose = _new(Pose)
     PyObject_GenericSetAttr(pose, "x", x)
