@@ -15,8 +15,8 @@ from sweep_coverage.model.motion import Motion, timetable
 from sweep_coverage.model.plan import Waypoint
 
 MOST_LOOPS = 256
-BUSY_FOR = 180.0
-"""Seconds for which the floor counts as busy after a robot has had to go round something new."""
+BUSY_PERIODS = 1.5
+"""For so long after a robot has had to go round something new, the floor counts as busy."""
 
 
 class LoopDelays:
@@ -24,14 +24,14 @@ class LoopDelays:
 
     def __init__(self) -> None:
         self._delays: dict[int, dict[int, float]] = {}
-        self._busy_until = -math.inf
+        self._hindered_at = -math.inf
 
     def note_hindrance(self, now: float) -> None:
         """Take note that a way has been changed for something that may soon be gone."""
-        self._busy_until = now + BUSY_FOR
+        self._hindered_at = now
 
-    def is_floor_busy(self, now: float) -> bool:
-        return now < self._busy_until
+    def is_floor_busy(self, now: float, period: float) -> bool:
+        return now < self._hindered_at + BUSY_PERIODS * period
 
     def note_detour(
         self, itinerary: Itinerary, motion: Motion, left_at: int, detour: Sequence[Step]

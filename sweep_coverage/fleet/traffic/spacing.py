@@ -73,7 +73,7 @@ def _even_paces(
             )
         elif len(team) > 1:
             lap = delays.lap(team[0][2])
-            share = BUSY_SLACK_SHARE if delays.is_floor_busy(now) else SLACK_SHARE
+            share = BUSY_SLACK_SHARE if delays.is_floor_busy(now, lap / len(team)) else SLACK_SHARE
             order = sorted((place % lap, vehicle.name, vehicle) for place, vehicle, _ in team)
             paces.update(_pace_loop([at[0] for at in order], [at[2] for at in order], lap, share))
     return paces

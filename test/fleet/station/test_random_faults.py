@@ -11,7 +11,8 @@ sys.path.append(str(Path(__file__).parents[3]))
 from benchmarks import soak
 from benchmarks.floor import planned
 
-SAMPLE = [49, 52, 56]
+SAMPLE = [49, 56, 108]
+"""In the last, gaps once stayed uneven for long after the people had gone."""
 ONCE_FAILED = {
     12: "wide claims kept robots from passing in a corridor",
     20: "a visit was logged from a pose that had jumped",
