@@ -4,7 +4,7 @@
 
 import cython
 import numpy as np
-from cython.cimports.libc.math import M_PI, atan2, cos, sin, sqrt
+from cython.cimports.libc.math import M_PI, atan2, cos, fabs, sin, sqrt
 
 from sweep_coverage.fleet.traffic import protocol
 
@@ -33,7 +33,7 @@ SINES = cython.declare(cython.double[120], [sin(2 * M_PI * k / SECTORS) for k in
 @cython.final
 @cython.cclass
 class WallTile:
-    """Metres to the nearest wall, for cells that begin at a place and lie at an angle."""
+    """Signed metres to a wall's face, for cells that begin at a place and lie at an angle."""
 
     metres: cython.float[:, ::1]
     x: float
@@ -196,7 +196,8 @@ class Sighting:
                 while index < self.count and misfit < least:
                     sector: cython.int = self.sectors[index]
                     east: float = self.x + x + self.easts[sector]
-                    misfit += min(walls.at(east, self.y + y + self.norths[sector]), NEAR_WALL)
+                    off: float = fabs(walls.at(east, self.y + y + self.norths[sector]))
+                    misfit += min(off, NEAR_WALL)
                     index += 2
                 if misfit < least:
                     least, best_x, best_y = misfit, x, y

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 import numpy as np
-from scipy.ndimage import distance_transform_edt
+from scipy.ndimage import distance_transform_cdt, distance_transform_edt
 
 from sweep_coverage.fleet.traffic.protocol import FARTHEST_UNITS, RANGE_UNIT, Surroundings
 from sweep_coverage.fleet.traffic.scan_kernel import LARGEST_SHIFT, Sighting, WallTile
@@ -49,7 +49,7 @@ def bears_out(sighting: Sighting, place: Position, rival: Position) -> bool:
 
 
 class WallDistances:
-    """Metres to the nearest blocked cell, worked out a tile at a time as robots come by."""
+    """Metres to a wall's face, negative inside it, worked out by tiles as robots come by."""
 
     def __init__(self, grid: OccupancyMap) -> None:
         self._grid = grid
@@ -73,7 +73,9 @@ class WallDistances:
         free &= ((rows >= 0) & (rows < height))[:, None] & ((columns >= 0) & (columns < width))
         metres = np.full(free.shape, CAP, np.float32)
         if not free.all():
-            metres[:] = ((distance_transform_edt(free) - 0.5) * grid.resolution).clip(0, CAP)
+            depth = distance_transform_cdt(~free) if free.any() else size
+            cells = np.where(free, distance_transform_edt(free) - 0.5, 0.5 - depth)
+            metres[:] = (cells * grid.resolution).clip(-CAP, CAP)
         low = self._corner + complex(columns[0], rows[0]) * self._cell
         return WallTile(metres, low.real, low.imag, grid.origin.yaw, grid.resolution)
 

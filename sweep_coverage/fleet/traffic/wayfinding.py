@@ -31,6 +31,8 @@ FARTHEST_FROM_FREE = 1.0
 MOST_KNOWN_LEGS = 20_000
 DETOUR_MARGIN_SHARE = 0.5
 """How much of the preferred margin's extra room is kept on a way round obstacles."""
+BESIDE_OBSTACLE = 0.4
+"""The share of the clearance that a goal needs from an obstacle's outline, which is drawn wide."""
 MOST_SITES = 16
 
 
@@ -273,11 +275,15 @@ class Router:
         return hopeful
 
     def _path_on(self, site: Site, start: Position, end: Position) -> list[Position] | None:
-        """Return a path that may begin a little too close to a wall, or end at a dock by one."""
+        """Return a path whose ends may be a little too close to a wall or an obstacle."""
         is_start_free, is_end_free = site.is_free([start, end])
         last = end
         if not is_end_free:
-            ((x, y),) = self._bare_site.exits(end).tolist()
+            is_beside_obstacle = (
+                self._site_with(()).is_free(end)[0]
+                and site.wall_distance(end)[0] > BESIDE_OBSTACLE * site.clearance
+            )
+            ((x, y),) = (site if is_beside_obstacle else self._bare_site).exits(end).tolist()
             if (last := (x, y)) == end or not site.is_free(last)[0]:
                 return None
         first = start if is_start_free else _way_out(site, self._bare_site, start)

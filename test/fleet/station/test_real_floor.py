@@ -355,3 +355,15 @@ def test_a_stationed_robot_goes_back_onto_its_point_when_its_pose_shifts_a_littl
     run = Exercise(scenario_of("patrol", shift, points=(Point("a", 1.0, 0.0),), robots=robots(1)))
     run.run(30)
     assert len(run.events("visit", 20)) >= 9
+
+
+def test_a_point_close_beside_a_crate_is_still_visited():
+    points = (Point("west", 1.0, 2.0), Point("east", 6.0, 2.0))
+    world = {"laser": True, "obstacles": (Obstacle(5.45, 2.0, 0.3),)}
+    fleet = robots(1, start=Pose(1.0, 2.0))
+    run = Exercise(scenario_of(points=points, robots=fleet, map=floor(8, 4), world=world))
+    run.run(80)
+    assert len([at for at in run.events("visit") if at.point == "east"]) >= 3
+    (outline,) = run.coordinator.snapshot().obstacles
+    assert max(math.dist(corner, (5.45, 2.0)) for corner in outline) < 0.45
+    assert not run.events("contact")
