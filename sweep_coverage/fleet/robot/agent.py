@@ -234,10 +234,10 @@ class Agent:
         return pose if is_believed else None
 
     def _is_driver_stuck(self, time: float, pose: Pose, senses: Senses) -> bool:
-        if self._pilot.obstacle is not None:
-            self._failures.note_giving_up(pose)
-        is_failing = bool(senses.driver_problem) and self._pilot.obstacle is None
-        return self._failures.is_stalled(time, pose, is_failing)
+        is_failing, has_given_up = bool(senses.driver_problem), self._pilot.obstacle is not None
+        return self._failures.is_stalled(
+            time, pose, is_failing=is_failing, has_given_up=has_given_up
+        )
 
     def _pose_before_jump(self) -> Pose | None:
         estimate = self._pilot.filter

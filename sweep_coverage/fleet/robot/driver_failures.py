@@ -19,13 +19,13 @@ class DriverFailures:
         self._gave_up_at: Pose | None = None
         self._stalled_until = -math.inf
 
-    def note_giving_up(self, pose: Pose) -> None:
-        self._gave_up_at = pose
-
-    def is_stalled(self, time: float, pose: Pose, is_failing: bool) -> bool:
+    def is_stalled(self, time: float, pose: Pose, *, is_failing: bool, has_given_up: bool) -> bool:
+        """``has_given_up`` says that the pilot is waiting for another way."""
+        if has_given_up:
+            self._gave_up_at = pose
         place = self._gave_up_at
         if place is not None and math.dist(place.position, pose.position) > 2 * HEADWAY:
             self._gave_up_at, self._stalled_until = None, -math.inf
-        elif place is not None and is_failing:
+        elif place is not None and is_failing and not has_given_up:
             self._stalled_until = time + LONGEST_REST
         return time < self._stalled_until

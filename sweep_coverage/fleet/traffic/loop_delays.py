@@ -56,13 +56,11 @@ class LoopDelays:
 
     def lap_time(self, itinerary: Itinerary, stop: int) -> float:
         """Return the seconds from the first lap's start to a stop, detours included."""
-        delays = self._delays.get(itinerary.loop_key)
-        seconds, laps = itinerary.lap_time(stop), itinerary.laps_before(stop)
-        if not delays:
-            return seconds + laps * itinerary.lap
-        index = itinerary.index(stop)
-        before = sum(extra for at, extra in delays.items() if at <= index)
-        return seconds + before + laps * self.lap(itinerary)
+        seconds = itinerary.lap_time(stop)
+        if delays := self._delays.get(itinerary.loop_key):
+            index = itinerary.index(stop)
+            seconds += sum(extra for at, extra in delays.items() if at <= index)
+        return seconds + itinerary.laps_before(stop) * self.lap(itinerary)
 
 
 def _seconds(steps: Sequence[Step], motion: Motion) -> float:

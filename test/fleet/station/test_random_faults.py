@@ -1,10 +1,10 @@
 """A seeded sample of the long run in benchmarks/soak.py, on the demo building."""
 
-import os
 import sys
 from pathlib import Path
 
 import pytest
+from support.files import public_files
 
 sys.path.append(str(Path(__file__).parents[3]))
 
@@ -28,8 +28,8 @@ def test_the_fleet_comes_through_a_random_mix_of_faults(seed):
     assert verdict.longest > verdict.recovery
 
 
-@pytest.mark.skipif("SWEEP_COVERAGE_DATA" not in os.environ, reason="needs the public maps")
+@pytest.mark.parametrize("maps", public_files("maps"))
 @pytest.mark.parametrize("seed", ONCE_FAILED, ids=ONCE_FAILED.values())
-def test_a_mix_that_once_failed(seed):
-    case = soak.case_of(Path(os.environ["SWEEP_COVERAGE_DATA"]), seed)
+def test_a_mix_that_once_failed(seed, maps):
+    case = soak.case_of(maps.parent, seed)
     assert soak.judge(*case, seed).failures == ()
