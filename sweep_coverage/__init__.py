@@ -19,6 +19,7 @@ if TYPE_CHECKING:
         UnsupportedError,
     )
     from sweep_coverage.model.geometry import Datum, Pose
+    from sweep_coverage.model.hours import Window
     from sweep_coverage.model.occupancy import OccupancyMap
     from sweep_coverage.model.plan import Mission, Plan, Waypoint
     from sweep_coverage.model.point import GuardedPath, Point
@@ -59,6 +60,7 @@ __all__ = [
     "Summary",
     "UnsupportedError",
     "Waypoint",
+    "Window",
     "check_plan",
     "load_map",
     "load_plan",
@@ -93,6 +95,7 @@ _HOMES = {
     "Summary": "formats.run.summary",
     "UnsupportedError": "model.errors",
     "Waypoint": "model.plan",
+    "Window": "model.hours",
     "check_plan": "api",
     "load_map": "formats.maps.map_file",
     "load_plan": "formats.plan_file",

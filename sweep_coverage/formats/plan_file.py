@@ -85,6 +85,8 @@ def plan_from_json(data: Any, source: str | Path = "plan") -> Plan:
                 float(point.get("dwell", 0.0)),
                 float(point.get("weight", 1.0)),
                 float(point["yaw"]) if "yaw" in point else None,
+                float(point["max_period"]) if "max_period" in point else None,
+                point.get("action"),
             )
             for point in data["points"]
         ),
@@ -109,6 +111,10 @@ def point_to_json(point: Point) -> dict[str, Any]:
         entry["weight"] = float(point.weight)
     if point.yaw is not None:
         entry["yaw"] = float(point.yaw)
+    if point.max_period is not None:
+        entry["max_period"] = float(point.max_period)
+    if point.action is not None:
+        entry["action"] = point.action
     return entry
 
 
@@ -153,7 +159,14 @@ def _mission(document: Document, keys: Keys, data: dict[str, Any]) -> Mission:
 
 def _waypoints(entries: list[dict[str, Any]]) -> tuple[Waypoint, ...]:
     return tuple(
-        Waypoint(float(at["x"]), float(at["y"]), at.get("point"), float(at.get("dwell", 0.0)))
+        Waypoint(
+            float(at["x"]),
+            float(at["y"]),
+            at.get("point"),
+            float(at.get("dwell", 0.0)),
+            float(at["yaw"]) if "yaw" in at else None,
+            at.get("action"),
+        )
         for at in entries
     )
 
@@ -164,6 +177,10 @@ def _waypoint_to_json(waypoint: Waypoint) -> dict[str, Any]:
         entry["point"] = waypoint.point
     if waypoint.dwell:
         entry["dwell"] = float(waypoint.dwell)
+    if waypoint.yaw is not None:
+        entry["yaw"] = float(waypoint.yaw)
+    if waypoint.action is not None:
+        entry["action"] = waypoint.action
     return entry
 
 

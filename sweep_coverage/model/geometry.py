@@ -41,3 +41,13 @@ class Datum:
 def wrap_angle(angle: float) -> float:
     """Return the same direction between -pi and pi."""
     return math.remainder(angle, math.tau)
+
+
+def quaternion_yaw(x: float, y: float, z: float, w: float) -> float:
+    """Return the heading of a quaternion, which need not be of unit length."""
+    return math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
+
+
+def compass_yaw(bearing: float) -> float:
+    """Return the heading of a bearing in degrees clockwise from north, the y axis."""
+    return math.radians(math.remainder(90 - bearing, 360))

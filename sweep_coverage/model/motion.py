@@ -1,7 +1,8 @@
 """How long a robot takes.
 
-A robot drives straight from waypoint to waypoint. It comes to rest at each one, dwells there,
-turns on the spot by the smaller angle, and sets off again. A limit that is None costs no time.
+A robot drives straight from waypoint to waypoint. It comes to rest at each one, turns to its yaw
+if it has one, dwells there, turns to the next, and sets off again. Each turn is on the spot, by
+the smaller angle. A limit that is None costs no time.
 """
 
 from __future__ import annotations
@@ -10,7 +11,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sweep_coverage.model.geometry import wrap_angle
+from sweep_coverage.model.geometry import Position, wrap_angle
 from sweep_coverage.model.plan import Waypoint
 
 SAME_PLACE = 1e-9
@@ -44,9 +45,11 @@ class Timetable:
 
     arrivals: tuple[float, ...]
     departures: tuple[float, ...]
-    """After the dwell and the turn."""
+    """After the dwell and the turns."""
     duration: float
     """Of the whole route, or of one lap of a loop."""
+    dwell_starts: tuple[float, ...] = ()
+    """After the turn to the waypoint's yaw."""
 
 
 def timetable(
@@ -56,11 +59,14 @@ def timetable(
     following = [*waypoints[1:], *(waypoints[:1] if loop else waypoints[-1:])]
     steps = [(to.x - at.x, to.y - at.y) for at, to in zip(waypoints, following, strict=True)]
     if loop:
-        moves = (step for step in reversed(steps) if math.hypot(*step) > SAME_PLACE)
-        yaw = next((math.atan2(north, east) for east, north in moves), None)
-    arrivals, departures, clock = [], [], 0.0
+        yaw = _last_heading(waypoints, steps)
+    arrivals, dwell_starts, departures, clock = [], [], [], 0.0
     for waypoint, (east, north) in zip(waypoints, steps, strict=True):
         arrivals.append(clock)
+        if waypoint.yaw is not None:
+            clock += 0.0 if yaw is None else motion.turn_time(waypoint.yaw - yaw)
+            yaw = waypoint.yaw
+        dwell_starts.append(clock)
         clock += waypoint.dwell
         distance, driving = math.hypot(east, north), 0.0
         if distance > SAME_PLACE:
@@ -69,4 +75,13 @@ def timetable(
             yaw, driving = heading, motion.drive_time(distance)
         departures.append(clock)
         clock += driving
-    return Timetable(tuple(arrivals), tuple(departures), clock)
+    return Timetable(tuple(arrivals), tuple(departures), clock, tuple(dwell_starts))
+
+
+def _last_heading(waypoints: Sequence[Waypoint], steps: Sequence[Position]) -> float | None:
+    for waypoint, (east, north) in zip(reversed(waypoints), reversed(steps), strict=True):
+        if math.hypot(east, north) > SAME_PLACE:
+            return math.atan2(north, east)
+        if waypoint.yaw is not None:
+            return waypoint.yaw
+    return None

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from sweep_coverage.model.geometry import Datum, Position
 from sweep_coverage.model.point import Point
-from sweep_coverage.model.task import Task
+from sweep_coverage.model.task import SHARE_OF_LIMIT, TASKS, Objective, Task
 
 CANDIDATE_POSTS = "candidate posts"
 """The scope of a bound that posts elsewhere might beat."""
@@ -21,6 +22,9 @@ class Waypoint:
     y: float
     point: str | None = None
     dwell: float = 0.0
+    yaw: float | None = None
+    """The heading to turn to before the dwell and the action."""
+    action: str | None = None
 
     @property
     def position(self) -> Position:
@@ -77,3 +81,33 @@ class Plan:
         """How far from the best the value may be, as a share of the larger of value and bound."""
         larger = max(self.value, self.bound)
         return abs(self.value - self.bound) / larger if larger > 0 else 0.0
+
+    @cached_property
+    def has_own_limits(self) -> bool:
+        """Whether ``value`` is a share of a point's limit. See ``Scenario.has_own_limits``."""
+        return TASKS[self.task].revisits and any(point.max_period for point in self.points)
+
+    @property
+    def objective(self) -> Objective:
+        """What ``value`` and ``bound`` measure."""
+        return SHARE_OF_LIMIT if self.has_own_limits else TASKS[self.task].objective
+
+    @property
+    def longest_wait(self) -> float:
+        """The most seconds that a point of a patrol waits. For other tasks it is ``value``."""
+        if not self.has_own_limits:
+            return self.value
+        return self.figures.get("longest_wait") or max(self.promised_waits.values(), default=0.0)
+
+    @cached_property
+    def promised_waits(self) -> Mapping[str, float]:
+        """The most seconds between arrivals at each point of a patrol, by its name."""
+        from sweep_coverage.model.revisits import longest_waits  # It imports this module.
+
+        waits = longest_waits(self.missions)
+        stated = self.figures.get("longest_wait") if self.has_own_limits else self.value
+        longest = max(waits.values(), default=0.0)
+        if stated and 0 < longest < stated * (1 - 1e-6):
+            # Missions written by hand may leave turning and acceleration to the robots' limits.
+            return {name: wait * stated / longest for name, wait in waits.items()}
+        return waits

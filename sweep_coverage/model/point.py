@@ -20,6 +20,10 @@ class Point:
     weight: float = 1.0
     yaw: float | None = None
     """The heading wanted here, in radians anticlockwise from the x axis."""
+    max_period: float | None = None
+    """Its own limit on the seconds between visits of a patrol. See ``Scenario.limit_of``."""
+    action: str | None = None
+    """The name of what a robot does here, once it faces ``yaw``."""
 
     @property
     def position(self) -> Position:

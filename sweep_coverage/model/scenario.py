@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from numbers import Real
 from pathlib import Path
 from typing import Literal
 
 from sweep_coverage.model.geometry import Datum, Polygon, Pose, Position
+from sweep_coverage.model.hours import Window
 from sweep_coverage.model.motion import Motion
 from sweep_coverage.model.occupancy import OccupancyMap
 from sweep_coverage.model.point import GuardedPath, Point
@@ -38,6 +40,10 @@ class Robot:
     """Seconds on a charger from empty to full."""
     pose_error: float | None = None
     """Metres by which its reported position may be wrong. Traffic keeps that much more room."""
+    empty_level: float | None = None
+    """The battery gauge's reading, from 0 to 1, at which the motors cut out."""
+    reserve: float | None = None
+    """The share of the usable charge to have left on reaching a charger."""
 
     @property
     def motion(self) -> Motion:
@@ -51,6 +57,8 @@ class Charger:
     name: str
     x: float
     y: float
+    yaw: float | None = None
+    """The heading of a robot that is docked there."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -173,7 +181,7 @@ class Scenario:
     points: tuple[Point, ...]
     """Where ``path`` is given, its samples."""
     robots: tuple[Robot, ...]
-    """Empty only in a patrol that asks for the smallest fleet within ``max_period``."""
+    """Empty only in a patrol that asks for the smallest fleet within its limits."""
     default_robot: Robot = field(default_factory=lambda: Robot("robot"))
     map: OccupancyMap | None = None
     keepout: tuple[Polygon, ...] = ()
@@ -184,6 +192,7 @@ class Scenario:
     """Whether a sweep's delay leaves out the way to each robot's first point."""
     return_to_start: bool = False
     max_period: float | None = None
+    """In a patrol, the limit of each point that has none of its own."""
     path: GuardedPath | None = None
     sensing: Sensing | None = None
     overlap: float = 0.0
@@ -196,6 +205,38 @@ class Scenario:
     preferred_margin: float | None = None
     """Metres kept from walls where there is room. See ``preferred_clearance``."""
     obstacles: ObstacleHandling = field(default_factory=ObstacleHandling)
+    hours: tuple[Window, ...] = ()
+    """When the fleet works. With none, it always does."""
+    timezone: str | None = None
+    """The IANA name of the zone that ``hours`` are in. None is the computer's own."""
+    repeat: bool = False
+    """Whether a sweep's robots, once all have finished, retrace their routes, again and again."""
+
+    @property
+    def has_own_limits(self) -> bool:
+        """Whether this is a patrol in which some point has its own ``max_period``.
+
+        A plan's value is then the largest share of its limit that any point waits.
+        """
+        return TASKS[self.task].revisits and self._longest_own_limit is not None
+
+    @property
+    def has_limits(self) -> bool:
+        """Whether this is a patrol whose points have limits, so that a fleet can be sized."""
+        return TASKS[self.task].revisits and bool(self.max_period or self._longest_own_limit)
+
+    def limit_of(self, point: Point) -> float | None:
+        """Return the seconds that a point may wait, or None if no point has a limit.
+
+        That is its own ``max_period``, else the scenario's, else the longest of the other points'.
+        """
+        if not TASKS[self.task].revisits:
+            return None
+        return point.max_period or self.max_period or self._longest_own_limit
+
+    @cached_property
+    def _longest_own_limit(self) -> float | None:
+        return max((point.max_period for point in self.points if point.max_period), default=None)
 
     @property
     def radius(self) -> float:

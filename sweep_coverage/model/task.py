@@ -22,6 +22,10 @@ class Objective:
         return f"{digits} {self.unit}".rstrip()
 
 
+SHARE_OF_LIMIT = Objective("share of limit", "", maximise=False)
+"""A patrol's objective where points have their own limits: the largest wait over its limit."""
+
+
 @dataclass(frozen=True, slots=True)
 class TaskDescription:
     """All that the layers need to know of a task, short of planning it and running it."""

@@ -12,6 +12,7 @@ from numbers import Integral, Real
 
 from sweep_coverage.model.errors import CoverageError, InputError, InvalidPlanError
 from sweep_coverage.model.plan import Plan
+from sweep_coverage.model.revisits import longest_waits
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.model.task import TASKS, Task
 from sweep_coverage.planning.checker import check_plan
@@ -70,6 +71,15 @@ def plan(
     check_places(scenario, problem.site)
     solution: Solution = solver.solve(problem)
     bound, scope = _bound_and_scope(problem, solution)
+    if scenario.has_own_limits:
+        waits = longest_waits(solution.missions)
+        limits = {point.name: scenario.limit_of(point) or 1.0 for point in scenario.points}
+        value = max(wait / limits[name] for name, wait in waits.items())
+        figures = {**solution.figures, "longest_wait": solution.value}
+        solution, bound = (
+            replace(solution, value=value, figures=figures),
+            bound / max(limits.values()),
+        )
     result = Plan(
         scenario.task,
         name,
@@ -135,7 +145,7 @@ def _check_complete(scenario: Scenario) -> None:
         raise InputError("the scenario has no points")
     if scenario.sensing and (fault := scenario.sensing.tolerance_fault()):
         raise InputError(f"sensing.tolerance {fault}")
-    if not scenario.robots and not (task.revisits and scenario.max_period):
+    if not scenario.robots and not scenario.has_limits:
         raise InputError("the scenario has no robots, and is not a patrol with a max_period")
     if task.needs_starts(free_starts=scenario.free_starts):
         for robot in scenario.robots:

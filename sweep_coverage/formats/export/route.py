@@ -41,7 +41,7 @@ def driven_order(mission: Mission) -> tuple[Waypoint, ...]:
 
 
 def visit_details(waypoint: Waypoint, points: Mapping[str, Point]) -> dict[str, Any]:
-    """Return the name, dwell, weight and yaw of the point that a waypoint visits, or nothing."""
+    """Return the ``point_details`` of the point that a waypoint visits, or nothing."""
     if waypoint.point is None:
         return {}
     return point_details(points.get(waypoint.point) or Point(waypoint.point, 0, 0, waypoint.dwell))

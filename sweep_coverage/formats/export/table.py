@@ -19,9 +19,11 @@ def to_csv(plan: Plan) -> str:
     points = {point.name: point for point in plan.points}
     extras = ["yaw"] * any(point.yaw is not None for point in plan.points)
     extras += ["weight"] * any(point.weight != 1 for point in plan.points)
+    extras += ["max_period"] * any(point.max_period for point in plan.points)
+    actions = ["action"] * any(point.action for point in plan.points)
     degrees = ["lat", "lon"] if plan.datum else []
     header = ["robot", "stage", "order", "point", "x", "y", *degrees, "dwell", "awake", *extras]
-    table.writerow(header)
+    table.writerow(header + actions)
 
     def write(robot: str, stages: list[str], waypoints: Sequence[Waypoint], shifts: str) -> None:
         metres, lon_lat = coordinates(waypoints, None), coordinates(waypoints, plan.datum)
@@ -38,6 +40,7 @@ def to_csv(plan: Plan) -> str:
                     waypoint.dwell,
                     shifts if index == len(waypoints) - 1 else "",
                     *(getattr(point, key, None) for key in extras),
+                    *(csv_cell(point.action or "") if point else "" for _ in actions),
                 ]
             )
 

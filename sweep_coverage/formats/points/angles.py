@@ -15,6 +15,7 @@ from sweep_coverage.formats.points.column_titles import (
 )
 from sweep_coverage.formats.points.numbers import NO_VALUE, parse_number
 from sweep_coverage.formats.points.source import Features, Source
+from sweep_coverage.model.geometry import compass_yaw, quaternion_yaw
 
 QUATERNION = ("qx", "qy", "qz", "qw")
 FULL_TURN = 6.3
@@ -33,13 +34,6 @@ _IN_WORDS = {
 }
 
 
-def quaternion_yaw(x: float, y: float, z: float, w: float) -> float | None:
-    """Return a quaternion's heading. One of all zeros, as in a blank message, has none."""
-    if not 0 < math.hypot(x, y, z, w) < _LARGEST:
-        return None
-    return round(math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z), 8) + 0.0
-
-
 def is_unit(parts: Sequence[float]) -> bool:
     """Say whether some numbers have the length of a quaternion that someone has rounded."""
     return abs(math.hypot(*parts) - 1) < 0.02
@@ -56,9 +50,14 @@ def quaternion_columns(titles: Sequence[str], stated: Mapping[str, str]) -> dict
 
 
 def named_quaternion_yaw(parts: Mapping[str, float], w_title: str) -> float | None:
-    """Return the heading of some parts by role. A bare z and w may be a height and a width."""
+    """Return the heading of some parts by role. A bare z and w may be a height and a width.
+
+    A quaternion of all zeros, as in a blank message, has none.
+    """
     values = [parts.get(role, 0.0) for role in QUATERNION]
-    return quaternion_yaw(*values) if is_unit(values) or w_title.lower() != "w" else None
+    if not 0 < math.hypot(*values) < _LARGEST or (w_title.lower() == "w" and not is_unit(values)):
+        return None
+    return round(quaternion_yaw(*values), 8) + 0.0
 
 
 def quaternion_order(quaternions: Sequence[Sequence[float]], usual: str, source: Source) -> str:
@@ -171,4 +170,4 @@ def _unit(values: list[float], title: str, features: Features) -> str:
 def _radians(value: float, unit: str) -> float:
     if unit == "radians":
         return value
-    return math.radians(math.remainder(90 - value if unit == "compass" else value, 360))
+    return compass_yaw(value) if unit == "compass" else math.radians(math.remainder(value, 360))

@@ -43,6 +43,8 @@ _HEADINGS = {
     "name": ["name", "pointname", "label", "title", "point", "waypoint", "id", "pointid"],
     "dwell": ["dwell", "dwelltime"],
     "weight": ["weight"],
+    "max_period": ["maxperiod", "maximumperiod"],
+    "action": ["action"],
     "yaw": [
         *("yaw", "theta", "yawangle", "poseyaw", "posetheta", "th", "psi", "heading"),
         *("orientation", "angle", "rotation", "direction", "bearing", "rz"),
@@ -56,9 +58,12 @@ _UNITS = {
     "lat": DEGREES,
     "lon": DEGREES,
     "dwell": SECONDS_IN,
+    "max_period": SECONDS_IN,
     "yaw": RADIANS | DEGREES,
 }
 ROLES = tuple(_HEADINGS)
+TIME_ROLES = ("dwell", "max_period")
+AMOUNT_ROLES = (*TIME_ROLES, "weight")
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from typing import Any
 from sweep_coverage.formats import mavlink
 from sweep_coverage.formats.names import shown
 from sweep_coverage.formats.points.source import Features, Source
+from sweep_coverage.model.geometry import compass_yaw
 
 _HOLDS = (mavlink.NAV_WAYPOINT, mavlink.NAV_LOITER_TIME, mavlink.NAV_SPLINE_WAYPOINT)
 """Commands whose first parameter is the seconds to stay."""
@@ -169,4 +170,4 @@ def _features(items: list[_MissionItem], kind: str, source: Source) -> Features:
 def _bearing(degrees: float) -> tuple[float, str] | None:
     if not math.isfinite(degrees):
         return None
-    return round(math.radians(math.remainder(90 - degrees, 360)), 8), ""
+    return round(compass_yaw(degrees), 8), ""

@@ -10,9 +10,10 @@ import unicodedata
 from collections.abc import Iterable
 from string import ascii_letters
 
-from sweep_coverage.formats.points.column_titles import METRES_IN, SECONDS_IN
+from sweep_coverage.formats.points.column_titles import METRES_IN, SECONDS_IN, TIME_ROLES
 
 NO_VALUE = {"", "-", "na", "n/a", "#n/a", "null", "none"}
+SHORTEST_PERIOD = 1e-9
 
 _LARGEST = 1e12
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
@@ -86,11 +87,14 @@ def parse_length(cell: str, scale: float, mark: str | None) -> float:
 
 
 def parse_amount(cell: str, role: str, scale: float, mark: str | None = None) -> float:
-    """Read a weight, or a dwell in seconds. Neither may be negative."""
-    if role == "dwell" and (clock := _CLOCK.fullmatch(_tidy(cell))):
-        return 3600 * float(clock[1]) + 60 * float(clock[2]) + float(clock[3])
-    mark = mark if mark or "," in cell else "."
-    value = parse_measure(cell, SECONDS_IN if role == "dwell" else {}, scale, mark)
+    """Read a weight, or a time in seconds. None may be negative, and no max_period 0."""
+    if role in TIME_ROLES and (clock := _CLOCK.fullmatch(_tidy(cell))):
+        value = 3600 * float(clock[1]) + 60 * float(clock[2]) + float(clock[3])
+    else:
+        mark = mark if mark or "," in cell else "."
+        value = parse_measure(cell, SECONDS_IN if role in TIME_ROLES else {}, scale, mark)
+    if role == "max_period" and value < SHORTEST_PERIOD:
+        raise ValueError("but must be above 0. Leave it blank for no limit of its own")
     if not 0 <= value <= _LARGEST:
         raise ValueError(f"but must be from 0 to {_LARGEST:g}")
     return value

@@ -104,6 +104,8 @@ def read_features(source: Source) -> Features:
         drop_null_island(features)
     if source.wants_points:
         settle_yaws(features)
+        features.remarks += ["with revisit limits"] * any(features.periods)
+        features.remarks += ["with actions"] * any(features.actions)
     _check_range(features, features.positions, features.places)
     for shape in (*features.lines, *features.polygons):
         for ring in (shape.corners, *shape.holes):

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from sweep_coverage.formats.limits import MAX_POINTS
-from sweep_coverage.formats.names import shown, suggestion
+from sweep_coverage.formats.names import plain_name, shown, suggestion
 from sweep_coverage.formats.points.column_titles import find_column
-from sweep_coverage.formats.points.numbers import parse_amount
+from sweep_coverage.formats.points.numbers import NO_VALUE, parse_amount
 from sweep_coverage.formats.text import decode
 from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.geometry import Position
@@ -24,7 +24,14 @@ FILE_KEYS = (
     *("angles", "quaternion", "section", "row_length"),
 )
 """The keys of a scenario, and the fields of a ``Source``, that say how to read a file."""
-_PROPERTY_ROLES = ("name", "dwell", "weight", "yaw")
+_PROPERTY_ROLES = ("name", "dwell", "weight", "yaw", "max_period", "action")
+
+
+def action_in(value: object) -> str | None:
+    """Return an action's name. Other programs' flags and structures under that key are none."""
+    if not isinstance(value, str) or value.strip().lower() in NO_VALUE:
+        return None
+    return plain_name(value) or None
 
 
 @dataclass(frozen=True)
@@ -130,6 +137,8 @@ class Features:
     names: list[str] = field(default_factory=list)
     dwells: list[float | None] = field(default_factory=list)
     weights: list[float | None] = field(default_factory=list)
+    periods: list[float | None] = field(default_factory=list)
+    actions: list[str | None] = field(default_factory=list)
     angles: list[tuple[object, str] | None] = field(default_factory=list)
     """Each heading as it is written, with its column's title. With no title it is in radians."""
     yaws: list[float | None] = field(default_factory=list)
@@ -147,13 +156,16 @@ class Features:
     def add_point(
         self, position: Position, place: int | str, properties: Mapping[str, object]
     ) -> None:
-        """Add a point, with the name, dwell, weight and heading that its properties give."""
+        """Add a point, with the name, heading and so on that its properties give."""
         self.source.check_count(len(self.positions) + 1)
         self.positions.append(position)
         self.places.append(place)
         self.names.append(self.name_in(properties))
         self.dwells.append(self._amount("dwell", place, properties))
         self.weights.append(self._amount("weight", place, properties))
+        self.periods.append(self._amount("max_period", place, properties))
+        key, _ = self._keys(properties).get("action", ("", 1.0))
+        self.actions.append(action_in(properties[key]) if key else None)
         title, _ = self._keys(properties).get("yaw", ("", 1.0))
         self.angles.append((properties[title], title) if title else None)
 
@@ -164,7 +176,16 @@ class Features:
 
     def keep(self, indices: Sequence[int]) -> None:
         """Leave out all points but these."""
-        for name in ("positions", "places", "names", "dwells", "weights", "angles"):
+        for name in (
+            "positions",
+            "places",
+            "names",
+            "dwells",
+            "weights",
+            "periods",
+            "actions",
+            "angles",
+        ):
             values = getattr(self, name)
             setattr(self, name, [values[index] for index in indices])
 
@@ -219,6 +240,8 @@ class Features:
         if role not in (keys := self._keys(properties)):
             return None
         key, scale = keys[role]
+        if role == "max_period" and str(properties[key]).strip().lower() in NO_VALUE:
+            return None
         try:
             return parse_amount(str(properties[key]), role, scale)
         except ValueError as error:

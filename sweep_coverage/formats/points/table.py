@@ -15,10 +15,10 @@ from sweep_coverage.formats.limits import MAX_POINTS
 from sweep_coverage.formats.names import from_csv_cell, shown
 from sweep_coverage.formats.points import numbers
 from sweep_coverage.formats.points.angles import QUATERNION, named_quaternion_yaw
-from sweep_coverage.formats.points.column_titles import DEGREES, METRES_IN
+from sweep_coverage.formats.points.column_titles import DEGREES, METRES_IN, TIME_ROLES
 from sweep_coverage.formats.points.degrees import are_degrees
 from sweep_coverage.formats.points.headerless import number_in
-from sweep_coverage.formats.points.source import Features, Source
+from sweep_coverage.formats.points.source import Features, Source, action_in
 from sweep_coverage.formats.points.table_layout import (
     TableLayout,
     find_layout,
@@ -55,6 +55,8 @@ def read_table_text(text: str, source: Source) -> Features:
     }
     names = cells.pop("name", [""] * len(rows))
     features.names = [from_csv_cell(name) for name in names]
+    actions = cells.pop("action", [""] * len(rows))
+    features.actions = [action_in(from_csv_cell(cell)) if cell else None for cell in actions]
     features.angles = _angles(cells, layout, features)
     numeric = {role: cells[role] for role in cells.keys() - {"yaw", *QUATERNION}}
     _NumberColumns(numeric, layout, features).fill(rows[-1][0])
@@ -179,6 +181,7 @@ class _NumberColumns:
             across, up = map(self._lengths, axes)
         features.positions = list(zip(across, up, strict=True))
         features.dwells, features.weights = self._amounts("dwell"), self._amounts("weight")
+        features.periods = self._amounts("max_period")
         if _TOTAL.fullmatch(label.strip()):
             _drop_total(features, label)
         if not (
@@ -222,7 +225,7 @@ class _NumberColumns:
             return METRES_IN[self._source.units]
         if column.scale is None:
             example = self._source.setting("units: metres")
-            remedy = "Use s, min or h" if role == "dwell" else f"State one, as in {example}"
+            remedy = "Use s, min or h" if role in TIME_ROLES else f"State one, as in {example}"
             problem = f"the unit of {role}, {shown(column.unit)}, is not known. {remedy}."
             raise self._source.error(self._layout.first_line, problem)
         return column.scale
@@ -241,7 +244,8 @@ class _NumberColumns:
                 return None
             return numbers.parse_amount(cell, role, scale, self._mark)
 
-        return self._parse(role, parse, scale, least=0.0)
+        least = numbers.SHORTEST_PERIOD if role == "max_period" else 0.0
+        return self._parse(role, parse, scale, least)
 
     def _parse(
         self, role: str, parse: Callable[[str], Any], scale: float, least: float = -1e12

@@ -12,6 +12,7 @@ from typing import Any
 from sweep_coverage.formats.names import shown, suggestion
 from sweep_coverage.formats.points.angles import QUATERNION, quaternion_columns
 from sweep_coverage.formats.points.column_titles import (
+    AMOUNT_ROLES,
     DEGREES,
     METRES_IN,
     ROLES,
@@ -165,10 +166,10 @@ def _as_key(row: list[str], index: int) -> str:
 
 def _columns(row: list[str], line: int, axes: tuple[str, str], source: Source) -> dict[str, Column]:
     columns = {}
-    for role in (*axes, "name", "dwell", "weight", "yaw", *QUATERNION):
+    for role in (*axes, "name", *AMOUNT_ROLES, "action", "yaw", *QUATERNION):
         stated = source.columns.get(role)
         found = _find(role, row, source)
-        if len(found) > 1 and role in (*axes, "dwell", "weight"):
+        if len(found) > 1 and role in (*axes, *AMOUNT_ROLES):
             numbers = " and ".join(str(column.index + 1) for column in found[:2])
             choice = source.setting(f"columns: {{{role}: {found[0].index + 1}}}")
             raise source.error(line, f"columns {numbers} both hold {role}. Choose, as in {choice}.")
@@ -177,7 +178,7 @@ def _columns(row: list[str], line: int, axes: tuple[str, str], source: Source) -
         elif stated:
             problem = f"columns.{role} is {shown(stated)}, but the header is {shown(row)}."
             raise source.error(line, problem + suggestion(stated, row))
-        elif role in (*axes, "dwell", "weight"):
+        elif role in (*axes, *AMOUNT_ROLES):
             _warn_of_near_miss(role, row, line, source)
     for role, index in quaternion_columns(row, source.columns).items():
         columns.setdefault(role, column_in(role, index, ""))

@@ -89,7 +89,7 @@ def _check_names(scenario: Scenario) -> None:
 def _check_fleet(scenario: Scenario) -> None:
     """Say in Python's terms what the rules for files would say in YAML's."""
     task = TASKS[scenario.task]
-    if not scenario.robots and not (task.revisits and scenario.max_period):
+    if not scenario.robots and not scenario.has_limits:
         raise InputError("the scenario has no robots, and is not a patrol with a max_period")
     if "sensing" in task.sections and scenario.sensing is None:
         raise InputError(f"scenario.sensing: {scenario.task} needs it, as in Sensing(range=5)")

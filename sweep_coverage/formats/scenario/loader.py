@@ -9,11 +9,13 @@ from typing import Any
 from sweep_coverage.formats.document import Document
 from sweep_coverage.formats.maps.map_file import load_map
 from sweep_coverage.formats.names import distinct_names, plain_name, shown
+from sweep_coverage.formats.scenario.hours import read_hours
 from sweep_coverage.formats.scenario.places import Places, file_at, warn_of_degrees
 from sweep_coverage.formats.scenario.rules import (
     check_rules,
     uses_robot_key,
     warn_of_headings,
+    warn_of_missing_limits,
     warn_of_unused_keys,
 )
 from sweep_coverage.formats.schema import check_version, known_keys, validate
@@ -37,6 +39,7 @@ SCENARIO_VERSION = 1
 
 _TEXT_KEYS = frozenset(
     {"name", "robot", "point", "map", "keepout_mask", "file", "feature", "section", "encoding"}
+    | {"action", "from", "to", "timezone"}
 )
 _PLACE_KEYS = frozenset({"name", "x", "y", "lat", "lon", "yaw"})
 
@@ -69,7 +72,7 @@ def load_scenario(path: str | Path, *, datum: Datum | None = None) -> Scenario:
         robots=robots,
         default_robot=default_robot,
         map=_map(document, "map"),
-        chargers=_chargers(data.get("chargers", []), places),
+        chargers=_chargers(document, places),
         keepout=places.keepout(),
         keepout_mask=_map(document, "keepout_mask"),
         margin=data.get("margin"),
@@ -84,10 +87,14 @@ def load_scenario(path: str | Path, *, datum: Datum | None = None) -> Scenario:
         source=Path(path).absolute(),
         preferred_margin=data.get("preferred_margin"),
         obstacles=ObstacleHandling(**data.get("obstacles", {})),
+        hours=read_hours(data.get("hours", ())),
+        timezone=data.get("timezone"),
+        repeat=sweep.get("repeat", False),
     )
     check_rules(document, scenario)
     places.warn_of_unused()
     warn_of_unused_keys(document, scenario)
+    warn_of_missing_limits(document, scenario)
     if description.visits:
         warn_of_headings(points, path)
     return scenario
@@ -157,12 +164,16 @@ def _robots(document: Document, places: Places, default: Robot) -> tuple[Robot, 
     return tuple(robots)
 
 
-def _chargers(entries: list[Any], places: Places) -> tuple[Charger, ...]:
-    given = [plain_name(at.get("name", "")) if isinstance(at, dict) else "" for at in entries]
-    named = zip(
-        distinct_names(given, "charger"), places.positions(entries, ["chargers"]), strict=True
-    )
-    return tuple(Charger(name, *position) for name, position in named)
+def _chargers(document: Document, places: Places) -> tuple[Charger, ...]:
+    entries = document.data.get("chargers", [])
+    details = [entry if isinstance(entry, dict) else {} for entry in entries]
+    names = distinct_names([plain_name(entry.get("name", "")) for entry in details], "charger")
+    chargers = []
+    for index, position in enumerate(places.positions(entries, ["chargers"])):
+        yaw = details[index].get("yaw")
+        warn_of_degrees(document, ["chargers", index, "yaw"], yaw)
+        chargers.append(Charger(names[index], *position, None if yaw is None else float(yaw)))
+    return tuple(chargers)
 
 
 def _map(document: Document, key: str) -> OccupancyMap | None:

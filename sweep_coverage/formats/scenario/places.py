@@ -69,6 +69,8 @@ class Places:
             dwells = [float(item.get("dwell", 0.0)) for item in details]
             weights = [float(item.get("weight", 1.0)) for item in details]
             yaws = [float(item["yaw"]) if "yaw" in item else None for item in details]
+            periods = [float(at["max_period"]) if "max_period" in at else None for at in details]
+            actions = [plain_name(item.get("action", "")) or None for item in details]
             if odd := [index for index, yaw in enumerate(yaws) if abs(yaw or 0) > FULL_TURN]:
                 warn_of_degrees(self._document, ["points", odd[0], "yaw"], yaws[odd[0]])
         else:
@@ -79,7 +81,7 @@ class Places:
                 )
             _log.info("Read %s: %s", features.source.path, features.summary())
             positions = self._in_frame(features, features.positions)
-            yaws = features.yaws
+            yaws, periods, actions = features.yaws, features.periods, features.actions
             usual = float(options.get("dwell", 0.0))
             names = features.names
             dwells = [usual if dwell is None else dwell for dwell in features.dwells]
@@ -96,7 +98,7 @@ class Places:
                 len(renamed),
             )
         xs, ys = zip(*positions, strict=True)
-        return tuple(map(Point, unique, xs, ys, dwells, weights, yaws))
+        return tuple(map(Point, unique, xs, ys, dwells, weights, yaws, periods, actions))
 
     def path(self) -> GuardedPath:
         """Return the path, which has a length and not too many samples."""

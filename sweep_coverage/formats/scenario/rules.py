@@ -8,6 +8,7 @@ from pathlib import Path
 
 from sweep_coverage.formats.document import Document, Keys
 from sweep_coverage.formats.names import shown, suggestion
+from sweep_coverage.formats.scenario.hours import check_hours
 from sweep_coverage.model.point import Point
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.model.task import TASKS, Task
@@ -28,12 +29,26 @@ def check_rules(document: Document, scenario: Scenario) -> None:
     _check_fleet(document, scenario)
     _check_sensing(document, scenario)
     _check_faults(document, scenario)
+    check_hours(document, scenario)
 
 
 def warn_of_unused_keys(document: Document, scenario: Scenario) -> None:
     """Log a warning for each key that will make no difference."""
     for keys, reason in _unused_keys(document, scenario):
         _log.warning("%s: this is ignored, since %s.", document.where(keys), reason)
+
+
+def warn_of_missing_limits(document: Document, scenario: Scenario) -> None:
+    """Say which limit is taken for points that have none, where others have their own."""
+    lacking = [point for point in scenario.points if point.max_period is None]
+    if lacking and scenario.has_own_limits and scenario.max_period is None:
+        _log.warning(
+            "%s: %s no max_period, so the longest of the others, %g s, is taken. To choose, write "
+            "`patrol: {max_period: SECONDS}`.",
+            document.where(["points"]),
+            f"{len(lacking):,} points have" if lacking[1:] else f"{shown(lacking[0].name)} has",
+            scenario.limit_of(lacking[0]),
+        )
 
 
 def warn_of_headings(points: Sequence[Point], source: str | Path) -> None:
@@ -49,7 +64,7 @@ def warn_of_headings(points: Sequence[Point], source: str | Path) -> None:
 
 def _check_fleet(document: Document, scenario: Scenario) -> None:
     task, listed = TASKS[scenario.task], isinstance(document.data.get("robots"), list)
-    if not scenario.robots and scenario.max_period is None:
+    if not scenario.robots and not scenario.has_limits:
         other = ", or `patrol: {max_period: SECONDS}` to find the smallest fleet" * (task.revisits)
         raise document.error([], f"the key 'robots' is missing. Give a list or a count{other}.")
     needs_starts = task.needs_starts(free_starts=scenario.free_starts)
@@ -123,6 +138,10 @@ def _unused_keys(document: Document, scenario: Scenario) -> Iterator[tuple[Keys,
         yield ["path"], f"the task {task!r} uses 'points' where both are given"
     if not TASKS[task].visits and any(point.dwell for point in scenario.points):
         yield ["points", "dwell"], not_used
+    if not TASKS[task].visits and any(point.action for point in scenario.points):
+        yield ["points", "action"], not_used
+    if not TASKS[task].revisits and any(point.max_period for point in scenario.points):
+        yield ["points", "max_period"], not_used
     if not TASKS[task].weighs_points and any(point.weight != 1 for point in scenario.points):
         yield ["points", "weight"], not_used
     if scenario.sensing and scenario.sensing.tolerance and not TASKS[task].holds_posts:

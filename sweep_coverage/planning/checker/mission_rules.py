@@ -31,6 +31,8 @@ class Route:
     dwells: Floats
     points: Integers
     """The index of the point visited, or -1."""
+    yaws: Floats
+    """The heading turned to, or NaN."""
 
     def error(self, text: str) -> InvalidPlanError:
         return InvalidPlanError(f"robot {self.robot.name!r} {text}")
@@ -61,12 +63,16 @@ class Route:
             seconds[moving] += 2 * peaks / acceleration + (metres - peaks**2 / acceleration) / speed
         else:
             seconds[moving] += metres / speed
-        if turn_rate and moving.any():
-            directions = self.steps[moving] @ np.array([1, 1j])
+        if turn_rate:
+            # Each waypoint has up to two headings in turn: its own, and that of its step.
+            facings = np.column_stack([np.exp(1j * self.yaws), self.steps @ np.array([1, 1j])])
+            taken = np.column_stack([~np.isnan(self.yaws), moving])
+            directions = facings[taken]
             before = np.roll(directions, 1)
-            if not self.mission.loop:
+            if len(directions) and not self.mission.loop:
                 before[0] = directions[0] if yaw is None else np.exp(1j * yaw)
-            seconds[moving] += np.abs(np.angle(directions / before)) / turn_rate
+            turns = np.abs(np.angle(directions / before))
+            np.add.at(seconds, np.nonzero(taken)[0], turns / turn_rate)
         return seconds
 
     def require_at(self, place: Floats | Position, wanted: Position, verb: str) -> None:
@@ -115,7 +121,10 @@ def checked_routes(scenario: Scenario, plan: Plan) -> list[Route]:
 
 def _route(mission: Mission, robot: Robot, scenario: Scenario, index_of: dict[str, int]) -> Route:
     count = len(mission.waypoints)
-    route = Route(mission, robot, _places(mission.waypoints), np.zeros(count), np.full(count, -1))
+    yaws = np.array([waypoint.yaw for waypoint in mission.waypoints], dtype=float)
+    route = Route(
+        mission, robot, _places(mission.waypoints), np.zeros(count), np.full(count, -1), yaws
+    )
     if not count:
         raise route.error("has a mission with no waypoints")
     for row, waypoint in enumerate(mission.waypoints):

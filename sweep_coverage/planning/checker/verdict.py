@@ -7,7 +7,6 @@ import math
 from sweep_coverage.model.errors import InvalidPlanError
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Scenario
-from sweep_coverage.model.task import TASKS
 from sweep_coverage.planning.checker import posts, visits
 from sweep_coverage.planning.checker.mission_rules import PLACE_SLACK, checked_routes
 
@@ -27,7 +26,7 @@ def check_plan(scenario: Scenario, plan: Plan) -> float:
     _check_points(scenario, plan)
     scenario = posts.with_tolerance_of(plan, scenario)
     value = _VALUE_OF[plan.task](scenario, checked_routes(scenario, plan))
-    objective = TASKS[plan.task].objective
+    objective = plan.objective
     if not agrees(plan.value, value):
         raise InvalidPlanError(
             f"value is {plan.value:.9g}, but the missions give a {objective.name} of {value:.9g}"

@@ -46,7 +46,21 @@ def delay(scenario: Scenario, routes: list[Route]) -> float:
 
 
 def revisit_period(scenario: Scenario, routes: list[Route]) -> float:
-    """Return the longest time from one arrival at a point to the next.
+    """Return the longest wait or, where points have their own limits, its largest share of one."""
+    waits = longest_waits(scenario, routes)
+    limits = np.array([scenario.limit_of(point) or math.inf for point in scenario.points])
+    shares = waits / limits
+    if not scenario.robots and shares.max() > 1 + 1e-6:
+        late = int(shares.argmax())
+        whose = f" of point {scenario.points[late].name!r}" * scenario.has_own_limits
+        raise InvalidPlanError(
+            f"the revisit period{whose} is {waits[late]:.9g} s, past max_period {limits[late]:g} s"
+        )
+    return float((shares if scenario.has_own_limits else waits).max(initial=0.0))
+
+
+def longest_waits(scenario: Scenario, routes: list[Route]) -> Floats:
+    """Return each point's longest time from one arrival to the next.
 
     Robots with the same lap time keep their spacing. Others drift past one another, so a point
     that they share is credited to the best of them alone.
@@ -62,15 +76,10 @@ def revisit_period(scenario: Scenario, routes: list[Route]) -> float:
         convoys[-1].append(team)
     waits = np.full(len(scenario.points), np.inf)
     for convoy in convoys:
-        points, longest = _longest_waits(convoy)
+        points, longest = _convoy_waits(convoy)
         waits[points] = np.minimum(waits[points], longest)
     require_all(scenario, np.isfinite(waits), "is on no loop")
-    period = float(waits.max(initial=0.0))
-    if not scenario.robots and period > (scenario.max_period or math.inf) * (1 + 1e-6):
-        raise InvalidPlanError(
-            f"the revisit period is {period:.9g} s, past max_period {scenario.max_period:g} s"
-        )
-    return period
+    return waits
 
 
 def require_all(scenario: Scenario, done: Flags, failure: str) -> None:
@@ -81,7 +90,7 @@ def require_all(scenario: Scenario, done: Flags, failure: str) -> None:
         raise InvalidPlanError(f"point {scenario.points[missed[0]].name!r} {failure}{others}")
 
 
-def _longest_waits(convoy: list[_Crew]) -> tuple[Integers, Floats]:
+def _convoy_waits(convoy: list[_Crew]) -> tuple[Integers, Floats]:
     """Return the points that teams with one lap time visit, and each one's longest wait."""
     lap, first = convoy[0].lap, convoy[0]
     points = np.concatenate([team.points for team in convoy])

@@ -160,7 +160,7 @@ class Travel:
         if place >= self.point_count:
             return Waypoint(*self.positions[place].tolist())
         point = self.scenario.points[place]
-        return Waypoint(point.x, point.y, point.name, point.dwell)
+        return Waypoint(point.x, point.y, point.name, point.dwell, point.yaw, point.action)
 
 
 _latest: list[Travel] = []
