@@ -12,6 +12,7 @@ from typing import Any
 from sweep_coverage.formats.files import write_atomically
 from sweep_coverage.formats.maps.map_file import save_map
 from sweep_coverage.formats.plan_file import point_to_json
+from sweep_coverage.formats.scenario.hours import hours_content
 from sweep_coverage.formats.scenario.loader import SCENARIO_VERSION
 from sweep_coverage.model.scenario import Robot, Scenario
 from sweep_coverage.model.task import TASKS
@@ -70,7 +71,7 @@ def _settings(scenario: Scenario) -> dict[str, Any]:
     sweep = {
         "start": "free" if scenario.free_starts else "fixed",
         "return": scenario.return_to_start,
-    }
+    } | ({"repeat": True} if scenario.repeat else {})
     return {
         "datum": scenario.datum and _changed(scenario.datum),
         "margin": scenario.margin,
@@ -80,6 +81,8 @@ def _settings(scenario: Scenario) -> dict[str, Any]:
         "patrol": None if scenario.max_period is None else {"max_period": scenario.max_period},
         "schedule": {"overlap": scenario.overlap} if scenario.overlap else None,
         "sensing": scenario.sensing and _changed(scenario.sensing),
+        "hours": hours_content(scenario.hours),
+        "timezone": scenario.timezone,
         "simulation": simulation,
     }
 
