@@ -1,0 +1,1 @@
+"""Incidents that need a person, kept until they clear or are acknowledged."""
