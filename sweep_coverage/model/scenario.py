@@ -104,11 +104,12 @@ class Fault:
     ``lost``: the robot stands where it is, silent. ``link``: it runs on, cut off from the network.
     ``restart``: its agent starts afresh. ``blocked``: an obstacle stands on ``point``.
     ``stalled``: it reports, and its wheels do nothing. ``pose_jump``: the pose that it reports is
-    wrong by ``offset``, or else by a random amount.
+    wrong by ``offset``, or else by a random amount. ``action``: actions fail at ``point``, or for
+    ``robot``, or where both meet. ``dock``: the robot's docking and undocking fail.
     """
 
     at: float
-    kind: Literal["lost", "link", "restart", "blocked", "stalled", "pose_jump"]
+    kind: Literal["lost", "link", "restart", "blocked", "stalled", "pose_jump", "action", "dock"]
     robot: str | None = None
     point: str | None = None
     duration: float | None = None

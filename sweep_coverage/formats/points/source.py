@@ -29,7 +29,7 @@ _PROPERTY_ROLES = ("name", "dwell", "weight", "yaw", "max_period", "action")
 
 def action_in(value: object) -> str | None:
     """Return an action's name. Other programs' flags and structures under that key are none."""
-    if not isinstance(value, str) or value.strip().lower() in NO_VALUE:
+    if not isinstance(value, str) or value.strip().lower() in NO_VALUE - {"none"}:
         return None
     return plain_name(value) or None
 

@@ -17,6 +17,8 @@ _log = logging.getLogger(__name__)
 
 _TASK_SECTIONS = sorted({key for task in TASKS.values() for key in task.sections})
 _TASK_ROBOT_KEYS = sorted({key for task in TASKS.values() for key in task.robot_keys})
+_FAULT_SUBJECTS = {"blocked": ("point",), "action": ("point", "robot")}
+"""Of which keys a kind of fault needs at least one. The other kinds need a robot."""
 
 
 def uses_robot_key(task: Task, key: str) -> bool:
@@ -106,23 +108,23 @@ def _check_faults(document: Document, scenario: Scenario) -> None:
     }
     for index, fault in enumerate(scenario.simulation.faults):
         keys: Keys = ["simulation", "faults", index]
-        subject, other = ("point", "robot") if fault.kind == "blocked" else ("robot", "point")
-        name = getattr(fault, subject)
-        if name is None:
-            raise document.error(keys, f"a fault of kind {fault.kind!r} needs the key {subject!r}")
-        if getattr(fault, other) is not None:
-            problem = (
-                f"{shown(getattr(fault, other))} has no part in a fault of kind {fault.kind!r}"
-            )
+        subjects = _FAULT_SUBJECTS.get(fault.kind, ("robot",))
+        given = {key: name for key in names if (name := getattr(fault, key)) is not None}
+        if not given.keys() & subjects:
+            wanted = " or ".join(map(repr, subjects))
+            raise document.error(keys, f"a fault of kind {fault.kind!r} needs the key {wanted}")
+        for other in given.keys() - subjects:
+            problem = f"{shown(given[other])} has no part in a fault of kind {fault.kind!r}"
             raise document.error([*keys, other], problem)
         if fault.offset is not None and fault.kind != "pose_jump":
             problem = f"an offset has no part in a fault of kind {fault.kind!r}"
             raise document.error([*keys, "offset"], problem)
-        # A fleet that is yet to be sized will be named r1, r2 and so on.
-        to_come = not names[subject] and name[:1] == "r" and name[1:].isdigit()
-        if name not in names[subject] and not to_come:
-            hint = suggestion(name, sorted(names[subject])[:5000], cutoff=0.5)
-            raise document.error([*keys, subject], f"no {subject} is named {shown(name)}.{hint}")
+        for key, name in given.items():
+            # A fleet that is yet to be sized will be named r1, r2 and so on.
+            to_come = not names[key] and name[:1] == "r" and name[1:].isdigit()
+            if name not in names[key] and not to_come:
+                hint = suggestion(name, sorted(names[key])[:5000], cutoff=0.5)
+                raise document.error([*keys, key], f"no {key} is named {shown(name)}.{hint}")
 
 
 def _unused_keys(document: Document, scenario: Scenario) -> Iterator[tuple[Keys, str]]:
