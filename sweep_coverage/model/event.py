@@ -6,7 +6,16 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias, get_args
 
 RobotEventKind: TypeAlias = Literal[
-    "visit", "finished", "posted", "unposted", "awake", "asleep", "charging"
+    "visit",
+    "finished",
+    "posted",
+    "unposted",
+    "awake",
+    "asleep",
+    "charging",
+    "skipped",
+    "action_failed",
+    "dock_failed",
 ]
 """What a robot reports. Each is numbered, and sent until the planner acknowledges it."""
 
@@ -22,7 +31,6 @@ PlannerEventKind: TypeAlias = Literal[
     "joined",
     "restarted",
     "refused",
-    "skipped",
     "blocked",
     "unblocked",
     "recalled",
@@ -37,6 +45,12 @@ PlannerEventKind: TypeAlias = Literal[
     "standing",
     "obstacle",
     "obstacle_gone",
+    "no_charger",
+    "hours_ended",
+    "hours_began",
+    "round",
+    "acknowledged",
+    "cleared",
 ]
 EventKind: TypeAlias = RobotEventKind | PlannerEventKind
 
@@ -57,6 +71,9 @@ INCIDENT_KINDS: frozenset[str] = frozenset(
         "late",
         "unwatched",
         "standing",
+        "action_failed",
+        "dock_failed",
+        "no_charger",
     }
 )
 """The kinds that mean something went wrong."""

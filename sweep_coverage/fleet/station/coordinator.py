@@ -10,6 +10,7 @@ from pathlib import Path
 from sweep_coverage.fleet import wire
 from sweep_coverage.fleet.messages import STATUS_PERIOD, Assignment, Control, Mode, Status
 from sweep_coverage.fleet.station import edits
+from sweep_coverage.fleet.station.alerts.review import AlertReview
 from sweep_coverage.fleet.station.charging import Charging
 from sweep_coverage.fleet.station.dispatch import Dispatch
 from sweep_coverage.fleet.station.journal import Journal
@@ -85,6 +86,7 @@ class Coordinator:
         self._keeper = PlanKeeper(self._dispatch, self._progress)
         self._charging = Charging(self._dispatch)
         self._watchdog = Watchdog(self._dispatch, self._progress)
+        self._alerts = AlertReview(self._dispatch)
         self._clock = SteadyTime(max(saved.time, ledger.time) if saved else 0.0)
         self._complaints = Complaints("planner")
         self._given = plan
@@ -108,6 +110,19 @@ class Coordinator:
     @property
     def scenario(self) -> Scenario:
         return self._journal.ledger.scenario
+
+    @property
+    def latest_scenario(self) -> Scenario:
+        """With the edits that are still being planned."""
+        return self._keeper.latest_scenario
+
+    @property
+    def ledger(self) -> Ledger:
+        return self._journal.ledger
+
+    @property
+    def folder(self) -> RunFolder | None:
+        return self._journal.folder
 
     @property
     def plan(self) -> Plan | None:
@@ -164,6 +179,7 @@ class Coordinator:
             is_steady = self.mode == "running" and self._keeper.is_steady
             self._progress.step(time, dispatch.members.values(), is_steady=is_steady)
             self._watchdog.step(time, self.mode)
+            self._alerts.step(time, self._watchdog.alarms, self._keeper.cut_off)
         events = self._journal.flush(time)
         self._keep_files(time)
         messages = dispatch.messages(time, self.mode, self._progress.begins)
@@ -226,6 +242,7 @@ class Coordinator:
         except CoverageError as error:
             self._journal.note("plan_failed", self._at(now), detail=f"reload: {error}")
             return Reply(False, f"{error}; the plan in force stays")
+        self._journal.note("command", self._at(now), detail="reload")
         self._keeper.edit(scenario, "reload", is_small=False)
         return Reply(True, f"planning {len(scenario.points)} points; the plan stays until then")
 
@@ -240,6 +257,16 @@ class Coordinator:
         added = f"{scenario.points[-1].name} is added at ({x:.2f}, {y:.2f})"
         self._keeper.edit(scenario, added, is_small=True)
         return Reply(True, added)
+
+    def trial(self, now: float, scenario: Scenario) -> ReplanRequest:
+        """Return what an edit would ask for, to be solved and shown. It changes nothing."""
+        request = self._keeper.replanning(self._at(now), scenario, "a trial", is_recovery=True)
+        return replace(request, is_refinement=True)
+
+    def edit(self, now: float, scenario: Scenario, words: str, tried: Plan) -> None:
+        """Plan an edit that has been checked, starting from the plan that its trial found."""
+        self._journal.note("command", self._at(now), detail=f"edit: {words}")
+        self._keeper.edit(scenario, words, is_small=True, warm_start=tried)
 
     def save_points(self, now: float, path: Path | None = None) -> Reply:
         """Write the points, with those added, as CSV. By default they go in the run folder."""

@@ -64,6 +64,9 @@ class Journal:
         event = replace(event, time=min(max(event.time, 0.0), round(time, 3)))
         if event.kind == "visit" and not self._is_at_point(event):
             event = replace(event, kind="skipped", detail="the robot was not at the point")
+        elif event.kind == "visit" and event.action is not None and not event.action.success:
+            # An agent of an earlier release reports a failed action as a visit.
+            event = replace(event, kind="action_failed", detail=event.action.message)
         self.record(event)
         return True
 

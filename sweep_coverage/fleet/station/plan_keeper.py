@@ -41,7 +41,7 @@ class PlanKeeper:
         self._journal, self._ledger = dispatch.journal, dispatch.journal.ledger
         self._task = fleet_task(self._ledger.scenario.task)
         self._obstacles = ObstacleReview(dispatch)
-        self._edit: tuple[Scenario, str, bool] | None = None
+        self._edit: tuple[Scenario, str, bool, Plan | None] | None = None
         self._planned_for: set[str] = set()
         self._failed = False
         self._retry_at = 0.0
@@ -58,9 +58,12 @@ class PlanKeeper:
             return self._edit[0]
         return self.in_flight.scenario if self.in_flight else self._ledger.scenario
 
-    def edit(self, scenario: Scenario, cause: str, *, is_small: bool) -> None:
+    def edit(
+        self, scenario: Scenario, cause: str, *, is_small: bool, warm_start: Plan | None = None
+    ) -> None:
         """Ask for a changed scenario. It comes into force only if it can be planned."""
-        self._edit = (scenario, cause, is_small and (self._edit is None or self._edit[2]))
+        is_small = is_small and (self._edit is None or self._edit[2])
+        self._edit = (scenario, cause, is_small, warm_start)
 
     def request(self, time: float, *, is_working: bool) -> ReplanRequest | None:
         """Return the request that is due, if any."""
@@ -74,17 +77,26 @@ class PlanKeeper:
         self._obstacles.step(time)
         self._notice_changes(time, workers)
         if self._edit is not None:
-            (scenario, cause, is_recovery), self._edit = self._edit, None
+            (scenario, cause, is_recovery, warm_start), self._edit = self._edit, None
         elif self.cause and is_working and workers and self._knows_enough(time):
-            scenario, cause, is_recovery = ledger.scenario, self.cause, True
+            scenario, cause, is_recovery, warm_start = ledger.scenario, self.cause, True, None
         else:
             return None
-        robots = self._robots(time, scenario)
-        self.cause, self._planned_for = "", {robot.name for robot in robots}
-        self.in_flight = ReplanRequest(
+        self.cause, self._planned_for = "", {robot.name for robot in self._robots(time, scenario)}
+        request = self.replanning(time, scenario, cause, is_recovery=is_recovery)
+        self.in_flight = replace(request, warm_start=warm_start) if warm_start else request
+        return self.in_flight
+
+    def replanning(
+        self, time: float, scenario: Scenario, cause: str, *, is_recovery: bool
+    ) -> ReplanRequest:
+        """Return a request to plan from where the fleet is, without sending it."""
+        members, ledger = self._dispatch.members, self._ledger
+        assert ledger.plan is not None
+        return ReplanRequest(
             cause,
             scenario,
-            robots or scenario.robots,
+            self._robots(time, scenario) or scenario.robots,
             self._finished_points(),
             (
                 *self._dispatch.traffic.obstacles(),
@@ -96,7 +108,6 @@ class PlanKeeper:
             is_recovery,
             is_refinement=cause == REFINING,
         )
-        return self.in_flight
 
     def adopt(self, time: float, outcome: Outcome, *, is_working: bool) -> None:
         request, plan = outcome.request, outcome.plan

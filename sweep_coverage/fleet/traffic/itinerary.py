@@ -108,7 +108,7 @@ class Itinerary:
         if stop < len(self._approach):
             return False
         waypoint = self.waypoint(stop)
-        if waypoint.point is not None or waypoint.dwell > 0:
+        if waypoint.point is not None or waypoint.dwell > 0 or waypoint.yaw is not None:
             return True
         return not self._has_visits if self.last is None else stop >= self.last
 

@@ -6,7 +6,9 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
+from sweep_coverage.fleet.station.alerts.book import AlertBook
 from sweep_coverage.fleet.station.ledger.cover import CoverTracker
+from sweep_coverage.fleet.station.ledger.logbook import Logbook
 from sweep_coverage.fleet.station.ledger.waits import Waits
 from sweep_coverage.fleet.tasks import fleet_task
 from sweep_coverage.fleet.tasks.base import Observations
@@ -47,6 +49,7 @@ class Ledger:
         self.time = 0.0
         """Of the latest event."""
         self.waits = Waits()
+        self.alerts, self.logbook = AlertBook(), Logbook()
         self.cover = None if TASKS[scenario.task].visits else CoverTracker(scenario, 0.0)
         self.robots: defaultdict[str, RobotRecord] = defaultdict(RobotRecord)
         self.acknowledged: dict[tuple[str, str], int] = {}
@@ -99,6 +102,10 @@ class Ledger:
             if event.seq is not None:
                 self.acknowledged[event.robot, event.stream or ""] = event.seq
             self._record_robot(event, event.robot, self.robots[event.robot])
+        self.alerts.record(event)
+        self.logbook.record(event)
+        if self.cover is not None:
+            self.logbook.follow_cover(event.time, self.scenario.points, self.cover.covered)
 
     def covered(self) -> set[str]:
         """Return the points that are watched now or, on a route, that have been visited."""
