@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -18,6 +19,7 @@ from sweep_coverage.formats.run.summary import Summary
 from sweep_coverage.model.event import Event
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Scenario
+from sweep_coverage.model.working_hours import first_opening
 from sweep_coverage.simulation.network import Channel
 from sweep_coverage.simulation.world import World
 
@@ -32,7 +34,8 @@ class Simulator:
     """Steps the coordinator, the agents and the world together.
 
     A re-plan always takes one simulated second, so that a seed replays a run exactly, provided
-    that ``solve`` is limited by iterations and not by time.
+    that ``solve`` is limited by iterations and not by time. The run begins at the date ``start``,
+    or else when the scenario's working hours next do.
     """
 
     def __init__(
@@ -43,6 +46,7 @@ class Simulator:
         *,
         seed: int = 0,
         solve: Callable[[ReplanRequest], Outcome] | None = None,
+        start: datetime | None = None,
     ) -> None:
         self.world = World(scenario, seed)
         self.coordinator = Coordinator(
@@ -52,6 +56,7 @@ class Simulator:
             run=f"simulated_{seed}",
             save_period=SAVE_PERIOD,
             writes_poses=False,
+            start=start or first_opening(scenario),
         )
         self.agents: dict[str, Agent] = {}
         self._folder = folder

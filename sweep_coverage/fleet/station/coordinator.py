@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import secrets
 from dataclasses import dataclass, replace
+from datetime import datetime
 from pathlib import Path
 
 from sweep_coverage.fleet import wire
@@ -20,6 +21,7 @@ from sweep_coverage.fleet.station.progress import Progress
 from sweep_coverage.fleet.station.remaining_work import trip
 from sweep_coverage.fleet.station.replan import Outcome, ReplanRequest
 from sweep_coverage.fleet.station.roster import Member
+from sweep_coverage.fleet.station.rounds import Rounds
 from sweep_coverage.fleet.station.saved_state import SavedRobot, SavedState
 from sweep_coverage.fleet.station.snapshot import Snapshot, take_snapshot
 from sweep_coverage.fleet.station.watchdog import Watchdog
@@ -30,6 +32,7 @@ from sweep_coverage.model.errors import CoverageError, InputError
 from sweep_coverage.model.event import Event
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Scenario
+from sweep_coverage.model.working_hours import moment_of
 
 LONGEST_STEP = 1.0
 """A longer gap between steps means that the host stalled, or that its clock jumped."""
@@ -61,6 +64,7 @@ class Coordinator:
     Without ``plan``, the first step asks for one. ``run`` names the run, and is random unless
     given. The state is saved every ``save_period`` seconds, and whenever a mission goes out.
     ``writes_poses`` is False where the host writes truer poses than the robots report.
+    ``start`` is the date at which a simulated run begins. Without it, times given are POSIX time.
     """
 
     def __init__(
@@ -72,6 +76,7 @@ class Coordinator:
         run: str | None = None,
         save_period: float = 2.0,
         writes_poses: bool = True,
+        start: datetime | None = None,
         _history: tuple[Ledger, SavedState] | None = None,
     ) -> None:
         ledger = _history[0] if _history else Ledger(scenario)
@@ -85,6 +90,9 @@ class Coordinator:
         self._progress = Progress(self._journal)
         self._keeper = PlanKeeper(self._dispatch, self._progress)
         self._charging = Charging(self._dispatch)
+        self._rounds = Rounds(self._dispatch, self._keeper, self._progress)
+        given_start = None if start is None else moment_of(scenario, start)
+        self._start = saved.start if saved else given_start
         self._watchdog = Watchdog(self._dispatch, self._progress)
         self._alerts = AlertReview(self._dispatch)
         self._clock = SteadyTime(max(saved.time, ledger.time) if saved else 0.0)
@@ -136,6 +144,8 @@ class Coordinator:
     @property
     def finished(self) -> bool:
         """Whether a sweep or a schedule has run its course."""
+        if self.scenario.hours or self.scenario.repeat:
+            return False
         members = self._dispatch.members.values()
         return self._keeper.is_steady and self._progress.is_finished(self.time, members)
 
@@ -165,18 +175,21 @@ class Coordinator:
 
     def step(self, now: float) -> CoordinatorOutput:
         time, dispatch = self._at(now), self._dispatch
+        self._rounds.follow_calendar(time, now if self._start is None else self._start + time)
         if self.plan is not None:
             dispatch.review(time)
+            if self.mode == "running":
+                self._rounds.follow_sweep(time)
             if self.mode in ("running", "home"):
                 self._charging.step(time, self.scenario)
-            if self.mode == "home":
+            if self.mode == "home" or (self.mode == "running" and self._rounds.is_resting):
                 self._send_home(time)
         request = self._keeper.request(time, is_working=self._is_working)
         if request is not None and self._given is not None:
             self._keeper.adopt(time, request.given(self._given), is_working=self._is_working)
             request = self._given = None
         if self.plan is not None:
-            is_steady = self.mode == "running" and self._keeper.is_steady
+            is_steady = self.mode == "running" and self._is_working and self._keeper.is_steady
             self._progress.step(time, dispatch.members.values(), is_steady=is_steady)
             self._watchdog.step(time, self.mode)
             self._alerts.step(time, self._watchdog.alarms, self._keeper.cut_off)
@@ -290,6 +303,7 @@ class Coordinator:
             self._keeper.cut_off | ledger.skipped,
             self._watchdog.alarms,
             tuple(at.zone for at in self._dispatch.traffic.remembered),
+            self._watchdog.promises,
         )
 
     def summary(self) -> Summary:
@@ -309,7 +323,8 @@ class Coordinator:
 
     @property
     def _is_working(self) -> bool:
-        return (self._paused_from if self.mode == "paused" else self.mode) == "running"
+        mode = self._paused_from if self.mode == "paused" else self.mode
+        return mode == "running" and not self._rounds.is_resting
 
     def _at(self, now: float) -> float:
         """Return the run's time."""
@@ -379,6 +394,7 @@ class Coordinator:
             self._paused_from,
             dispatch.revision,
             robots,
+            self._start,
         )
         self._journal.write(time, lambda folder: folder.write_record(STATE, state))
         self._saved_revision = dispatch.revision

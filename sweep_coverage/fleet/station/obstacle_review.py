@@ -75,7 +75,7 @@ class ObstacleReview:
         plan, kept = self._ledger.plan, self._planned_round & present.keys()
         cause = "an obstacle has gone"
         if kept == self._planned_round and plan is not None and TASKS[plan.task].revisits:
-            cause, least = "an obstacle may have gone", LOOK_AGAIN_AFTER * plan.value
+            cause, least = "an obstacle may have gone", LOOK_AGAIN_AFTER * plan.longest_wait
             kept = {n for n in kept if present[n].unseen <= max(present[n].age, least)}
         if kept != self._planned_round:
             self._planned_round, self._dispatch.change = kept, cause

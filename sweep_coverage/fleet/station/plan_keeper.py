@@ -18,7 +18,6 @@ from sweep_coverage.fleet.station.starts import with_planned_fleet
 from sweep_coverage.fleet.tasks import fleet_task
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Robot, Scenario
-from sweep_coverage.model.task import TASKS
 from sweep_coverage.site.site import site_of
 
 REFINING = "a better plan"
@@ -137,6 +136,25 @@ class PlanKeeper:
         if is_working:
             self._hand_out(time, plan, is_first=is_first)
 
+    def retrace(self, time: float) -> None:
+        """Send a sweep's robots back along their routes, if those still hold every point."""
+        members = self._dispatch.members.values()
+        routes = {
+            one.name: one.assignment.mission
+            for one in members
+            if one.can_work and one.purpose == "work" and one.assignment and one.assignment.mission
+        }
+        on_routes = {at.point for mission in routes.values() for at in mission.waypoints}
+        if any(point.name not in on_routes for point in self._ledger.scenario.points):
+            self.cause = "the sweep begins again"
+            return
+        workers = [one for one in members if one.name in routes]
+        for member in workers:
+            mission = routes[member.name]
+            back = replace(mission, waypoints=mission.waypoints[::-1], approach=(), depart=0.0)
+            self._dispatch.assign(time, member, "work", back)
+        self._progress.restart(time, workers, together=False)
+
     def _notice_changes(self, time: float, workers: set[str]) -> None:
         members, change = self._dispatch.members, self._dispatch.change
         self._dispatch.change = ""
@@ -155,13 +173,13 @@ class PlanKeeper:
         assert self._ledger.plan is not None
         return self._task.needs_another_try(
             self._ledger.plan,
-            self._ledger.covered(),
+            self._ledger.covered() | self._ledger.given_up(),
             all_at_rest=all(map(is_at_rest, workers)),
             any_blocked=any(one.status and one.status.state == "blocked" for one in workers),
         )
 
     def _finished_points(self) -> frozenset[str]:
-        return self._task.finished_points(self._ledger.covered())
+        return self._task.finished_points(self._ledger.covered() | self._ledger.given_up())
 
     def _knows_enough(self, time: float) -> bool:
         """After a restart, wait for each robot's word and for the events that it has kept."""
@@ -215,7 +233,7 @@ class PlanKeeper:
         ledger.adopt(time, number, plan, scenario)
         if is_new and number > 1:
             self._change_scenario(time, scenario)
-        objective = TASKS[plan.task].objective
+        objective = plan.objective
         detail = f"{request.cause}: {objective.name} {objective.amount(plan.value)}"
         self._journal.note("plan", time, plan=number, detail=detail)
         if outcome.shortfall:

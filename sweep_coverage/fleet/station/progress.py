@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 
 from sweep_coverage.fleet.station.journal import Journal
 from sweep_coverage.fleet.station.roster import Member
@@ -34,14 +34,14 @@ class Progress:
         self._not_on_loop = {member.name for member in workers}
         self._since, self._settles = time, math.inf
         if plan is not None and TASKS[plan.task].revisits and self._not_on_loop:
-            self._settles = time + 2 * plan.value * len(self._not_on_loop) + LATEST_SETTLING
+            self._settles = time + 2 * plan.longest_wait * len(self._not_on_loop) + LATEST_SETTLING
 
     def visited(self, time: float, robot: str) -> None:
         plan = self._journal.ledger.plan
         if robot in self._not_on_loop and time >= self._since and plan is not None:
             self._not_on_loop.remove(robot)
             if not self._not_on_loop and TASKS[plan.task].revisits:
-                self._settles = min(self._settles, time + plan.value)
+                self._settles = min(self._settles, time + plan.longest_wait)
 
     def step(self, time: float, members: Iterable[Member], *, is_steady: bool) -> None:
         """``is_steady`` says that the fleet is running, and no other plan is on its way."""
@@ -55,14 +55,17 @@ class Progress:
         elif is_steady and time >= self._settles and not ledger.waits.is_settled:
             self._journal.note("settled", time, plan=ledger.plan_number)
 
-    def is_finished(self, time: float, members: Iterable[Member]) -> bool:
-        """Say whether the task has run its course."""
+    def is_finished(
+        self, time: float, members: Iterable[Member], excused: Set[str] = frozenset()
+    ) -> bool:
+        """Say whether the task has run its course, but for the points that are excused."""
         ledger = self._journal.ledger
         if self.begins is None or ledger.plan is None:
             return False
         if not all(is_at_rest(member) for member in members if member.can_work):
             return False
-        all_covered = len(ledger.covered()) == len(ledger.scenario.points)
+        settled = ledger.covered() | ledger.given_up() | excused
+        all_covered = all(point.name in settled for point in ledger.scenario.points)
         task = fleet_task(ledger.scenario.task)
         return task.is_done(ledger.plan, time - self.begins, all_covered=all_covered)
 

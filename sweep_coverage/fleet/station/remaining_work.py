@@ -32,7 +32,8 @@ def robot_as_it_stands(member: Member, robot: Robot, ledger: Ledger, time: float
                 break
     robot = replace(robot, start=start)
     if robot.max_travel is not None:
-        robot = replace(robot, max_travel=max(0.0, robot.max_travel - member.travelled))
+        driven = member.travelled - member.earlier_travel
+        robot = replace(robot, max_travel=max(0.0, robot.max_travel - driven))
     if robot.energy is not None:
         record = ledger.robots[robot.name]
         lead_time = fleet_task(ledger.scenario.task).lead_time

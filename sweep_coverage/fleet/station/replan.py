@@ -136,7 +136,7 @@ class ReplanRequest:
             keepout=(*whole.keepout, *self.obstacles),
             margin=_margin_for(robots, whole),
             free_starts=whole.free_starts and any(robot.start is None for robot in robots),
-            max_period=None,
+            max_period=_shared_limit(whole),
             chargers=(),
         )
         site = site_of(remaining)
@@ -159,6 +159,12 @@ class ReplanRequest:
         regions = site.regions(places)
         unreachable = (regions < 0) | ~np.isin(regions, site.regions(starts))
         return {point for point, out in zip(remaining.points, unreachable, strict=True) if out}
+
+
+def _shared_limit(whole: Scenario) -> float | None:
+    """Keep the limit of the points that have none, even if the point that set it is left out."""
+    unlimited = (point for point in whole.points if not point.max_period and whole.has_own_limits)
+    return next(map(whole.limit_of, unlimited), None)
 
 
 def _margin_for(robots: tuple[Robot, ...], whole: Scenario) -> float | None:

@@ -45,6 +45,8 @@ class Member:
     assignment: Assignment | None = None
     sent_at: float = -math.inf
     travel: float = 0.0
+    earlier_travel: float = 0.0
+    """Metres driven before the present round, which ``max_travel`` does not count."""
     anchor: Position | None = None
     battery: float | None = None
     lowest_battery: float | None = None

@@ -20,6 +20,7 @@ class SavedRobot:
     off_duty: str = ""
     lowest_battery: float | None = None
     is_held: bool = False
+    earlier_travel: float = 0.0
 
     @classmethod
     def of(cls, member: Member) -> SavedRobot:
@@ -32,6 +33,7 @@ class SavedRobot:
             member.off_duty,
             member.lowest_battery,
             member.is_held,
+            member.earlier_travel,
         )
 
     def restored(self, time: float) -> Member:
@@ -46,6 +48,7 @@ class SavedRobot:
             anchor=self.pose.position if self.pose else None,
             lowest_battery=self.lowest_battery,
             is_held=self.is_held,
+            earlier_travel=self.earlier_travel,
         )
 
 
@@ -61,3 +64,5 @@ class SavedState:
     paused_from: Mode
     revision: int
     robots: tuple[SavedRobot, ...]
+    start: float | None = None
+    """The POSIX time that the run's time zero stands for, where the host's clock is simulated."""

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from sweep_coverage.fleet.messages import SILENCE, Mode, RobotState
+from sweep_coverage.fleet.messages import SILENCE, Mode, Purpose, RobotState
 from sweep_coverage.fleet.station.ledger.ledger import Ledger
+from sweep_coverage.fleet.station.promises import Promise
 from sweep_coverage.fleet.station.roster import Member
 from sweep_coverage.fleet.station.watchdog import Alarm
 from sweep_coverage.model.geometry import Polygon, Pose
@@ -27,6 +28,8 @@ class RobotView:
     awake: bool
     """Whether it is sensing, on shift or at its post."""
     silent: bool
+    purpose: Purpose = "idle"
+    is_held: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +49,9 @@ class Snapshot:
     alarms: tuple[Alarm, ...] = ()
     obstacles: tuple[Polygon, ...] = ()
     """The outlines of what the robots have seen standing where the map shows nothing."""
+    limits: Mapping[str, float] = field(default_factory=dict)
+    """The seconds that each point may wait: its own limit, or else what was promised."""
+    off_hours: bool = False
 
 
 def take_snapshot(
@@ -56,16 +62,18 @@ def take_snapshot(
     blocked: Set[str],
     alarms: tuple[Alarm, ...],
     obstacles: tuple[Polygon, ...],
+    promises: Mapping[str, Promise],
 ) -> Snapshot:
     robots = tuple(_view(time, member, ledger) for member in members)
     waits, covered = ledger.waits.waiting(time), ledger.covered()
     scenario, plan = ledger.scenario, ledger.plan
-    parts = [scenario.task if mode == "running" else f"{scenario.task} ({mode})"]
+    doing = "outside its hours" if mode == "running" and ledger.is_off_hours else mode
+    parts = [scenario.task if doing == "running" else f"{scenario.task} ({doing})"]
     task = TASKS[scenario.task]
     if plan is None or ledger.first_planned is None:
         parts.append("planning")
     else:
-        planned = task.objective.amount(ledger.first_planned)
+        planned = plan.objective.amount(ledger.first_planned)
         if task.revisits:
             parts += _waits_in_words(time, ledger, planned, len(scenario.points) - len(covered))
         else:
@@ -89,14 +97,19 @@ def take_snapshot(
         " | ".join(parts),
         alarms,
         obstacles,
+        {name: promise.seconds for name, promise in promises.items()} if task.visits else {},
+        ledger.is_off_hours,
     )
 
 
 def _waits_in_words(time: float, ledger: Ledger, planned: str, unvisited: int) -> list[str]:
     longest, once = ledger.waits.longest_revisit(time), ledger.waits.time_to_cover()
+    worst = f"longest wait {longest[0]:,.0f} s, " if longest else ""
+    if largest := ledger.waits.largest_share(time):
+        worst = f"{largest[1]} waited {largest[0]:.0%} of its limit, "
     return [
-        f"longest wait {longest[0]:,.0f} s, planned {planned}" if longest else f"planned {planned}",
-        f"{unvisited:,} not visited in {time:,.0f} s"
+        f"{worst}planned {planned}",
+        f"{unvisited:,} not visited in {time - ledger.round_began:,.0f} s"
         if once is None
         else f"all visited in {once:,.0f} s",
     ]
@@ -128,4 +141,6 @@ def _view(time: float, member: Member, ledger: Ledger) -> RobotView:
         mission,
         record.sensing_from is not None and not member.silent,
         member.silent,
+        member.purpose,
+        member.is_held,
     )

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from sweep_coverage.fleet.messages import Mode
 from sweep_coverage.fleet.station.dispatch import Dispatch
 from sweep_coverage.fleet.station.progress import Progress
+from sweep_coverage.fleet.station.promises import LATE, Promise, promises_of
 from sweep_coverage.fleet.station.roster import Member
 from sweep_coverage.fleet.traffic.itinerary import motion_of
 from sweep_coverage.model.event import EventKind
@@ -17,10 +18,6 @@ from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Robot, Scenario
 from sweep_coverage.model.task import TASKS
 
-LATE = 1.5
-"""Times its promise that a point may wait."""
-LEAST_GRACE = 2.0
-"""Seconds that a visit's report may take, where a period is so short that it matters."""
 START_UP = 20.0
 """Seconds that robots get, beyond their drives, to take up a plan."""
 UNWATCHED_SECONDS = 15.0
@@ -30,6 +27,7 @@ STANDING_SECONDS = 45.0
 LONGEST_REST = 2.0
 """The most seconds between two looks."""
 _AT_WORK = ("dwelling", "arrived", "posted", "awake", "asleep", "charging")
+_AT_A_DOCK = ("docking", "undocking", "docked")
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,7 +51,12 @@ class Watchdog:
         self._raised: set[object] = set()
         self._plan: Plan | None = None
         self._scenario: Scenario | None = None
-        self._promise = self._first_promise = self._promised_at = self._lead_in = 0.0
+        self.promises: dict[str, Promise] = {}
+        """What the scenario's first plan promised each point, or a better one since."""
+        self._first: dict[str, Promise] = {}
+        self._settled: dict[str, Promise] = {}
+        self._settled_plan: Plan | None = None
+        self._promised_at = self._lead_in = self._round_began = 0.0
         self._runs: dict[str, tuple[int, int]] = {}
         """For each point, its visits before the last late wait that was logged, and the latest."""
         self._fine_until: dict[str | None, float] = {}
@@ -68,7 +71,11 @@ class Watchdog:
         if plan is not self._plan:
             self._take_up(time, plan)
         task = TASKS[self._ledger.scenario.task]
-        if task.visits:
+        found: dict[object, Alarm]
+        if self._ledger.is_off_hours:
+            found = {}
+            self._fine_until = {None: time + START_UP}
+        elif task.visits:
             found = dict(self._late_points(time, plan))
         else:
             found = dict(
@@ -95,32 +102,37 @@ class Watchdog:
             for mission in plan.missions
             if mission.robot in members and (mission.approach or not mission.loop)
         }
-        if self._ledger.scenario is not self._scenario:
-            self._scenario, self._promised_at, self._runs = self._ledger.scenario, time, {}
-            self._promise = self._first_promise = plan.value
+        scenario, round_began = self._ledger.scenario, self._ledger.round_began
+        if scenario is not self._scenario or round_began > self._round_began:
+            self._promised_at, self._round_began, self._runs = time, round_began, {}
             self._lead_in = max(drives.values(), default=0.0)
+        if scenario is not self._scenario:
+            self._scenario = scenario
+            self.promises = self._first = self._settled = promises_of(scenario, plan)
         self._fine_until = {name: time + LATE * drive + START_UP for name, drive in drives.items()}
         self._fine_until[None] = time + START_UP
 
     def _late_points(self, time: float, plan: Plan) -> Iterator[tuple[object, Alarm]]:
         """Where a slower plan has settled, waits that only it excuses are one lasting alarm."""
         waits, revisits = self._ledger.waits, TASKS[plan.task].revisits
-        if revisits and waits.is_settled and plan.missions:
-            self._promise = plan.value
-        promise = min(self._promise, self._first_promise)
-        limit, excused = _limit(promise), _limit(self._promise)
-        first_limit = limit + START_UP + (2 * self._lead_in if revisits else 0.0)
+        if revisits and waits.is_settled and plan.missions and plan is not self._settled_plan:
+            self._settled_plan, self._settled = plan, promises_of(self._ledger.scenario, plan)
+            self.promises = {name: min(at, self._settled[name]) for name, at in self._first.items()}
+        start_up = START_UP + (2 * self._lead_in if revisits else 0.0)
         for name, waited in waits.waiting(time).items():
-            visits = waits.visits(name)
+            visits, promise, settled = waits.visits(name), self.promises[name], self._settled[name]
             if visits and not revisits:
                 continue
-            left = limit - waited if visits else first_limit - min(waited, time - self._promised_at)
+            left = promise.late_after - waited
+            if not visits:
+                left = promise.late_after + start_up - min(waited, time - self._promised_at)
             logged, latest = self._runs.get(name, (-2, -2))
-            carries_on = latest >= visits - 1 and waited < excused and self._promise > promise
+            carries_on = latest >= visits - 1 and waited < settled.late_after and settled > promise
             if left > 0:
                 self._due = min(self._due, time + left)
                 if carries_on:
-                    detail = f"it is visited about every {self._promise:,.0f} s"
+                    period = plan.promised_waits.get(name, plan.longest_wait)
+                    detail = f"it is visited about every {period:,.0f} s"
                     yield (name, logged), _late(name, detail, promise)
             else:
                 logged = logged if carries_on else visits
@@ -162,12 +174,8 @@ class Watchdog:
                 yield ("standing", name), Alarm("standing", detail, robot=name)
 
 
-def _limit(promise: float) -> float:
-    return max(LATE * promise, promise + LEAST_GRACE)
-
-
-def _late(point: str, detail: str, promise: float) -> Alarm:
-    return Alarm("late", f"{detail}, against {promise:,.0f} s planned", point=point)
+def _late(point: str, detail: str, promise: Promise) -> Alarm:
+    return Alarm("late", f"{detail}, against {promise}", point=point)
 
 
 def _should_be_moving(member: Member) -> bool:
@@ -175,5 +183,5 @@ def _should_be_moving(member: Member) -> bool:
         member.purpose in ("work", "charge", "home")
         and not member.silent
         and member.status is not None
-        and member.status.state not in _AT_WORK
+        and member.status.state not in (*_AT_WORK, *_AT_A_DOCK)
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Callable, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 
 from sweep_coverage.formats.run.summary import PointSummary, SettledSpan
@@ -31,6 +31,10 @@ class Observations:
     """Seconds for which sensors watched every point."""
     longest_gap: float = 0.0
     """The longest break between two such times."""
+    longest_round: float | None = None
+    """The most seconds that an earlier round took to visit every point."""
+    settled_shares: Callable[[int], tuple[float, float | None]] | None = None
+    """Gives a plan's value by its number, and the largest share of a limit that was waited."""
 
 
 @dataclass(frozen=True, slots=True)

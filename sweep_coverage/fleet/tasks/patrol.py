@@ -20,11 +20,13 @@ class PatrolTask(FleetTask):
     def measure(self, seen: Observations) -> Measurement:
         figures = {"longest_wait": max((at.longest_wait or 0 for at in seen.points), default=0.0)}
         if latest := _latest_settled(seen.settled):
+            if seen.scenario.has_own_limits and seen.settled_shares is not None:
+                return Measurement(*seen.settled_shares(latest.plan), figures)
             return Measurement(latest.planned, latest.longest_wait, figures)
         return Measurement(seen.latest_planned, None, figures)
 
     def time_to_measure(self, plan: Plan) -> float:
-        return PERIODS_TO_MEASURE * plan.value
+        return PERIODS_TO_MEASURE * plan.longest_wait
 
     def stopgap(self, remaining: Scenario, earlier: Plan) -> Plan | None:
         return stopgap_patrol(remaining, earlier)

@@ -17,7 +17,8 @@ class SweepTask(FleetTask):
     def measure(self, seen: Observations) -> Measurement:
         unvisited = sum(not point.visits for point in seen.points)
         is_returning = seen.scenario.return_to_start and seen.is_anyone_under_way
-        delay = None if unvisited or is_returning else seen.worked_for
+        is_whole = len(seen.covered) == len(seen.points) and not is_returning
+        delay = max(seen.worked_for, seen.longest_round or 0.0) if is_whole else seen.longest_round
         return Measurement(seen.first_planned, delay, {"unvisited": unvisited})
 
     def is_done(self, plan: Plan, elapsed: float, *, all_covered: bool) -> bool:

@@ -21,6 +21,8 @@ class PointSummary:
     first_visit: float | None = None
     longest_revisit_wait: float | None = None
     """In a patrol, the longest wait after the point's first visit."""
+    limit: float | None = None
+    """The most that it should wait, where points have limits of their own."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,3 +73,9 @@ class Summary:
     longest_revisit_point: str | None = None
     time_to_cover: float | None = None
     """Seconds until every point had been visited once. None while any has not."""
+    largest_share: float | None = None
+    """Where points have limits of their own, the largest share of one that such a wait was.
+
+    ``planned``, ``measured`` and ``first_planned`` are then shares too.
+    """
+    largest_share_point: str | None = None

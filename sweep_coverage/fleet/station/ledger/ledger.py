@@ -56,6 +56,13 @@ class Ledger:
         """The last number counted, by robot and stream."""
         self.skipped: set[str] = set()
         """Points that were found blocked, and have not been visited since."""
+        self.is_off_hours = False
+        self.round_began = 0.0
+        """When working hours, or a sweep that is repeated, last began."""
+        self._failed_under: defaultdict[str, set[int]] = defaultdict(set)
+        """For each point, the plans under which its action has failed in this round."""
+        self._longest_round: float | None = None
+        self._plan_values: dict[int, float] = {}
         self._kinds: Counter[str] = Counter()
         self._began: float | None = None
         self._last_work = 0.0
@@ -83,7 +90,10 @@ class Ledger:
         self.scenario, self.plan, self.plan_number = scenario, plan, number
         if self.first_planned is None:
             self.first_planned = plan.value
-        self.waits.watch([point.name for point in scenario.points], time)
+        self._plan_values[number] = plan.value
+        limited = scenario.points if scenario.has_own_limits else ()
+        limits = {point.name: scenario.limit_of(point) for point in limited}
+        self.waits.watch([point.name for point in scenario.points], time, limits)
 
     def record(self, event: Event) -> None:
         kind = event.kind
@@ -94,9 +104,16 @@ class Ledger:
             self.waits.unsettle(event.time)
         elif kind == "settled" and self.plan is not None:
             planned = {point.name for point in self.plan.points}
-            self.waits.settle(event.time, self.plan_number, self.plan.value, planned)
+            self.waits.settle(event.time, self.plan_number, self.plan.longest_wait, planned)
         elif kind == "began" and self._began is None:
             self._began = event.time
+        elif kind == "hours_ended":
+            self.is_off_hours = True
+            self.waits.end_round(event.time)
+        elif kind in ("hours_began", "round"):
+            self._begin_round(event.time)
+        elif kind == "action_failed" and event.point is not None:
+            self._failed_under[event.point].add(self.plan_number)
         self.time = max(self.time, event.time)
         if event.robot is not None:
             if event.seq is not None:
@@ -114,6 +131,14 @@ class Ledger:
         flags = zip(self.scenario.points, self.cover.covered.tolist(), strict=True)
         return {point.name for point, covered in flags if covered}
 
+    def given_up(self) -> set[str]:
+        """Return the points whose action failed, and failed again when a robot was sent back."""
+        return {name for name, plans in self._failed_under.items() if len(plans) > 1}
+
+    def failed(self) -> set[str]:
+        """Return the points whose action has failed in this round."""
+        return set(self._failed_under)
+
     def summary(
         self,
         time: float,
@@ -125,6 +150,7 @@ class Ledger:
         seen = self._observe(time, sum(travel.values()))
         result = fleet_task(task).measure(seen)
         longest = self.waits.longest_revisit(time) if TASKS[task].revisits else None
+        largest = self.waits.largest_share(time)
         names = dict.fromkeys([*(robot.name for robot in self.scenario.robots), *travel])
         return Summary(
             task=task,
@@ -154,7 +180,21 @@ class Ledger:
             longest_revisit_wait=longest[0] if longest else None,
             longest_revisit_point=longest[1] if longest else None,
             time_to_cover=self.waits.time_to_cover(),
+            largest_share=largest[0] if largest else None,
+            largest_share_point=largest[1] if largest else None,
         )
+
+    def _begin_round(self, time: float) -> None:
+        if len(self.covered()) == len(self.scenario.points):
+            self._longest_round = max(self._longest_round or 0.0, self._worked_for)
+        self.is_off_hours, self.round_began = False, time
+        self._failed_under.clear()
+        self.skipped.clear()
+        self.waits.begin_round(time, revisited=TASKS[self.scenario.task].revisits)
+
+    @property
+    def _worked_for(self) -> float:
+        return self._last_work - max(self._began or 0.0, self.round_began)
 
     def _observe(self, time: float, travel: float) -> Observations:
         points, spans = self.waits.summarise(time, revisited=TASKS[self.scenario.task].revisits)
@@ -171,10 +211,12 @@ class Ledger:
             self.covered(),
             spans,
             travel,
-            self._last_work - (self._began or 0.0),
+            self._worked_for,
             any(robot.is_under_way and not robot.silent for robot in self.robots.values()),
             covered_time,
             longest_gap,
+            self._longest_round,
+            lambda plan: (self._plan_values[plan], self.waits.largest_settled_share(time, plan)),
         )
 
     def _record_robot(self, event: Event, name: str, robot: RobotRecord) -> None:
