@@ -4,6 +4,7 @@
   <xi:include href="node.xml" xpointer="xpointer(/profile/*)"/>
   <topics publish="ALLOW">
     <topic>cmd_vel</topic>
+    <topic>current_point</topic>
     <topic>speed_limit</topic>
     <topic>/coverage_events</topic>
     <topic>/diagnostics</topic>

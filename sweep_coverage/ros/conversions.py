@@ -12,7 +12,7 @@ from nav_msgs.msg import OccupancyGrid, Path
 from std_msgs.msg import Header
 
 from sweep_coverage.model.errors import InputError
-from sweep_coverage.model.geometry import Pose, wrap_angle
+from sweep_coverage.model.geometry import Pose, quaternion_yaw, wrap_angle
 from sweep_coverage.model.occupancy import OccupancyMap
 from sweep_coverage.model.plan import Mission
 
@@ -39,8 +39,7 @@ def planar_pose(position: Point | Vector3, orientation: Quaternion) -> Pose:
         raise InputError(f"the quaternion ({x}, {y}, {z}, {w}) is no rotation")
     if not (abs(position.x) < FARTHEST and abs(position.y) < FARTHEST):
         raise InputError(f"the position ({position.x}, {position.y}) is on no map")
-    yaw = math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
-    return Pose(position.x, position.y, yaw)
+    return Pose(position.x, position.y, quaternion_yaw(x, y, z, w))
 
 
 def composed(frame: Pose, local: Pose) -> Pose:

@@ -37,6 +37,11 @@ class PlannerSettings:
     seed: int = _setting(0, "Seed for the solver.", (0, 2**32 - 1))
     duration: float = _setting(0.0, "Seconds after which the run ends. 0: never.", (0.0, 1e9))
     map_frame: str = _setting("map", "Frame of the map, the routes and the markers.")
+    console: int = _setting(-1, "Port of the web console. 0: any free one. -1: none.", (-1, 65535))
+    console_host: str = _setting("127.0.0.1", "Address on which the console listens.")
+    webhook: str = _setting(
+        "", "URL that gets each alert as JSON. Empty: SWEEP_COVERAGE_WEBHOOK's."
+    )
 
 
 @dataclass(frozen=True)
@@ -62,6 +67,9 @@ class AgentSettings:
     )
     tolerance: float = _setting(
         0.0, "Metres that it may be off its track or a point. 0: the driver's default.", (0.0, 10.0)
+    )
+    yaw_tolerance: float = _setting(
+        0.3, "Radians that it may be off a point's yaw, if it turns no closer.", (0.001, 3.2)
     )
 
     pose_source: str = _setting(
@@ -102,8 +110,10 @@ class AgentSettings:
         15.0, "Seconds without headway before a Nav2 goal is given up.", (1.0, 600.0)
     )
 
-    point_service: str = _setting("", "Trigger service to call at each point. Empty: none.")
-    point_timeout: float = _setting(30.0, "Seconds to wait for its reply.", (0.1, 3600.0))
+    actions: tuple[str, ...] = _setting((), "Trigger services that a point's action may name.")
+    point_service: str = _setting("", "Trigger service for points with no action. Empty: none.")
+    point_timeout: float = _setting(30.0, "Seconds to wait for an action's reply.", (0.1, 3600.0))
+    point_tries: int = _setting(3, "Calls of an action that fails, at one visit.", (1, 100))
 
     def __post_init__(self) -> None:
         for name in ("start", "scan_mount"):
@@ -128,6 +138,10 @@ def checked(kind: type[Settings], values: Mapping[str, Any]) -> Settings:
     return kind(**accepted)
 
 
+def holds_names(setting: Field[Any]) -> bool:
+    return setting.type == "tuple[str, ...]"
+
+
 def _checked_value(setting: Field[Any], value: Any) -> Any:
     def refusal(wanted: str) -> InputError:
         return InputError(f"parameter {setting.name}: must be {wanted}, not {value!r}")
@@ -138,6 +152,10 @@ def _checked_value(setting: Field[Any], value: Any) -> Any:
         if (choices := setting.metadata["choices"]) and value not in choices:
             raise refusal(" or ".join(choices))
         return value
+    if holds_names(setting):
+        if not isinstance(value, list | tuple) or not all(isinstance(each, str) for each in value):
+            raise refusal("a list of names, such as [photo, thermal]")
+        return tuple(filter(None, value))
     if isinstance(setting.default, tuple):
         if not hasattr(value, "__iter__") or value == "" or not all(map(_is_number, value)):
             raise refusal("a list of finite numbers")

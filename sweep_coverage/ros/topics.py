@@ -7,6 +7,7 @@ from sweep_coverage.formats.names import safe_name
 MARKERS = "markers"
 MAP = "map"
 CLICKED_POINT = "clicked_point"
+CURRENT_POINT = "current_point"
 CLOCK = "clock"
 DIAGNOSTICS = "/diagnostics"
 

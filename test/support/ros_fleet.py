@@ -21,8 +21,11 @@ class Heard:
 
     @property
     def visits(self):
+        return self.events("visit")
+
+    def events(self, kind):
         events = (json.loads(message.data) for message in self._events)
-        return [event for event in events if event["kind"] == "visit"]
+        return [event for event in events if event["kind"] == kind]
 
     def until_visited(self, names):
         """Wait until each point has been visited from now on."""

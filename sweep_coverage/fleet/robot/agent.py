@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import secrets
 from dataclasses import replace
 from pathlib import Path
@@ -14,68 +13,40 @@ from sweep_coverage.fleet.messages import (
     Assignment,
     Control,
     Limits,
-    Refusal,
     RobotState,
     StandOrder,
     Status,
     within_limits,
 )
-from sweep_coverage.fleet.robot.agent_io import AgentOutput, ClearedRoute, Senses
+from sweep_coverage.fleet.robot import states
+from sweep_coverage.fleet.robot.agent_io import ActionCall, AgentOutput, ClearedRoute, Senses
 from sweep_coverage.fleet.robot.arrivals import Arrivals
+from sweep_coverage.fleet.robot.battery_gauge import BatteryGauge
 from sweep_coverage.fleet.robot.driver_failures import DriverFailures
 from sweep_coverage.fleet.robot.duty import Duty
 from sweep_coverage.fleet.robot.headway import Headway
 from sweep_coverage.fleet.robot.laser_health import LaserHealth
-from sweep_coverage.fleet.robot.mission_checks import AllowedArea, cause_to_refuse
+from sweep_coverage.fleet.robot.orders import Orders
 from sweep_coverage.fleet.robot.pilot.pilot import Command, Pilot
+from sweep_coverage.fleet.robot.pilot.stay import YAW_TOLERANCE
 from sweep_coverage.fleet.robot.planner_link import PlannerLink
+from sweep_coverage.fleet.robot.point_actions import NO_ACTIONS, ActionRules, PointActions
 from sweep_coverage.fleet.robot.pose_jumps import PoseJumps
 from sweep_coverage.fleet.robot.reporter import Reporter
 from sweep_coverage.fleet.robot.scan import Scan
+from sweep_coverage.fleet.robot.states import Explained
 from sweep_coverage.fleet.robot.surroundings import surroundings_of
-from sweep_coverage.fleet.timing import Complaints, SteadyTime
-from sweep_coverage.fleet.traffic.protocol import Grant, Surroundings
+from sweep_coverage.fleet.timing import SteadyTime
+from sweep_coverage.fleet.traffic.protocol import Surroundings
 from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.event import Event, RobotEventKind
 from sweep_coverage.model.geometry import Polygon, Pose
 from sweep_coverage.model.scenario import Robot
-from sweep_coverage.model.task import TASKS
 
-FULLEST_FRACTION = 1.5
-"""A battery driver that once reports more than this is taken to count from 0 to 100."""
 SURROUNDINGS_PERIOD = 0.9
 """The least seconds between two scans that are passed on to the planner."""
 
-_PILOT_STATES: dict[str, tuple[RobotState, str]] = {
-    "no_pose": ("no_pose", "no pose"),
-    "no_mission": ("no_mission", "no mission: standing by"),
-    "held": ("waiting", "standing by"),
-    "departing": ("waiting", "waiting for its time to set off"),
-    "driving": ("driving", "driving"),
-    "dwelling": ("dwelling", "dwelling at a point"),
-    "waiting_for_clearance": ("waiting", "waiting for the planner to clear the way"),
-    "waiting_for_robot": ("waiting", "waiting for another robot"),
-    "blocked": ("blocked", "blocked by an obstacle"),
-    "arrived": ("arrived", "at the end of its route"),
-}
-_STALLED: tuple[RobotState, str] = ("stalled", "stalled: it does not move when told to")
-_STAND_ORDERS: dict[StandOrder, tuple[RobotState, str]] = {
-    "held": ("held", "held by the operator"),
-    "removed": ("held", "held: it is no longer in the scenario"),
-    "in_wall": ("bad_pose", "its pose is in a wall or a keep-out zone"),
-    "misplaced": ("bad_pose", "its pose jumped, and its laser shows that it has not moved"),
-}
 _REFUTALS: tuple[StandOrder, ...] = ("in_wall", "misplaced")
-_ERRANDS = {
-    "charge": "driving to a charger",
-    "rest": "driving home to wait for a charger",
-    "home": "driving home",
-}
-_STANDING_ERRANDS: dict[str | None, tuple[RobotState, str]] = {
-    "charge": ("charging", "charging"),
-    "rest": ("waiting", "waiting for a charger"),
-}
-"""A robot at the end of one of these does not make way for others."""
 
 
 class Agent:
@@ -94,10 +65,10 @@ class Agent:
         limits: Limits = NO_LIMITS,
         allowed_area: Polygon | None = None,
         outbox: Path | None = None,
-        has_action: bool = False,
+        actions: ActionRules = NO_ACTIONS,
         pose_timeout: float = 1.0,
-        action_timeout: float = 30.0,
         tolerance: float | None = None,
+        yaw_tolerance: float = YAW_TOLERANCE,
         period: float = 0.1,
         steered: bool = True,
         session: int | None = None,
@@ -106,17 +77,21 @@ class Agent:
         pose_error: float | None = None,
     ) -> None:
         self.name = name
-        self.assignment: Assignment | None = None
-        """The one in force."""
         session = secrets.randbits(40) if session is None else session
-        self._limits, self._pose_timeout, self._has_action = limits, pose_timeout, has_action
-        self._area = AllowedArea(allowed_area) if allowed_area else None
+        self._limits, self._pose_timeout = limits, pose_timeout
         body = within_limits(Robot(name, radius=limits.radius or 0.0), limits)
-        self._pilot = Pilot(body, session, period=period, tolerance=tolerance, steered=steered)
-        self._link = PlannerLink(f"{session:x}")
-        self._reporter = Reporter(
-            name, self._link.boot, outbox, action_timeout if has_action else None
+        self._pilot = Pilot(
+            body,
+            session,
+            period=period,
+            tolerance=tolerance,
+            steered=steered,
+            yaw_tolerance=yaw_tolerance,
         )
+        self._link = PlannerLink(f"{session:x}")
+        self._orders = Orders(name, self._link, limits, allowed_area)
+        self._reporter = Reporter(name, self._link.boot, outbox)
+        self._actions = PointActions(actions, self._reporter.report)
         self._laser = LaserHealth(laser, required=requires_laser)
         self._pose_error = pose_error
         self._scan: tuple[Scan, Pose] | None = None
@@ -126,13 +101,14 @@ class Agent:
         self._failures = DriverFailures()
         self._duty = Duty()
         self._clock = SteadyTime()
-        self._complaints = Complaints(name)
-        self._offered: Assignment | None = None
-        self._refusal: Refusal | None = None
-        self._unreadable = ""
-        self._counts_percent = False
+        self._gauge = BatteryGauge()
         self._standing = True
         self._has_news = False
+
+    @property
+    def assignment(self) -> Assignment | None:
+        """The one in force."""
+        return self._orders.assignment
 
     @property
     def start(self) -> Pose | None:
@@ -142,14 +118,11 @@ class Agent:
     @property
     def warning(self) -> str:
         """What is wrong with the robot, although it carries on."""
-        return self._laser.warning(self._clock.seconds)
+        warnings = (self._laser.warning(self._clock.seconds), self._actions.warning)
+        return "; ".join(filter(None, warnings))
 
     def cleared_route(self) -> ClearedRoute:
-        if self._standing:
-            return ClearedRoute()
-        return ClearedRoute(
-            tuple(self._pilot.cleared()), self._pilot.motion.speed * self._pilot.pace
-        )
+        return ClearedRoute() if self._standing else self._pilot.cleared()
 
     def receive_text(self, now: float, text: str, kind: type[Assignment] | type[Control]) -> None:
         """Take in a message as it came off the network. A bad one is logged and dropped."""
@@ -159,21 +132,21 @@ class Agent:
             else:
                 self.receive(now, wire.decode(text, Control, only_for=self.name))
         except InputError as error:
-            self._complaints.note(self._clock.at(now), f"refused a {error}")
-            if kind is Assignment:
-                self._unreadable = f"refused a {error}"
+            time, is_mission = self._clock.at(now), kind is Assignment
+            self._orders.complain(time, f"refused a {error}", is_about_mission=is_mission)
 
     def receive(self, now: float, message: Assignment | Control) -> None:
         time = self._clock.at(now)
         if isinstance(message, Assignment):
-            self._offer(time, message)
+            self._orders.offer(time, message)
+            self._take_offer(time)
         elif (answer := message.answers.get(self.name)) and self._link.accept(
             time, message, answer
         ):
             self._take_offer(time)
             if self.assignment is not None and self.assignment.run == message.run:
                 self._reporter.acknowledge(time, answer.acknowledged)
-            if answer.grant is not None and self._may_drive(time, answer.grant):
+            if answer.grant is not None and self._orders.may_drive(time, answer.grant):
                 self._pilot.receive(time, answer.grant)
 
     def step(self, now: float, senses: Senses) -> AgentOutput:
@@ -192,16 +165,15 @@ class Agent:
         if self._headway.is_stalled:
             may_turn = halt is None or halt[0] in ("no_mission", "waiting")
             trial_turn = self._headway.try_again(time, pose if may_turn else None, pilot.motion)
-            halt = _STALLED
+            halt = states.STALLED
         elif not self._steered and pose is not None and self._is_driver_stuck(time, pose, senses):
-            halt = _STALLED
+            halt = states.STALLED
         self._standing = halt is not None or pose is None
         obstacle = 0.0 if senses.driver_problem else senses.obstacle_distance
         command = pilot.step(time, pose, hold=halt is not None, obstacle=obstacle)
         if pose is not None:
             self._follow_up(time, time - before, pose, command)
-        action = self._reporter.act(time, senses.action_reply) if self._has_action else None
-
+        action = self._act(time, senses, halt) if self._actions.waiting else None
         if action is not None:
             # The pilot may have set off again in the very step of the visit.
             halt, self._standing = self._cause_to_stand(link_is_up), True
@@ -218,6 +190,7 @@ class Agent:
         return AgentOutput(command.linear, angular, messages, state, reason, action)
 
     def close(self) -> None:
+        self._actions.abandon("the agent stopped before the reply")
         self._reporter.close()
 
     def _usable_pose(self, time: float, senses: Senses) -> Pose | None:
@@ -251,120 +224,63 @@ class Agent:
         for waypoint in command.visits:
             self._headway.restart()
             if pilot.position is not None and arrivals.is_new(waypoint, pilot.position):
-                self._report(time, "visit", waypoint.point)
-        if command.state == "driving" and self._steered:
+                self._actions.visit(self._event(time, "visit", waypoint.point), waypoint.action)
+        for waypoint in command.unfaced:
+            detail = f"it could not turn to a yaw of {waypoint.yaw:.2f}"
+            event = self._event(time, "skipped", waypoint.point)
+            self._reporter.report(replace(event, detail=detail))
+        if command.state in ("driving", "turning") and self._steered:
             self._headway.watch(time, dt, pose, pilot.motion, pilot.pace, pilot.filter.noise)
-        if command.state == "arrived" or self._duty.is_alert:
-            self._do_duty(time, arrived=command.state == "arrived")
+        arrived = command.state == "arrived" and not self._actions.waiting
+        if arrived or self._duty.is_alert:
+            self._do_duty(time, arrived=arrived)
 
-    def _offer(self, time: float, assignment: Assignment) -> None:
-        current = self.assignment
-        if assignment.robot != self.name:
-            self._complaints.note(time, f"refused a mission for {assignment.robot!r}")
-        elif (
-            current is None
-            or current.run != assignment.run
-            or current.revision < assignment.revision
-        ):
-            self._offered = assignment
-            self._take_offer(time)
-        elif assignment.revision < current.revision:
-            self._complaints.note(
-                time,
-                f"refused a stale mission: revision {assignment.revision} is older than"
-                f" {current.revision}",
-            )
+    def _act(self, time: float, senses: Senses, halt: Explained | None) -> ActionCall | None:
+        is_taken_over = halt is not None and halt[0] in states.OPERATOR_STATES
+        position = None if is_taken_over else self._pilot.position
+        return self._actions.step(time, self._link.run_time(time), senses.action_reply, position)
 
     def _take_offer(self, time: float) -> None:
-        """Follow a mission only once a live planner names it, so that a stale one never is."""
-        offered, link = self._offered, self._link
-        if offered is None or (offered.run, offered.revision) != (link.run, link.revision):
+        before = self.assignment
+        self._has_news |= self._orders.decide(time)
+        if (taken := self.assignment) is None or taken is before:
             return
-        self._offered, self._has_news, self._unreadable = None, True, ""
-        if cause := cause_to_refuse(offered, self._limits, self._area):
-            self._refusal = Refusal(offered.revision, cause)
-            self._complaints.note(time, f"refused a mission: {cause}")
-            return
-        if self.assignment is None or self.assignment.run != offered.run:
+        if before is None or before.run != taken.run:
             self._arrivals = Arrivals()
-        self._arrivals.assign(offered.mission)
-        self.assignment = offered
-        if offered.mission is not None:
-            self._refusal = None
-        self._reporter.join(offered.run)
-        self._duty.assign(offered)
-        body = within_limits(offered.body, self._limits)
+            self._actions.abandon("another run began")
+        self._arrivals.assign(taken.mission)
+        self._actions.assign(taken.mission)
+        self._reporter.join(taken.run)
+        self._duty.assign(taken)
+        body = within_limits(taken.body, self._limits)
         if self._pose_error is not None:
             body = replace(body, pose_error=self._pose_error)
-        self._jumps.motion = offered.body.motion
-        self._pilot.patience = offered.patience
-        self._pilot.assign(time, offered.mission, offered.revision, body)
+        self._jumps.motion = taken.body.motion
+        self._pilot.patience = taken.patience
+        self._pilot.assign(time, taken.mission, taken.revision, body)
 
-    def _may_drive(self, time: float, grant: Grant) -> bool:
-        if self._area is None or self._area.holds([(step.x, step.y) for step in grant.steps]):
-            return True
-        self._complaints.note(time, "refused a detour that leaves the allowed area")
-        self._refusal = Refusal(self._link.revision, "the way there leaves the allowed area")
-        return False
+    def _cause_to_stand(self, link_is_up: bool) -> Explained | None:
+        if cause := self._orders.cause_to_stand(link_is_up):
+            return cause
+        if self._actions.waiting:
+            return "dwelling", f"waiting for its action at {self._actions.waiting[0][0].point}"
+        return states.STANDING_ERRANDS.get(self._duty.arrived_for)
 
-    def _cause_to_stand(self, link_is_up: bool) -> tuple[RobotState, str] | None:
-        link, assignment = self._link, self.assignment
-        is_current = (
-            assignment is not None
-            and assignment.revision == link.revision
-            and assignment.run == link.run
-        )
-        if not link_is_up:
-            if assignment is None:
-                return "no_mission", f"no mission: {self._unreadable or 'no word from a planner'}"
-            return "no_link", "no word from the planner"
-        if link.stand is not None:
-            return _STAND_ORDERS[link.stand]
-        if link.mode == "paused":
-            return "paused", "paused by the operator"
-        if link.mode == "stopped":
-            return "stopped", "stopped by the operator"
-        if self._refusal is not None and self._refusal.revision == link.revision:
-            return "refused", f"refused its mission: {self._refusal.cause}"
-        if not is_current:
-            return "no_mission", f"no mission: {self._unreadable or 'waiting for one'}"
-        if self._reporter.awaiting_action:
-            return (
-                "dwelling",
-                f"waiting for its action at {self._reporter.awaiting_action[0].point}",
-            )
-        if (purpose := self._duty.arrived_for) in _STANDING_ERRANDS:
-            return _STANDING_ERRANDS[purpose]
-        if link.begins is None and assignment is not None and assignment.purpose == "work":
-            return "waiting", "waiting for the other robots to be ready"
-        return None
-
-    def _explain_no_pose(self, senses: Senses) -> tuple[RobotState, str]:
+    def _explain_no_pose(self, senses: Senses) -> Explained:
         if senses.pose is not None and senses.pose_age > self._pose_timeout:
             return "no_pose", f"no pose: the last is {senses.pose_age:.0f} s old"
         if senses.pose is not None and self._jumps.doubted is senses.pose:
             if self._link.stand in _REFUTALS:
-                return _STAND_ORDERS[self._link.stand]
+                return states.STAND_ORDERS[self._link.stand]
             return "bad_pose", f"its pose jumped by {self._jumps.distance:.1f} m"
         return "no_pose", "no pose" if senses.pose is None else "no pose: it is not finite"
 
-    def _explain(self, pilot_state: str, senses: Senses) -> tuple[RobotState, str]:
+    def _explain(self, pilot_state: str, senses: Senses) -> Explained:
         assert self.assignment is not None
         if senses.driver_problem:
             return "blocked", f"blocked: {senses.driver_problem[:200]}"
-        if pilot_state == "driving":
-            return "driving", _ERRANDS.get(self.assignment.purpose, "driving")
-        if pilot_state == "waiting_for_robot":
-            return "waiting", f"waiting for another robot, {self._pilot.waiting_for}"
-        if pilot_state == "no_mission" and self._refusal is not None:
-            return "refused", f"refused its mission: {self._refusal.cause}"
-        if pilot_state == "arrived" and self.assignment.purpose == "home":
-            return "arrived", "at home"
-        if pilot_state in ("arrived", "no_mission") and TASKS[self.assignment.task].works_shifts:
-            return ("awake", "awake") if self._duty.awake else ("asleep", "asleep")
-        if pilot_state == "arrived" and self._duty.post is not None:
-            return "posted", "holding its post"
-        return _PILOT_STATES[pilot_state]
+        waiting_for, refusal = self._pilot.waiting_for, self._orders.refusal
+        return states.explain_pilot(pilot_state, waiting_for, self.assignment, refusal, self._duty)
 
     def _do_duty(self, time: float, *, arrived: bool) -> None:
         link, assignment, position = self._link, self.assignment, self._pilot.position
@@ -374,22 +290,15 @@ class Agent:
         now, noise = link.run_time(time), self._pilot.filter.noise
         if kind := self._duty.step(now, begins, position, arrived=arrived, noise=noise):
             senses_now = kind in ("posted", "awake") and assignment.mission
-            self._report(time, kind, covers=senses_now.covers if senses_now else ())
+            covers = senses_now.covers if senses_now else ()
+            self._reporter.report(replace(self._event(time, kind), covers=covers))
 
-    def _report(
-        self,
-        time: float,
-        kind: RobotEventKind,
-        point: str | None = None,
-        covers: tuple[str, ...] = (),
-    ) -> None:
+    def _event(self, time: float, kind: RobotEventKind, point: str | None = None) -> Event:
         assert self._pilot.position is not None
         # An ideal post may lie on the very edge of a sensor's range, where rounding would matter.
         digits = 9 if kind in ("posted", "awake") else 4
         x, y = (round(metres, digits) for metres in self._pilot.position)
-        self._reporter.report(
-            Event(kind, self._link.run_time(time), point=point, x=x, y=y, covers=covers)
-        )
+        return Event(kind, self._link.run_time(time), point=point, x=x, y=y)
 
     def _status(
         self, time: float, state: RobotState, reason: str, pose: Pose | None, battery: float | None
@@ -406,12 +315,12 @@ class Agent:
             revision=assignment.revision if assignment else 0,
             traffic=self._pilot.report(),
             yaw=pose.yaw if pose else 0.0,
-            battery=self._as_fraction(battery),
+            battery=self._gauge.fraction(battery),
             stream=outbox.stream if outbox else None,
             delivered=outbox.delivered if outbox else 0,
             undelivered=len(outbox.pending) if outbox else 0,
             limits=self._limits,
-            refusal=self._refusal,
+            refusal=self._orders.refusal,
             doubted=doubted.position if doubted else None,
             surroundings=self._surroundings(time),
         )
@@ -422,9 +331,3 @@ class Agent:
         (scan, pose), self._scan = self._scan, None
         self._surroundings_due = time + SURROUNDINGS_PERIOD
         return surroundings_of(scan, pose, self._pilot.robot.radius)
-
-    def _as_fraction(self, battery: float | None) -> float | None:
-        if battery is None or not math.isfinite(battery) or battery < 0:
-            return None
-        self._counts_percent |= battery > FULLEST_FRACTION
-        return min(1.0, battery / 100 if self._counts_percent else battery)

@@ -32,6 +32,14 @@ class Senses:
     """The laser's latest scan, given once."""
 
 
+@dataclass(frozen=True, slots=True)
+class ActionCall:
+    """A service to call, and the point at which the robot stands."""
+
+    action: str
+    point: str
+
+
 @dataclass(slots=True)
 class AgentOutput:
     """What the robot should do until the next step."""
@@ -42,8 +50,8 @@ class AgentOutput:
     state: RobotState
     reason: str
     """The state in words, such as ``waiting for r2``."""
-    action: str | None = None
-    """The point at which to call the action now. It is set for one step only."""
+    action: ActionCall | None = None
+    """What to call now. It is set for one step only."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,3 +61,7 @@ class ClearedRoute:
     corners: tuple[Position, ...] = ()
     """Empty when the robot must stand still."""
     speed: float = 0.0
+    yaw: float | None = None
+    """The heading wanted at the last corner, if any is."""
+    is_turning: bool = False
+    """Whether the robot has reached that corner, and has only to turn."""

@@ -71,6 +71,8 @@ def _malformed(mission: Mission) -> str | None:
     for at in waypoints:
         if not (abs(at.x) <= FARTHEST and abs(at.y) <= FARTHEST):
             return f"it has a waypoint at ({at.x:g}, {at.y:g})"
+        if at.yaw is not None and not math.isfinite(at.yaw):
+            return f"it has a waypoint with a yaw of {at.yaw:g}"
     shifts = (time for shift in mission.awake for time in shift)
     for time in (mission.phase, mission.depart, *shifts, *(at.dwell for at in waypoints)):
         if not 0 <= time <= LONGEST_TIME:

@@ -13,14 +13,12 @@ import numpy as np
 
 from sweep_coverage.fleet.robot.c_types import CInt
 from sweep_coverage.fleet.robot.movers import Movers
-from sweep_coverage.fleet.robot.scan import Scan
+from sweep_coverage.fleet.robot.scan import OWN_BODY, Scan
 from sweep_coverage.fleet.robot.scan_delay import ScanDelay
 
 NARROWEST = 0.05
 """The radius that is kept clear round a robot with none."""
 MOST_POINTS = 768
-OWN_BODY = 0.9
-"""Returns within this share of the radius are the robot's own masts and cables."""
 PATCH = 0.02
 """Metres across which neighbouring returns are averaged, and ``PATCH_GROWTH`` more a metre."""
 PATCH_GROWTH = 0.03

@@ -3,33 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections import deque
-from dataclasses import replace
 from pathlib import Path
 
 from sweep_coverage.fleet.messages import Status
 from sweep_coverage.fleet.robot.outbox import Outbox
-from sweep_coverage.formats.records import LONGEST_STRING
-from sweep_coverage.model.event import ActionReply, Event
+from sweep_coverage.model.event import Event
 
 RESEND_AFTER = 2.0
 MOST_RESENT = 32
 
 
 class Reporter:
-    """Holds a visit back for the action's reply, stores each event, and repeats it if need be.
+    """Stores each event, and repeats it if need be."""
 
-    ``action_timeout`` is None where the robot has no action.
-    """
-
-    def __init__(
-        self, robot: str, stream: str, folder: Path | None, action_timeout: float | None
-    ) -> None:
+    def __init__(self, robot: str, stream: str, folder: Path | None) -> None:
         self.outbox: Outbox | None = None
-        self.awaiting_action: deque[Event] = deque()
         self._robot, self._stream, self._folder = robot, stream, folder
-        self._action_timeout = action_timeout
-        self._asked: float | None = None
         self._run: str | None = None
         self._outboxes: dict[str, Outbox] = {}
         self._fresh: list[Event] = []
@@ -49,24 +38,8 @@ class Reporter:
             self.outbox = self._outboxes[run]
 
     def report(self, event: Event) -> None:
-        if event.kind == "visit" and self._action_timeout is not None:
-            self.awaiting_action.append(event)
-        else:
-            self._store(event)
-
-    def act(self, time: float, reply: ActionReply | None) -> str | None:
-        """Complete the visit that awaits a reply. Return the point at which to call next."""
-        assert self._action_timeout is not None
-        if self._asked is not None:
-            if reply is None and time - self._asked >= self._action_timeout:
-                reply = ActionReply(False, f"no reply within {self._action_timeout:g} s")
-            if reply is None:
-                return None
-            self._complete(reply)
-        if not self.awaiting_action:
-            return None
-        self._asked = time
-        return self.awaiting_action[0].point
+        if self.outbox is not None:
+            self._fresh.append(self.outbox.add(event))
 
     def due(self, time: float, link_is_up: bool) -> list[Status | Event]:
         """Return the events to send now."""
@@ -86,16 +59,5 @@ class Reporter:
             self._resend_at = time + RESEND_AFTER
 
     def close(self) -> None:
-        while self.awaiting_action:
-            self._complete(ActionReply(False, "the agent stopped before the reply"))
         if self.outbox is not None:
             self.outbox.close()
-
-    def _complete(self, reply: ActionReply) -> None:
-        text = reply.message[:LONGEST_STRING].encode(errors="replace").decode()
-        self._store(replace(self.awaiting_action.popleft(), action=replace(reply, message=text)))
-        self._asked = None
-
-    def _store(self, event: Event) -> None:
-        if self.outbox is not None:
-            self._fresh.append(self.outbox.add(event))

@@ -11,6 +11,9 @@ from sweep_coverage.model.geometry import Floats, Pose
 
 CENTRE = Pose(0.0, 0.0)
 
+OWN_BODY = 0.9
+"""Returns within this share of the radius are the robot's own masts and cables."""
+
 
 @dataclass(slots=True)
 class Scan:

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from sweep_coverage.fleet.robot.scan import Scan
+from sweep_coverage.fleet.robot.scan import OWN_BODY, Scan
 from sweep_coverage.fleet.traffic import protocol
 from sweep_coverage.model.geometry import Pose
 
@@ -19,7 +19,7 @@ def surroundings_of(scan: Scan, pose: Pose, radius: float) -> protocol.Surroundi
     sign, per_radian = -1.0 if scan.upside_down else 1.0, sectors / (2 * math.acos(-1.0))
     step = sign * scan.angle_increment * per_radian % sectors
     turned = ((pose.yaw + mount.yaw + sign * scan.angle_min) * per_radian + 0.5) % sectors
-    least = max(scan.range_min, 0.9 * radius - math.hypot(mount.x, mount.y), unit)
+    least = max(scan.range_min, OWN_BODY * radius - math.hypot(mount.x, mount.y), unit)
     farthest = min(scan.range_max, most * unit)
     ranges, nearest = np.asarray(scan.ranges, dtype=float), bytearray(sectors)
     for beam in range(len(ranges)):

@@ -14,6 +14,7 @@ from sweep_coverage.fleet import wire
 from sweep_coverage.fleet.messages import Assignment, Control, Limits
 from sweep_coverage.fleet.robot.agent import Agent
 from sweep_coverage.fleet.robot.agent_io import AgentOutput, Senses
+from sweep_coverage.fleet.robot.point_actions import ActionRules
 from sweep_coverage.formats.names import safe_name
 from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.scenario import Robot
@@ -21,7 +22,7 @@ from sweep_coverage.ros import qos, topics
 from sweep_coverage.ros.display import diagnostics
 from sweep_coverage.ros.drivers.driver import DriveRequest, driver_named
 from sweep_coverage.ros.nodes.node import FleetNode
-from sweep_coverage.ros.nodes.point_service import PointService
+from sweep_coverage.ros.nodes.point_service import PointServices
 from sweep_coverage.ros.nodes.pose_sources import pose_source
 from sweep_coverage.ros.nodes.spinning import run_node
 from sweep_coverage.ros.settings import AgentSettings
@@ -43,7 +44,11 @@ class AgentNode(FleetNode):
 
     def __init__(self, **options: Any) -> None:
         super().__init__("agent", **options)
-        self.settings = settings = self._placed(self.declare_settings(AgentSettings))
+        given = self.declare_settings(AgentSettings)
+        self.settings = settings = self._placed(given)
+        self._actions = ActionRules(
+            given.actions, given.point_service or None, given.point_timeout, given.point_tries
+        )
         self._mission_text = ""
         self._battery: float | None = None
         self._output: AgentOutput | None = None
@@ -51,9 +56,12 @@ class AgentNode(FleetNode):
 
         self._poses = pose_source(self, settings, lambda: self.agent.start)
         self._driver = driver_named(settings.driver)(self, settings, self._poses)
-        self._point_service = (
-            PointService(self, settings.point_service) if settings.point_service else None
-        )
+        services = {
+            action: self._on_robot(settings.robot, action)
+            for action in filter(None, (*given.actions, given.point_service))
+        }
+        point_topic = self._on_robot(settings.robot, topics.CURRENT_POINT)
+        self._point_services = PointServices(self, services, point_topic)
         if settings.battery_topic:
             self.listen(BatteryState, settings.battery_topic, self._hear_battery, qos.SENSOR)
 
@@ -88,13 +96,16 @@ class AgentNode(FleetNode):
             raise InputError("parameter robot: give the robot's name, or run in its namespace")
         self._fleet = topics.fleet_namespace(self.get_namespace(), robot)
         names: dict[str, Any] = {
-            key: name if name.startswith("/") else self._in_fleet(topics.robot_topic(robot, name))
+            key: self._on_robot(robot, name)
             for key, name in vars(settings).items()
             if key.endswith(("_topic", "_action", "_service")) and name
         }
         names["base_frame"] = settings.base_frame.replace("{robot}", safe_name(robot))
         tolerance = settings.tolerance or driver_named(settings.driver).default_tolerance
         return replace(settings, robot=robot, tolerance=tolerance, **names)
+
+    def _on_robot(self, robot: str, name: str) -> str:
+        return name if name.startswith("/") else self._in_fleet(topics.robot_topic(robot, name))
 
     def _in_fleet(self, topic: str) -> str:
         return topics.within(self._fleet, topic)
@@ -115,9 +126,9 @@ class AgentNode(FleetNode):
             ),
             allowed_area=tuple(zip(area[::2], area[1::2], strict=True)) or None,
             outbox=Path(settings.outbox or ros_home / "sweep_coverage").expanduser(),
-            has_action=bool(settings.point_service),
+            actions=self._actions,
             pose_timeout=settings.pose_timeout,
-            action_timeout=settings.point_timeout,
+            yaw_tolerance=settings.yaw_tolerance,
             tolerance=settings.tolerance or None,
             period=1 / settings.rate,
             steered=steered,
@@ -142,16 +153,15 @@ class AgentNode(FleetNode):
         senses = self._sense(now)
         self._output = output = self.agent.step(now, senses)
         self._driver.drive(DriveRequest(now, senses.pose, output, self.agent.cleared_route))
-        if output.action is not None and self._point_service:
-            self._point_service.call()
+        if output.action is not None:
+            self._point_services.call(now, output.action)
         for message in () if self.cut_off else output.messages:
             publisher = self._publishers_by_topic[wire.topic_of(message)]
             publisher.publish(String(data=wire.encode(message)))
 
     def _sense(self, now: float) -> Senses:
         senses = Senses(*self._poses.read(now), battery=self._battery)
-        if self._point_service:
-            senses.action_reply = self._point_service.take_reply()
+        senses.action_reply = self._point_services.take_reply(now)
         self._driver.sense(now, senses, self._body)
         return senses
 

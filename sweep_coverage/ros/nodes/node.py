@@ -15,7 +15,7 @@ from rclpy.parameter import Parameter
 from rclpy.qos import QoSProfile
 
 from sweep_coverage.model.errors import CoverageError
-from sweep_coverage.ros.settings import Settings, checked
+from sweep_coverage.ros.settings import Settings, checked, holds_names
 
 REPEAT_WARNINGS_AFTER = 10.0
 _MONOTONIC_ORIGIN = time.time() - time.monotonic()
@@ -40,7 +40,10 @@ class FleetNode(Node):
         for setting in fields(kind):  # type: ignore[arg-type]
             value = getattr(settings, setting.name)
             if isinstance(value, tuple):
-                value = list(value) or Parameter.Type.DOUBLE_ARRAY
+                types = Parameter.Type
+                value = list(value) or (
+                    types.STRING_ARRAY if holds_names(setting) else types.DOUBLE_ARRAY
+                )
             self.declare_parameter(setting.name, value, _descriptor(setting), ignore_override=True)
         return settings
 

@@ -1,35 +1,47 @@
-"""The Trigger service that a robot calls at each point, to take a photo or a reading."""
+"""The Trigger services that a robot calls at points, to take a photo or a reading."""
 
 from __future__ import annotations
 
-from rclpy.task import Future
+from collections.abc import Mapping
+
+from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
+from sweep_coverage.fleet.robot.agent_io import ActionCall
+from sweep_coverage.fleet.timing import EARLY
 from sweep_coverage.model.event import ActionReply
+from sweep_coverage.ros import qos
 from sweep_coverage.ros.nodes.node import FleetNode
+from sweep_coverage.ros.nodes.trigger_call import TriggerCall
+
+HEAD_START = 0.1
+"""Seconds by which a point's name goes out ahead of the call, whose request cannot hold it."""
 
 
-class PointService:
+class PointServices:
     """One call at a time. The agent keeps the time, so a late reply is simply never taken."""
 
-    def __init__(self, node: FleetNode, service: str) -> None:
-        self._client = node.create_client(Trigger, service)
-        self._call: Future | None = None
-        self._refusal: ActionReply | None = None
+    def __init__(self, node: FleetNode, services: Mapping[str, str], point_topic: str) -> None:
+        """``services`` has the full name of each action's service."""
+        self._calls = {
+            action: TriggerCall(node.create_client(Trigger, service))
+            for action, service in services.items()
+        }
+        self._points = node.create_publisher(String, point_topic, qos.LATCHED)
+        self._current: TriggerCall | None = None
+        self._due: float | None = None
 
-    def call(self) -> None:
-        if self._call is not None:
-            self._client.remove_pending_request(self._call)
-            self._call = None
-        if self._client.service_is_ready():
-            self._call = self._client.call_async(Trigger.Request())
-        else:
-            self._refusal = ActionReply(False, f"nothing serves {self._client.service_name}")
+    def call(self, now: float, call: ActionCall) -> None:
+        if self._current is not None:
+            self._current.forget()
+        self._points.publish(String(data=call.point))
+        self._current, self._due = self._calls[call.action], now + HEAD_START - EARLY
 
-    def take_reply(self) -> ActionReply | None:
+    def take_reply(self, now: float) -> ActionReply | None:
         """Return the answer to the last call, once."""
-        reply, self._refusal = self._refusal, None
-        if self._call is not None and self._call.done():
-            response, self._call = self._call.result(), None
-            reply = ActionReply(response.success, response.message)
-        return reply
+        if self._current is None:
+            return None
+        if self._due is not None and now >= self._due:
+            self._due = None
+            self._current.start()
+        return self._current.take_reply()

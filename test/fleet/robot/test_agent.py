@@ -4,48 +4,17 @@ import math
 from dataclasses import replace
 
 import pytest
+from support.agent_bench import ASSIGNMENT, MISSION, Bench
 from support.fleet import Exercise, robots, scenario_of
 
-from sweep_coverage.fleet.messages import Answer, Assignment, Control, Limits, Status
+from sweep_coverage.fleet.messages import Limits
 from sweep_coverage.fleet.robot.agent import Agent
 from sweep_coverage.fleet.robot.agent_io import Senses
 from sweep_coverage.model.errors import InputError
-from sweep_coverage.model.event import ActionReply, Event
 from sweep_coverage.model.geometry import Pose
-from sweep_coverage.model.plan import Mission, Waypoint
-from sweep_coverage.model.scenario import Robot
+from sweep_coverage.model.plan import Waypoint
 
-HERE = Pose(0.0, 0.0)
-MISSION = Mission("r1", 1.0, (Waypoint(0.0, 0.0, "door"), Waypoint(5.0, 0.0, "gate")))
-ASSIGNMENT = Assignment("r1", "run", 5, "sweep", "work", Robot("r1", start=HERE), MISSION)
 L_SHAPE = ((-1, -1), (6, -1), (6, 6), (4, 6), (4, 1), (-1, 1))
-
-
-class Bench:
-    """The robot never moves. The agent's clock is far from the planner's."""
-
-    def __init__(self, assignment=ASSIGNMENT, **options):
-        self.agent = Agent("r1", **options)
-        self.time, self.skew = 0.0, 1.7e9
-        self.run, self.revision, self.acknowledged = "run", 5, 0
-        self.answers, self.events, self.actions = True, [], []
-        self.agent.receive(self.skew, assignment)
-
-    def step(self, steps=1, pose=HERE, **senses):
-        for _ in range(steps):
-            self.time += 0.1
-            output = self.agent.step(self.time + self.skew, Senses(pose, **senses))
-            self.actions += filter(None, [output.action])
-            self.events += [event for event in output.messages if isinstance(event, Event)]
-            for status in output.messages:
-                if isinstance(status, Status) and self.answers:
-                    self.status = status
-                    answer = Answer(
-                        status.boot, status.count, self.time, self.revision, self.acknowledged
-                    )
-                    self.control = Control(self.run, self.time, "running", {"r1": answer}, 0.0)
-                    self.agent.receive(self.time + self.skew, self.control)
-        return output
 
 
 def test_it_drives_and_stamps_events_with_the_planners_time():
@@ -148,27 +117,6 @@ def test_a_mission_inside_the_allowed_area_is_followed():
     assert Bench(allowed_area=L_SHAPE).step(3).linear == 1.0
     with pytest.raises(InputError, match="allowed area"):
         Agent("r1", allowed_area=((0, 0), (1, 1), (1, 0), (0, 1)))
-
-
-def test_the_actions_reply_goes_into_the_visit():
-    bench = Bench(has_action=True)
-    assert bench.step(10).reason == "waiting for its action at door"
-    assert (bench.actions, bench.events) == (["door"], [])
-    bench.step(action_reply=ActionReply(True, "photo 7"))
-    assert [event.action for event in bench.events] == [ActionReply(True, "photo 7")]
-    assert bench.step().linear == 1.0
-
-
-def test_it_stands_still_from_the_step_in_which_it_calls_the_action():
-    bench = Bench(has_action=True)
-    output = bench.step(2)
-    assert (output.action, output.linear, output.angular) == ("door", 0.0, 0.0)
-
-
-def test_an_action_that_never_answers_does_not_hold_the_robot_for_ever():
-    bench = Bench(has_action=True, action_timeout=2.0)
-    assert bench.step(25).linear == 1.0
-    assert bench.events[0].action == ActionReply(False, "no reply within 2 s")
 
 
 def test_events_are_kept_on_disk_and_repeated_until_acknowledged(tmp_path):

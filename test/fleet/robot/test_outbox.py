@@ -2,8 +2,7 @@
 
 from sweep_coverage.fleet.robot.outbox import Outbox
 from sweep_coverage.fleet.robot.reporter import MOST_RESENT, RESEND_AFTER, Reporter
-from sweep_coverage.formats.records import LONGEST_STRING
-from sweep_coverage.model.event import ActionReply, Event
+from sweep_coverage.model.event import Event
 
 VISIT = Event("visit", 1.0, point="a")
 
@@ -12,8 +11,8 @@ def numbers(events):
     return [event.seq for event in events]
 
 
-def reporter_with(count, folder=None, action_timeout=None):
-    reporter = Reporter("r", "stream", folder, action_timeout)
+def reporter_with(count, folder=None):
+    reporter = Reporter("r", "stream", folder)
     reporter.join("run")
     for _ in range(count):
         reporter.report(VISIT)
@@ -92,42 +91,6 @@ def test_a_backlog_is_sent_oldest_first_in_batches_as_soon_as_a_run_is_joined(tm
     reporter.acknowledge(RESEND_AFTER, MOST_RESENT)  # A repeat puts nothing off.
     rest = reporter.due(1.0 + RESEND_AFTER, link_is_up=True)
     assert numbers(rest) == [MOST_RESENT + 1, MOST_RESENT + 2]
-
-
-def test_a_visit_that_awaits_its_action_stays_with_its_own_run(tmp_path):
-    reporter = reporter_with(1, tmp_path, action_timeout=5.0)
-    reporter.report(Event("finished", 2.0))
-
-    reporter.join("next run")
-
-    assert reporter.due(0.0, link_is_up=True) == []
-    finished, visit = Outbox(tmp_path, "r", "run", "any").pending
-    assert (finished.kind, finished.action) == ("finished", None)
-    assert visit.action == ActionReply(False, "the agent stopped before the reply")
-
-
-def test_each_visit_gets_its_own_reply_or_its_own_timeout():
-    reporter = reporter_with(1, action_timeout=5.0)
-    reporter.report(Event("visit", 1.0, point="b"))
-    assert reporter.act(0.0, None) == "a"
-    assert reporter.act(4.0, ActionReply(True, "done")) == "b"
-    assert reporter.act(8.9, None) is None
-    assert len(reporter.outbox.pending) == 1
-    assert reporter.act(9.0, None) is None
-    assert [(event.point, event.action) for event in reporter.outbox.pending] == [
-        ("a", ActionReply(True, "done")),
-        ("b", ActionReply(False, "no reply within 5 s")),
-    ]
-
-
-def test_a_reply_too_long_or_not_text_is_mended_so_that_it_can_be_read_back(tmp_path):
-    reporter = reporter_with(1, tmp_path, action_timeout=5.0)
-    reporter.act(0.0, None)
-    reporter.act(1.0, ActionReply(True, "\ud800" + "x" * LONGEST_STRING))
-
-    (visit,) = Outbox(tmp_path, "r", "run", "any").pending
-
-    assert visit.action.message == "?" + "x" * (LONGEST_STRING - 1)
 
 
 def test_a_robot_with_no_folder_that_returns_to_a_run_numbers_on_and_has_lost_nothing():

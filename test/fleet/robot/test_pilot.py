@@ -190,7 +190,7 @@ def test_it_stands_when_held_or_without_a_pose():
     bench.clear(Step(2, 0, 1))
     assert bench.step(0).linear > 0
     assert bench.step(0, hold=True) == Command(0, 0, (), "held")
-    assert bench.pilot.cleared() == []
+    assert bench.pilot.cleared().corners == ()
     assert bench.pilot.step(5.0, None) == Command(0, 0, (), "no_pose")
     assert bench.pilot.report().held
 
@@ -206,7 +206,7 @@ def test_a_robot_found_off_its_track_stops_and_asks_for_a_new_one():
 def test_a_robot_that_something_else_drives_is_only_watched():
     bench = Bench(steered=False, tolerance=0.25)
     bench.clear(Step(1, 0.5), Step(2, 0, 1), Step(3, 0))
-    assert bench.pilot.cleared() == [(1, 0.5), (2, 0)]
+    assert bench.pilot.cleared().corners == ((1, 0.5), (2, 0))
 
     curve = [(x / 20, 0.4 * math.sin(math.pi * x / 40)) for x in range(41)]
     visits = [(place, visit.point) for place in curve for visit in bench.step(*place).visits]
@@ -214,4 +214,4 @@ def test_a_robot_that_something_else_drives_is_only_watched():
     ((place, point),) = visits
     assert point == "a"
     assert math.dist(place, (2, 0)) <= 0.3
-    assert bench.pilot.cleared() == [(3, 0)]
+    assert bench.pilot.cleared().corners == ((3, 0),)

@@ -175,8 +175,9 @@ def test_the_reply_of_the_point_service_goes_into_the_event(probe, fleet):
         return response
 
     fleet.agent(point_service="camera")
-    probe.until(lambda: fleet.visits)
-    assert fleet.visits[0]["action"] == {"success": False, "message": "nothing serves /r1/camera"}
+    probe.until(lambda: fleet.events("action_failed"))
+    refusal = {"success": False, "message": "nothing serves /r1/camera"}
+    assert (fleet.events("action_failed")[0]["action"], fleet.visits) == (refusal, [])
     probe.node.create_service(Trigger, "r1/camera", photograph)
     reply = {"success": True, "message": "photo at 1.5"}
     probe.until(lambda: any(visit["action"] == reply for visit in fleet.visits))

@@ -107,6 +107,14 @@ class Follower:
         self._ramp_to(0.0)
         self.angular = 0.0
 
+    def turn_on_the_spot(self, angle: float) -> None:
+        self._ramp_to(0.0)
+        self.angular = self._steering.turn_rate_for(angle, self.period)
+
+    def unseen_turn(self) -> float:
+        """Return the radians of turning that are commanded, and have yet to show in the pose."""
+        return abs(self.pose.unseen_turn)
+
     def drop_track(self) -> None:
         self.track = Track()
         self.sidestep.reset()

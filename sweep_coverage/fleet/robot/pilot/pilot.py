@@ -11,7 +11,10 @@ from collections import deque
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
+from sweep_coverage.fleet.robot.agent_io import ClearedRoute
+from sweep_coverage.fleet.robot.pilot.claim_width import ClaimWidth
 from sweep_coverage.fleet.robot.pilot.follower import Follower
+from sweep_coverage.fleet.robot.pilot.stay import YAW_TOLERANCE, Stay
 from sweep_coverage.fleet.traffic.itinerary import AT_START, Itinerary, motion_of
 from sweep_coverage.fleet.traffic.protocol import TOLERANCE, Grant, Step, TrafficReport
 from sweep_coverage.model.geometry import Pose, Position
@@ -24,6 +27,7 @@ PilotState: TypeAlias = Literal[
     "held",
     "departing",
     "driving",
+    "turning",
     "dwelling",
     "waiting_for_clearance",
     "waiting_for_robot",
@@ -36,14 +40,6 @@ NEWS_LIFETIME = 3.0
 SETTLING = 0.3
 """Seconds after its last motion until a robot counts as at rest."""
 UNSTEERED_SETTLING = 1.5
-MOST_TOLERANCE = 10.0
-"""The most that a report can state."""
-WIDEST_LEEWAY = 0.24
-"""The most metres by which a robot with a laser widens its claim, to shift its track."""
-NARROW_AFTER = 10.0
-"""Seconds of standing after which a robot gives up a wide claim. It doubles each time in a row."""
-SPARE_WIDEST, SPARE_FIRST = 30.0, 180.0
-"""Seconds of driving without need of each leeway, after which it is given up at a visit."""
 OFF_STATION = 3.0
 """Seconds after which a robot that is stationed on a point, and is not on it, asks for a way."""
 PAST_OBSTACLE = 0.1
@@ -58,6 +54,8 @@ class Command:
     angular: float
     visits: tuple[Waypoint, ...]
     state: PilotState
+    unfaced: tuple[Waypoint, ...] = ()
+    """The points that were not visited, because the robot could not turn to their heading."""
 
 
 class Pilot:
@@ -75,6 +73,7 @@ class Pilot:
         period: float = 0.1,
         tolerance: float | None = None,
         steered: bool = True,
+        yaw_tolerance: float = YAW_TOLERANCE,
     ) -> None:
         self.robot = robot
         self.pace = 1.0
@@ -86,22 +85,19 @@ class Pilot:
         tolerance = TOLERANCE if tolerance is None else tolerance
         self._follower = Follower(period, tolerance, self._is_goal, steered)
         self.sensor, self.filter = self._follower.sensor, self._follower.pose
+        self._stay, self._width = Stay(self._follower, yaw_tolerance), ClaimWidth(self._follower)
         self.motion = robot.motion
         """The limits in force."""
         self._fit_follower()
-        self._reserved = self._room_needed()
+        self._reserved = self._width.needed()
         """The tolerance that it reports. It is the same for the whole of a track."""
-        self._narrow_after = NARROW_AFTER
-        self._spare_widest = SPARE_WIDEST
-        """It doubles each time, since among people the widest leeway is soon needed again."""
         self._now: float | None = None
         self._held = False
-        self._visits: tuple[Waypoint, ...] = ()
 
         self._itinerary: Itinerary | None = None
         self._revision = self._next_stop = 0
         self._may_go_alone = self._finished = self._is_cut_off = False
-        self._depart_at = self._dwell_until = self._revisit_at = self._news_until = -math.inf
+        self._depart_at = self._revisit_at = self._news_until = -math.inf
 
         self._session, self._tracks, self._reports = session, 0, 0
         self._track_name = f"{session:x}.0"
@@ -135,9 +131,9 @@ class Pilot:
         follower.final_stop = self._itinerary.last if self._itinerary else None
         follower.track.forget_stops()
         self._may_go_alone = self.robot.radius == 0
-        self._spare_widest = SPARE_WIDEST
-        self._narrow_after = NARROW_AFTER
-        if follower.is_alone or self._may_go_alone or self._reserved != self._room_needed():
+        if mission is None:
+            self._stay.ahead.clear()
+        if follower.is_alone or self._may_go_alone or self._reserved != self._width.needed():
             self._give_up_track()
 
     def receive(self, now: float, grant: Grant) -> None:
@@ -176,9 +172,9 @@ class Pilot:
             return None
         self._reports += 1
         self.urgent = False
-        due = max(self._dwell_until - self._now, 0.0)
+        due, yaw = self._stay.seconds_left(self._now, self.motion)
         if track.steps:
-            due += self.motion.turn_time(track.heading - pose.yaw)
+            due += self.motion.turn_time(track.heading - yaw)
         return TrafficReport(
             robot=self.robot.name,
             track=self._track_name,
@@ -198,22 +194,27 @@ class Pilot:
             obstacle=self.obstacle,
         )
 
-    def cleared(self) -> list[Position]:
+    def cleared(self) -> ClearedRoute:
         """Return the corners that the robot may drive through now, up to its next visit."""
-        if self._now is None or self._must_stop or self._now < self._dwell_until:
-            return []
-        corners = []
+        if self._now is None or self._must_stop or self._now < self._stay.until:
+            return ClearedRoute()
+        speed = self.motion.speed * self.pace
+        if self._stay.ahead:
+            waypoint = self._stay.ahead[0]
+            return ClearedRoute((waypoint.position,), speed, waypoint.yaw, is_turning=True)
+        corners, yaw = [], None
         for step in self._follower.track.steps:
             corners.append((step.x, step.y))
-            if self._is_goal(step):
+            if self._itinerary and step.stop is not None and self._is_goal(step):
+                yaw = self._itinerary.waypoint(step.stop).yaw
                 break
-        return corners
+        return ClearedRoute(tuple(corners), speed, yaw)
 
     def step(
         self, now: float, pose: Pose | None, *, hold: bool = False, obstacle: float | None = None
     ) -> Command:
         """Return the next command. ``obstacle`` is the free metres ahead of the robot's edge."""
-        follower = self._follower
+        follower, stay, width = self._follower, self._stay, self._width
         if self._now is None:
             # A robot whose agent has just restarted may still be braking.
             coasting = self.motion.speed / (self.motion.acceleration or math.inf)
@@ -228,11 +229,11 @@ class Pilot:
                 self._keep_in_touch(now)
             if not hold and (self._is_ticket_quoted or follower.is_alone):
                 state = self._drive(now, self.pace, math.inf if obstacle is None else obstacle)
-                is_steering = state == "driving"
+                is_steering = state in ("driving", "turning")
             else:
                 # It keeps steering while it brakes, so as to stop on its track.
                 state = "held" if hold else self._standing_state(now)
-                if follower.linear and follower.track.steps:
+                if follower.linear and follower.track.steps and not stay.ahead:
                     is_steering = self._drive(now, 0.0, math.inf) == "driving"
         if self._blocked is not None and state != "blocked":
             has_moved = math.dist(follower.position(), self._blocked[1]) > PAST_OBSTACLE
@@ -241,49 +242,22 @@ class Pilot:
             follower.halt()
         if state == "driving" or follower.linear:
             self._at_rest_from = now + (SETTLING if follower.steered else UNSTEERED_SETTLING)
-        elif now - self._at_rest_from > self._narrow_after:
-            self._narrow_claim(state)
-        visits, self._visits = self._visits, ()
-        if visits and follower.leeway:
-            self._give_up_spare_leeway()
+        elif now - self._at_rest_from > width.narrow_after and width.narrows_at_rest(state):
+            self._give_up_track()
         linear = follower.linear if state == "driving" else 0.0
-        return Command(linear, follower.angular, visits, state)
+        command = Command(linear, follower.angular, stay.visits, state, stay.unfaced)
+        stay.visits = stay.unfaced = ()
+        if command.visits and width.narrows_at_visit():
+            self._give_up_track()
+        return command
 
     @property
     def _must_stop(self) -> bool:
         return self._held or not (self._is_ticket_quoted or self._follower.is_alone)
 
     def _fit_follower(self) -> None:
-        follower = self._follower
-        follower.widest_leeway = max(WIDEST_LEEWAY, self.robot.pose_error or 0.0)
-        follower.fit(self.motion, self.robot.radius)
-
-    def _room_needed(self) -> float:
-        """Return the metres from its track within which the robot truly stays."""
-        follower = self._follower
-        room = follower.tolerance + follower.leeway + (self.robot.pose_error or 0.0)
-        return min(room, MOST_TOLERANCE)
-
-    def _narrow_claim(self, state: PilotState) -> None:
-        """Give up a wide claim, which may keep this robot or another from a charger or a post."""
-        follower = self._follower
-        is_shifted = math.hypot(follower.sidestep.x, follower.sidestep.y) > follower.tolerance / 2
-        is_needed = state in ("dwelling", "blocked") or (state == "arrived" and is_shifted)
-        if follower.leeway and not is_needed and not follower.is_alone:
-            follower.leeway = 0.0
-            self._narrow_after *= 2
-            self._give_up_track()
-
-    def _give_up_spare_leeway(self) -> None:
-        """Robots with wide claims cannot pass in a corridor. At a visit the robot stands anyway."""
-        follower = self._follower
-        narrower = follower.narrower_leeway()
-        if (
-            follower.spare_for > (self._spare_widest if narrower else SPARE_FIRST)
-            and not follower.is_alone
-        ):
-            follower.leeway, self._spare_widest = narrower, min(2 * self._spare_widest, SPARE_FIRST)
-            self._give_up_track()
+        self._width.reset(self.robot.pose_error)
+        self._follower.fit(self.motion, self.robot.radius)
 
     def _keep_in_touch(self, now: float) -> None:
         follower, itinerary = self._follower, self._itinerary
@@ -302,8 +276,15 @@ class Pilot:
                 self._finished = False
 
     def _drive(self, now: float, pace: float, free_ahead: float) -> PilotState:
-        follower, first_stop = self._follower, self._next_stop
-        while now >= self._dwell_until - 1e-9:
+        follower, stay, first_stop = self._follower, self._stay, self._next_stop
+        while now >= stay.until - 1e-9:
+            if stay.ahead:
+                has_heading = stay.ahead[0].yaw is not None
+                if stay.turn(now):
+                    return "turning"
+                if has_heading:
+                    break  # It must not turn away before its action has been called.
+                continue
             if not follower.track.steps:
                 itinerary = self._itinerary
                 if (
@@ -356,7 +337,11 @@ class Pilot:
         if itinerary.revisit is None:
             return "arrived"
         if now >= self._revisit_at - 1e-9 and self._follower.is_at(*itinerary.route[0].position):
-            self._visits += tuple(stop for stop in itinerary.route if stop.point is not None)
+            points = tuple(stop for stop in itinerary.route if stop.point is not None)
+            if all(point.yaw is None for point in points):
+                self._stay.visits += points
+            elif not self._stay.ahead:
+                self._stay.begin(points)
             self._revisit_at = now + itinerary.revisit
         elif now >= self._revisit_at + OFF_STATION:
             self._revisit_at = now
@@ -369,10 +354,8 @@ class Pilot:
         self._next_stop = step.stop + 1
         waypoint = self._itinerary.waypoint(step.stop)
         if waypoint.point is not None:
-            self._visits += (waypoint,)
             self._revisit_at = now + (self._itinerary.revisit or 0.0)
-            self._narrow_after = NARROW_AFTER
-        self._dwell_until = max(self._dwell_until, now + waypoint.dwell)
+        self._stay.begin((waypoint,))
 
     def _wait_at_obstacle(self, now: float) -> None:
         if self._blocked is None:
@@ -386,7 +369,7 @@ class Pilot:
         self._track_name = f"{self._session:x}.{self._tracks}"
         self._follower.drop_track()
         self._follower.spare_for = 0.0
-        self._ticket, self._blocked, self._reserved = None, None, self._room_needed()
+        self._ticket, self._blocked, self._reserved = None, None, self._width.needed()
         self._is_ticket_quoted = self._follower.is_alone = self._finished = False
         self.urgent = True
 
