@@ -20,6 +20,11 @@ def robot_topic(robot: str, topic: str) -> str:
     return within(safe_name(robot), topic)
 
 
+def simulated_action(action: str) -> str:
+    """Return a name in the robot's namespace, whatever a scenario calls the action."""
+    return "/".join(map(safe_name, action.strip("/").split("/")))
+
+
 def fleet_namespace(agent_namespace: str, robot: str) -> str:
     """Return the namespace of an agent's planner.
 

@@ -20,7 +20,12 @@ class Arrivals:
         self._is_stationed = False
 
     def assign(self, mission: Mission | None) -> None:
-        """A robot that is stationed in one place is meant to visit it again and again."""
+        """A robot that is stationed in one place is meant to visit it again and again.
+
+        A new sweep may begin on the point where the last one ended, and that is a new visit.
+        """
+        if mission and not mission.loop and any(at.point for at in mission.waypoints):
+            self.standing_on = {}
         self._is_stationed = mission is not None and all(
             math.dist(at.position, mission.waypoints[0].position) <= 2 * LEFT
             for at in mission.waypoints

@@ -24,6 +24,7 @@ from sweep_coverage.ros.conversions import planar_pose, time_message
 from sweep_coverage.ros.display.simulated_things import show_simulated_things
 from sweep_coverage.ros.launching.gazebo import BRIDGE_NAMESPACE
 from sweep_coverage.ros.nodes.node import REPEAT_WARNINGS_AFTER, FleetNode
+from sweep_coverage.ros.nodes.simulated_actions import SimulatedActions
 from sweep_coverage.ros.nodes.simulator_node import STEPS_BETWEEN_BATTERY_READINGS, Hardware
 from sweep_coverage.ros.nodes.spinning import run_node
 from sweep_coverage.ros.settings import SimulatorSettings
@@ -53,6 +54,7 @@ class GazeboRelay(FleetNode):
             name, cmd_vel = robot.name, topics.robot_topic(robot.name, "cmd_vel")
             odom = topics.within(BRIDGE_NAMESPACE, topics.robot_topic(name, "odom"))
             self._hardware[name] = Hardware(self, robot, scenario.simulation)
+            SimulatedActions(self, name, scenario, self._world)
             self._wheels[name] = self.create_publisher(
                 Twist, topics.within(BRIDGE_NAMESPACE, cmd_vel), qos.NEWEST
             )

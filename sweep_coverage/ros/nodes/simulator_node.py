@@ -29,6 +29,7 @@ from sweep_coverage.ros import qos, topics
 from sweep_coverage.ros.conversions import pose_message, time_message
 from sweep_coverage.ros.display.simulated_things import show_simulated_things
 from sweep_coverage.ros.nodes.node import FleetNode
+from sweep_coverage.ros.nodes.simulated_actions import SimulatedActions
 from sweep_coverage.ros.nodes.spinning import run_node
 from sweep_coverage.ros.settings import SimulatorSettings
 from sweep_coverage.simulation.laser import SCAN_PERIOD
@@ -120,6 +121,7 @@ class SimulatorNode(FleetNode):
         self._hardware = {}
         for robot in scenario.robots:
             self._hardware[robot.name] = Hardware(self, robot, scenario.simulation)
+            SimulatedActions(self, robot.name, scenario, self.world)
             cmd_vel = topics.robot_topic(robot.name, "cmd_vel")
             self.listen(Twist, cmd_vel, partial(self._hear_command, robot.name), qos.SENSOR)
             self.listen(String, wire.mission_topic(robot.name), self._hear_mission, qos.LATCHED)
