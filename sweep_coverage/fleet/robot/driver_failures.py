@@ -25,7 +25,7 @@ ON_TWO_WAYS = 7.0
 OUT_OF_ORDER = 10.0
 """The same for a driver that cannot be reached."""
 TRIAL_TURN, TRIAL_SECONDS = 0.9, 3.0
-FIRST_RETURN, LAST_RETURN = 40.0, 320.0
+FIRST_RETURN, LAST_RETURN = 20.0, 320.0
 """Seconds after which a stalled robot asks for work although no trial has shown that it can."""
 
 
