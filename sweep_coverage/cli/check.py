@@ -23,6 +23,7 @@ def run(args: argparse.Namespace) -> int:
     from sweep_coverage.formats.plan_file import load_plan
     from sweep_coverage.formats.scenario.loader import load_scenario
     from sweep_coverage.planning.checker import check_plan
+    from sweep_coverage.planning.checker.mission_rules import inspection_warning
     from sweep_coverage.planning.checker.posts import tolerance_warning
     from sweep_coverage.site.place_checks import check_places
     from sweep_coverage.site.site import site_of
@@ -41,7 +42,8 @@ def run(args: argparse.Namespace) -> int:
             raise InvalidPlanError(f"{args.plan}: {error}") from error
         print(f"{args.plan} is valid")
         print_plan(plan)
-        if warning := tolerance_warning(scenario, plan):
+        warnings = tolerance_warning(scenario, plan), inspection_warning(scenario, plan)
+        for warning in filter(None, warnings):
             print(f"warning: {warning}", file=sys.stderr)
     return 0
 

@@ -14,7 +14,6 @@ from sweep_coverage.formats.scenario.places import Places, file_at, warn_of_degr
 from sweep_coverage.formats.scenario.rules import (
     check_rules,
     uses_robot_key,
-    warn_of_headings,
     warn_of_missing_limits,
     warn_of_unused_keys,
 )
@@ -95,8 +94,6 @@ def load_scenario(path: str | Path, *, datum: Datum | None = None) -> Scenario:
     places.warn_of_unused()
     warn_of_unused_keys(document, scenario)
     warn_of_missing_limits(document, scenario)
-    if description.visits:
-        warn_of_headings(points, path)
     return scenario
 
 

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterator, Sequence
-from pathlib import Path
+from collections.abc import Iterator
 
 from sweep_coverage.formats.document import Document, Keys
 from sweep_coverage.formats.names import shown, suggestion
 from sweep_coverage.formats.scenario.hours import check_hours
-from sweep_coverage.model.point import Point
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.model.task import TASKS, Task
 
@@ -50,17 +48,6 @@ def warn_of_missing_limits(document: Document, scenario: Scenario) -> None:
             document.where(["points"]),
             f"{len(lacking):,} points have" if lacking[1:] else f"{shown(lacking[0].name)} has",
             scenario.limit_of(lacking[0]),
-        )
-
-
-def warn_of_headings(points: Sequence[Point], source: str | Path) -> None:
-    """Say that robots will not turn to the headings of points that they visit."""
-    if names := [point.name for point in points if point.yaw is not None]:
-        _log.warning(
-            "%s: %s a yaw. Plans and exports keep it, but robots driven by sweep_coverage do not "
-            "turn to it: each makes its visit facing the way it arrived.",
-            source,
-            f"{len(names):,} points have" if names[1:] else f"the point {shown(names[0])} has",
         )
 
 

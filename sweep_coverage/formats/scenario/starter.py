@@ -17,7 +17,6 @@ from sweep_coverage.formats.names import distinct_names
 from sweep_coverage.formats.points.source import Features
 from sweep_coverage.formats.scenario import paths_and_zones, starter_places
 from sweep_coverage.formats.scenario.loader import SCENARIO_VERSION
-from sweep_coverage.formats.scenario.rules import warn_of_headings
 from sweep_coverage.formats.scenario.writer import yaml_entry, yaml_value
 from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.geometry import Floats, Position
@@ -133,7 +132,6 @@ def _take_points(draft: _Draft, features: Features, target: Path) -> None:
             Point(label, *at, yaw=yaw)
             for label, at, yaw in zip(names, positions, features.yaws, strict=True)
         ]
-        warn_of_headings(draft.points, source.path)
         draft.points_text = (
             f"# {len(positions):,} points. Add `dwell: 5` to stay at each for 5 s.\n"
         )

@@ -75,7 +75,9 @@ class _FewLegs:
         self.headings = leg_headings(travel, places)
         self.dwell = travel.dwell[places]
         self.turn_rate = motion.turn_rate or math.inf
-        turns = turn_between(self.headings.T[:, :, None], self.headings[None])
+        turns = turn_between(
+            self.headings.T[:, :, None], self.headings[None], travel.yaws[places, None]
+        )
         self.turns = turns / self.turn_rate
         """Seconds, by the place before, the place of the turn and the place after."""
 

@@ -20,9 +20,17 @@ def leg_headings(travel: Travel, places: Integers) -> Floats:
     return np.where(travel.lengths_between(places[:, None], places) > SAME_PLACE, headings, np.nan)
 
 
-def turn_between(back: Floats, onward: Floats) -> Floats:
-    """Return the radians turned at a place, from the headings to the places before and after."""
-    return np.asarray(np.nan_to_num(np.abs((onward - back) % math.tau - math.pi)))
+def turn_between(back: Floats, onward: Floats, yaw: Floats | float = math.nan) -> Floats:
+    """Return the radians turned at a place, from the headings to the places before and after.
+
+    Where ``yaw`` is not NaN, the robot faces that way in between.
+    """
+    direct = np.nan_to_num(np.abs((onward - back) % math.tau - math.pi))
+    if np.isnan(yaw).all():
+        return np.asarray(direct)
+    facing = np.asarray(yaw)
+    by_yaw = turn_between(back, facing) + turn_between(facing + math.pi, onward)
+    return np.where(np.isnan(yaw), direct, by_yaw)
 
 
 def passing_costs(graph: TimeGraph, tree: Tree) -> Floats:
@@ -41,7 +49,8 @@ def passing_costs(graph: TimeGraph, tree: Tree) -> Floats:
     nearest = np.argsort(spare, axis=1)[:, : paired + 1]
     halves = np.take_along_axis(spare, nearest, axis=1) / 2
     headings = np.take_along_axis(leg_headings(graph.travel, graph.places), nearest, axis=1)
-    turns = turn_between(headings[:, :paired, None], headings[:, None, :paired])
+    yaws = graph.travel.yaws[graph.places, None, None]
+    turns = turn_between(headings[:, :paired, None], headings[:, None, :paired], yaws)
     pairs = halves[:, :paired, None] + halves[:, None, :paired] + turns / graph.motion.turn_rate
     with_any_other = halves[:, 0] + halves[:, paired]
     return np.asarray(np.minimum(pairs.min(axis=(1, 2)), with_any_other))

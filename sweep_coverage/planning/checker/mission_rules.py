@@ -13,6 +13,7 @@ import shapely
 from sweep_coverage.model.errors import InvalidPlanError
 from sweep_coverage.model.geometry import Floats, Integers, Position
 from sweep_coverage.model.plan import Mission, Plan, Waypoint
+from sweep_coverage.model.point import Point
 from sweep_coverage.model.scenario import Robot, Scenario
 from sweep_coverage.site.site import Site, site_of
 from sweep_coverage.site.way_out import LONGEST_WAY_OUT
@@ -141,7 +142,32 @@ def _route(mission: Mission, robot: Robot, scenario: Scenario, index_of: dict[st
                 f"visits {point.name!r} at {_text(waypoint.position)}, "
                 f"but it is at {_text(point.position)}"
             )
+        _check_inspection(route, waypoint, point)
+    if np.isinf(yaws).any():
+        raise route.error("has a yaw that is not finite")
     return route
+
+
+def _check_inspection(route: Route, visit: Waypoint, point: Point) -> None:
+    """A visit may lack its point's yaw or action, as in plans from before it could have them."""
+    if visit.yaw is not None and point.yaw is not None:
+        is_turned = abs(np.exp(1j * visit.yaw) - np.exp(1j * point.yaw)) > PLACE_SLACK
+        if is_turned:
+            raise route.error(f"faces {visit.yaw:g} at {point.name!r}, whose yaw is {point.yaw:g}")
+    if visit.action and point.action and visit.action != point.action:
+        raise route.error(
+            f"does {visit.action!r} at {point.name!r}, whose action is {point.action!r}"
+        )
+
+
+def inspection_warning(scenario: Scenario, plan: Plan) -> str | None:
+    """Say so if a valid plan visits a point without the yaw or action that the scenario asks."""
+    points = {point.name: point for point in scenario.points}
+    for visit in (at for mission in plan.missions for at in mission.waypoints if at.point):
+        for key in ("yaw", "action"):
+            if getattr(visit, key) is None and getattr(points[visit.point or ""], key) is not None:
+                return f"the plan visits {visit.point!r} without its {key}; plan again to mend that"
+    return None
 
 
 def _check_limits(route: Route) -> None:

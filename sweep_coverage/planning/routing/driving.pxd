@@ -18,6 +18,7 @@ cdef struct Costs:  # a RouteVehicle, which must outlive it
     const double* times
     const double* headings
     const double* dwell
+    const double* yaws  # NaN at a place with none, and NULL where no place has one
     const int* position_ids
     Py_ssize_t places
     double speed
@@ -52,6 +53,7 @@ cdef inline int read_costs(Costs* costs, object vehicle) except -1:
     costs.headings = <double*>address(locations.headings if motion.turn_rate else None)
     read_index(&costs.index, locations.sparse)
     costs.dwell = <double*>address(locations.dwell)
+    costs.yaws = <double*>address(locations.yaws)
     costs.position_ids = <int*>address(locations.position_ids)
     costs.places = locations.place_count
     costs.speed = motion.speed
@@ -137,17 +139,44 @@ cdef inline double heading(const Costs* costs, int origin, int goal) noexcept no
     )
 
 
+cdef inline double angle_between(double one, double other) noexcept nogil:
+    # Both are between -pi and pi.
+    return M_PI - fabs(M_PI - fabs(one - other))
+
+
+cdef inline bint has_yaw(const Costs* costs, int at) noexcept nogil:
+    return costs.yaws != NULL and at >= 0 and not isnan(costs.yaws[at])
+
+
 cdef inline double turn_seconds(const Costs* costs, int origin, int at, int goal) noexcept nogil:
     # Neither origin nor goal may coincide with the place between them.
-    if costs.turn_pace == 0 or origin == NOWHERE or (at | goal) < 0:
+    if costs.turn_pace == 0:
+        return 0.0
+    if has_yaw(costs, at):
+        return turn_by_yaw(costs, origin, at, goal)
+    if origin == NOWHERE or (at | goal) < 0:
         return 0.0
     cdef double between = fabs(heading(costs, at, origin) - heading(costs, at, goal))
     return fabs(M_PI - between) * costs.turn_pace
 
 
+cdef inline double turn_by_yaw(const Costs* costs, int origin, int at, int goal) noexcept nogil:
+    cdef double angle = 0.0
+    if origin != NOWHERE:
+        angle += M_PI - angle_between(heading(costs, at, origin), costs.yaws[at])
+    if goal >= 0:
+        angle += angle_between(costs.yaws[at], heading(costs, at, goal))
+    return angle * costs.turn_pace
+
+
+cdef inline double turn_spared(const Costs* costs, int origin, int at, int goal) noexcept nogil:
+    # By beginning and ending a ring at a place. The robot still turns away from a yaw there.
+    return turn_seconds(costs, origin, at, NOWHERE if has_yaw(costs, at) else goal)
+
+
 cdef inline Effort route_effort(const Costs* costs, const int* order, int count) noexcept nogil:
     # A ring that is driven once begins at its sharpest corner, and is spared that turn.
-    cdef double turn, sharpest = 0.0
+    cdef double sharpest = 0.0
     cdef Effort effort = Effort(0.0, 0.0)
     cdef int index, goal, at = costs.start, origin = costs.before_start
     if count == 0:
@@ -163,13 +192,12 @@ cdef inline Effort route_effort(const Costs* costs, const int* order, int count)
         if index < count:
             effort.seconds += costs.dwell[goal]
         if not coincide(costs, at, goal):
-            turn = turn_seconds(costs, origin, at, goal)
-            sharpest = max(sharpest, turn)
-            effort.seconds += leg_seconds(costs, at, goal) + turn
+            if costs.ring and not costs.laps:
+                sharpest = max(sharpest, turn_spared(costs, origin, at, goal))
+            effort.seconds += leg_seconds(costs, at, goal) + turn_seconds(costs, origin, at, goal)
             effort.metres += leg_metres(costs, at, goal)
             origin, at = at, goal
-    if costs.ring and not costs.laps:
-        effort.seconds -= sharpest
+    effort.seconds -= sharpest
     return effort
 
 

@@ -36,7 +36,7 @@ def region_tours(context: SearchContext) -> dict[int, Order]:
         {},
     )
     travel = travel if travel.robots else travel.with_fleet(1)
-    fastest = min(range(len(travel.robots)), key=lambda robot: _slowness(travel, robot))
+    fastest = min(range(len(travel.robots)), key=lambda robot: slowness(travel, robot))
     for region, points in travel.points_by_region().items():
         ring = loop_vehicle(context.locations, travel, [fastest], region)
         share = context.budget.part(TOUR_SHARE * len(points) / travel.point_count)
@@ -56,7 +56,7 @@ def staffed_regions(
 ) -> list[Region]:
     """Keep robots where they start, and send each other one to where the work is heaviest."""
     robots, starts_in = travel.robots, travel.robot_regions
-    by_speed = sorted(range(len(robots)), key=lambda robot: _slowness(travel, robot))
+    by_speed = sorted(range(len(robots)), key=lambda robot: slowness(travel, robot))
     teams = {region: [at for at in by_speed if starts_in[at] == region] for region in tours}
     speeds = {region: sum(robots[at].speed for at in team) for region, team in teams.items()}
     work = {
@@ -75,10 +75,11 @@ def staffed_regions(
                 f"no robot is left for point {name!r}: the points lie in {len(tours)} parts of "
                 "the site with no way between them"
             )
-        team.sort(key=lambda robot: _slowness(travel, robot))
+        team.sort(key=lambda robot: slowness(travel, robot))
     return [Region(region, tour, teams[region]) for region, tour in tours.items()]
 
 
-def _slowness(travel: Travel, robot: int) -> tuple[float, float, float]:
+def slowness(travel: Travel, robot: int) -> tuple[float, float, float]:
+    """Return a key that sorts the fastest robots first."""
     body = travel.robots[robot]
     return -body.speed, -(body.acceleration or np.inf), -(body.turn_rate or np.inf)

@@ -32,6 +32,7 @@ class Locations:
         self.place_count = len(travel.positions)
         self.positions: Floats = np.ascontiguousarray(travel.positions)
         self.dwell: Floats = np.ascontiguousarray(travel.dwell)
+        self.yaws: Floats | None = None if np.isnan(travel.yaws).all() else travel.yaws
         self.regions: Order = travel.regions.astype(np.int32)
         self.sparse: SparseLegs | None = None
         """Where this is set, lengths, times and headings are its values, and not matrices."""
@@ -100,6 +101,11 @@ class RouteVehicle:
     @property
     def team_size(self) -> int:
         return len(self.robots)
+
+    @property
+    def minds_direction(self) -> bool:
+        """Whether turning to the points' yaws makes a route quicker one way than the other."""
+        return self.motion.turn_rate is not None and self.locations.yaws is not None
 
     @property
     def is_ring(self) -> bool:

@@ -16,6 +16,7 @@ from cython.cimports.sweep_coverage.planning.routing.driving import (
     route_effort,
     route_value,
     turn_seconds,
+    turn_spared,
 )
 from cython.cimports.sweep_coverage.planning.routing.leg_index import address
 
@@ -33,7 +34,7 @@ def measure(vehicle: Any, order: cython.int[::1]) -> tuple[float, float]:
 
 
 def sharpest_corner(vehicle: Any, ring: cython.int[::1]) -> int:
-    """Return the index in a ring at which the robot turns most."""
+    """Return the index in a ring at which to begin, so as to be spared the most turning."""
     costs = cython.declare(Costs)
     read_costs(cython.address(costs), vehicle)
     position_ids = vehicle.locations.position_ids[ring]
@@ -42,7 +43,7 @@ def sharpest_corner(vehicle: Any, ring: cython.int[::1]) -> int:
     turns = []
     for index in range(len(places) if costs.turn_pace > 0 else 0):
         before, after = places[(index or len(places)) - 1], places[(index + 1) % len(places)]
-        turns.append(turn_seconds(cython.address(costs), before, places[index], after))
+        turns.append(turn_spared(cython.address(costs), before, places[index], after))
     return int(corners[np.argmax(turns)]) if turns else 0
 
 

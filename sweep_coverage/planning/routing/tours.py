@@ -38,7 +38,10 @@ def shorten(worker: Worker, vehicle: RouteVehicle, order: Order, budget: Budget)
         return order
     worker.tour.load(vehicle, order)
     kicked = _kicked(worker.tour, budget)
-    return best_of(RouteSet([vehicle], [order]), RouteSet([vehicle], [kicked])).orders[0]
+    options = [order, kicked]
+    if vehicle.minds_direction:
+        options += [order[::-1].copy(), kicked[::-1].copy()]
+    return best_of(*(RouteSet([vehicle], [option]) for option in options)).orders[0]
 
 
 def shorten_in_stretches(

@@ -86,6 +86,20 @@ class Travel:
         return np.asarray(np.unique(cells[:, 0] + 1j * cells[:, 1], return_inverse=True)[1])
 
     @cached_property
+    def yaws(self) -> Floats:
+        """The heading to turn to at each place, from -pi to pi, or NaN.
+
+        Searches and bounds take coinciding places as one stop, so those have a yaw here only if
+        they all agree on it. Turns reckoned from these are never more than the true ones.
+        """
+        yaws = np.full(len(self.positions), np.nan)
+        yaws[: self.point_count] = [point.yaw for point in self.scenario.points]
+        if not np.isnan(yaws).all():
+            ids, firsts = self.position_ids, np.unique(self.position_ids, return_index=True)[1]
+            yaws[np.isin(ids, ids[yaws != yaws[firsts[ids]]])] = np.nan
+        return (yaws + np.pi) % (2 * np.pi) - np.pi
+
+    @cached_property
     def legs(self) -> Legs:
         """The site's shortest paths between all places."""
         return self.site.legs(self.positions, replanning=self._replanning)

@@ -65,7 +65,7 @@ def unless_beaten(kept: RouteSet, other: RouteSet, margin: float) -> RouteSet:
 
 
 def facing_as_before(routes: RouteSet, earlier: Sequence[Order]) -> RouteSet:
-    """Reverse each ring that mostly runs against the earlier routes."""
+    """Reverse each ring that mostly runs against the earlier routes, if that costs nothing."""
     following = np.full(routes.vehicles[0].locations.point_count, -1)
     for order in earlier:
         following[order] = np.roll(order, -1)
@@ -74,7 +74,9 @@ def facing_as_before(routes: RouteSet, earlier: Sequence[Order]) -> RouteSet:
         return int((following[order] == np.roll(order, -1)).sum())
 
     orders = [
-        order[::-1].copy() if vehicle.is_ring and kept(order[::-1]) > kept(order) else order
+        order[::-1].copy()
+        if vehicle.is_ring and not vehicle.minds_direction and kept(order[::-1]) > kept(order)
+        else order
         for vehicle, order in zip(routes.vehicles, routes.orders, strict=True)
     ]
     return RouteSet(routes.vehicles, orders)

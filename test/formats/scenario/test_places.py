@@ -128,8 +128,7 @@ def test_refusals(tmp_path, message):
     assert message in refusal(scenario_of, tmp_path, REFUSED[message])
 
 
-def test_a_points_yaw_is_kept_with_word_that_robots_do_not_turn_to_it(tmp_path, caplog):
+def test_a_points_yaw_is_kept_with_no_warning(tmp_path, caplog):
     text = "task: patrol\nrobots: 1\npoints: [{name: gauge, x: 1, y: 2, yaw: 1.5}, [3, 4]]"
     assert [point.yaw for point in scenario_of(tmp_path, text).points] == [1.5, None]
-    assert "the point 'gauge' has a yaw" in caplog.text
-    assert "do not turn to it" in caplog.text
+    assert not caplog.text
