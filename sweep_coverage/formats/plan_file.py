@@ -20,6 +20,7 @@ from sweep_coverage.model.plan import Mission, Plan, Waypoint
 from sweep_coverage.model.point import Point
 
 PLAN_VERSION = 1
+_SUSTAINED_KEYS = ("value", "bound", "bound_scope", "figures", "missions")
 
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, default=lambda x: x.item()).encode
 
@@ -33,7 +34,8 @@ def load_plan(path: str | Path) -> Plan:
 
 def save_plan(plan: Plan, path: str | Path) -> None:
     """Write a plan file, with a line for each point and waypoint, unless it could not be read."""
-    waypoints = sum(len(mission.waypoints) for mission in plan.missions)
+    missions = (*plan.missions, *(plan.sustained.missions if plan.sustained else ()))
+    waypoints = sum(len(mission.waypoints) for mission in missions)
     if waypoints <= limits.MAX_PLAN_WAYPOINTS:
         data = (_lay_out(_with_routes_laid_out(plan)) + "\n").encode()
         if len(data) <= limits.MAX_PLAN_BYTES:
@@ -64,7 +66,13 @@ def plan_to_json(plan: Plan) -> dict[str, Any]:
         **{key: value for key, value in optional.items() if value},
         "points": [point_to_json(point) for point in plan.points],
         "missions": [mission_to_json(mission) for mission in plan.missions],
+        **({"sustained": _own_keys(plan_to_json(plan.sustained))} if plan.sustained else {}),
     }
+
+
+def _own_keys(sustained: dict[str, Any]) -> dict[str, Any]:
+    """Leave out what a sustained plan shares with the plan that holds it."""
+    return {key: item for key, item in sustained.items() if key in _SUSTAINED_KEYS}
 
 
 def plan_from_json(data: Any, source: str | Path = "plan") -> Plan:
@@ -72,7 +80,7 @@ def plan_from_json(data: Any, source: str | Path = "plan") -> Plan:
     document = Document(source, data)
     check_version(document, "plan", PLAN_VERSION)
     validate(document, "plan")
-    return Plan(
+    plan = Plan(
         task=data["task"],
         algorithm=data["algorithm"],
         value=float(data["value"]),
@@ -90,16 +98,25 @@ def plan_from_json(data: Any, source: str | Path = "plan") -> Plan:
             )
             for point in data["points"]
         ),
-        missions=tuple(
-            _mission(document, ["missions", index], mission)
-            for index, mission in enumerate(data["missions"])
-        ),
+        missions=_missions(document, ["missions"], data["missions"]),
         figures=dict(data.get("figures", {})),
         warnings=tuple(data.get("warnings", ())),
         datum=Datum(**data["datum"]) if "datum" in data else None,
         bound_scope=data.get("bound_scope", ""),
         tolerance=float(data.get("tolerance", 0.0)),
     )
+    if (inner := data.get("sustained")) is None:
+        return plan
+    sustained = replace(
+        plan,
+        value=float(inner["value"]),
+        bound=float(inner["bound"]),
+        missions=_missions(document, ["sustained", "missions"], inner["missions"]),
+        figures=dict(inner.get("figures", {})),
+        warnings=(),
+        bound_scope=inner.get("bound_scope", ""),
+    )
+    return replace(plan, sustained=sustained)
 
 
 def point_to_json(point: Point) -> dict[str, Any]:
@@ -136,6 +153,16 @@ def mission_to_json(mission: Mission) -> dict[str, Any]:
         **{key: value for key, value in optional.items() if value},
         "waypoints": [_waypoint_to_json(waypoint) for waypoint in mission.waypoints],
     }
+
+
+def _missions(document: Document, keys: Keys, entries: list[Any]) -> tuple[Mission, ...]:
+    """The robots of a loop get one tuple of waypoints, as they do from the planner."""
+    routes: dict[tuple[Waypoint, ...], tuple[Waypoint, ...]] = {}
+    missions = (_mission(document, [*keys, index], entry) for index, entry in enumerate(entries))
+    return tuple(
+        replace(at, waypoints=routes.setdefault(at.waypoints, at.waypoints)) if at.loop else at
+        for at in missions
+    )
 
 
 def _mission(document: Document, keys: Keys, data: dict[str, Any]) -> Mission:
@@ -191,12 +218,14 @@ class _LaidOut(str):
 def _with_routes_laid_out(plan: Plan) -> dict[str, Any]:
     """The robots of a loop hold one tuple of waypoints, which need be written out only once."""
     bare = tuple(replace(mission, waypoints=()) for mission in plan.missions)
-    data, routes = plan_to_json(replace(plan, missions=bare)), {}
+    data, routes = plan_to_json(replace(plan, missions=bare, sustained=None)), {}
     for entry, mission in zip(data["missions"], plan.missions, strict=True):
         if (key := id(mission.waypoints)) not in routes:
             route = [_waypoint_to_json(waypoint) for waypoint in mission.waypoints]
             routes[key] = _LaidOut(_lay_out(route, " " * 6))
         entry["waypoints"] = routes[key]
+    if plan.sustained:
+        data["sustained"] = _own_keys(_with_routes_laid_out(plan.sustained))
     return data
 
 

@@ -147,14 +147,17 @@ def _mapping(convert_item: Converter) -> Converter:
 
 def _record(kind: Any) -> Converter:
     hints = get_type_hints(kind)
-    converters = {field.name: _converter(hints[field.name]) for field in dataclasses.fields(kind)}
+
+    @cache
+    def converters() -> dict[str, Converter]:
+        """Made on first use, since a plan may hold another."""
+        return {field.name: _converter(hints[field.name]) for field in dataclasses.fields(kind)}
 
     def convert(value: Any, where: str) -> Any:
         if not isinstance(value, kind):
             raise _refusal(where, f"a {kind.__name__}", value)
-        return kind(
-            **{key: each(getattr(value, key), f"{where}.{key}") for key, each in converters.items()}
-        )
+        parts = converters().items()
+        return kind(**{key: each(getattr(value, key), f"{where}.{key}") for key, each in parts})
 
     return convert
 

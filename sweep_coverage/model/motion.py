@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sweep_coverage.model.geometry import Position, wrap_angle
-from sweep_coverage.model.plan import Waypoint
+from sweep_coverage.model.mission import Waypoint
 
 SAME_PLACE = 1e-9
 """Waypoints closer than this many metres have no heading between them."""

@@ -6,55 +6,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from sweep_coverage.model.geometry import Datum, Position
+from sweep_coverage.model.geometry import Datum
+from sweep_coverage.model.mission import Mission, Waypoint
 from sweep_coverage.model.point import Point
+from sweep_coverage.model.revisits import longest_waits
 from sweep_coverage.model.task import SHARE_OF_LIMIT, TASKS, Objective, Task
+
+__all__ = ["CANDIDATE_POSTS", "Mission", "Plan", "Waypoint"]
 
 CANDIDATE_POSTS = "candidate posts"
 """The scope of a bound that posts elsewhere might beat."""
-
-
-@dataclass(frozen=True, slots=True)
-class Waypoint:
-    """A corner of a route or, where ``point`` is set, a visit that lasts ``dwell`` seconds."""
-
-    x: float
-    y: float
-    point: str | None = None
-    dwell: float = 0.0
-    yaw: float | None = None
-    """The heading to turn to before the dwell and the action."""
-    action: str | None = None
-
-    @property
-    def position(self) -> Position:
-        return (self.x, self.y)
-
-
-@dataclass(frozen=True, slots=True)
-class Mission:
-    """One robot's part of a plan.
-
-    ``speed``, ``turn_rate`` and ``acceleration`` are those at which the route is timed. Robots on
-    one loop share them. Where one is None, the robot's own limit applies.
-    """
-
-    robot: str
-    speed: float
-    waypoints: tuple[Waypoint, ...]
-    loop: bool = False
-    phase: float = 0.0
-    """Seconds into the lap at time zero. A lap begins on reaching the first waypoint."""
-    approach: tuple[Waypoint, ...] = ()
-    """From the robot's start to where it stands at time zero, both included."""
-    depart: float = 0.0
-    """Seconds to wait before setting off."""
-    awake: tuple[tuple[float, float], ...] = ()
-    """The (from, to) seconds of each shift of a schedule."""
-    covers: tuple[str, ...] = ()
-    """The points within sensing range and sight of the robot's post."""
-    turn_rate: float | None = None
-    acceleration: float | None = None
 
 
 @dataclass(frozen=True)
@@ -75,6 +36,8 @@ class Plan:
     """What the bound is limited to, such as ``CANDIDATE_POSTS``. Empty where it has no limit."""
     tolerance: float = 0.0
     """Metres that each robot may stand off its post with the planned cover kept."""
+    sustained: Plan | None = None
+    """Where batteries need charging, the patrol of the robots that are on duty at any time."""
 
     @property
     def gap(self) -> float:
@@ -102,8 +65,6 @@ class Plan:
     @cached_property
     def promised_waits(self) -> Mapping[str, float]:
         """The most seconds between arrivals at each point of a patrol, by its name."""
-        from sweep_coverage.model.revisits import longest_waits  # It imports this module.
-
         waits = longest_waits(self.missions)
         stated = self.figures.get("longest_wait") if self.has_own_limits else self.value
         longest = max(waits.values(), default=0.0)

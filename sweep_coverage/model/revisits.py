@@ -7,8 +7,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
+from sweep_coverage.model.mission import Mission
 from sweep_coverage.model.motion import Motion, timetable
-from sweep_coverage.model.plan import Mission
 
 
 def longest_waits(missions: Iterable[Mission]) -> dict[str, float]:

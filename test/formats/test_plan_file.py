@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from support.files import VERSION_1, refusal, write
 
+from sweep_coverage import InvalidPlanError, Robot, Scenario, check_plan, plan
 from sweep_coverage.formats import limits
 from sweep_coverage.formats.plan_file import (
     load_plan,
@@ -69,3 +70,15 @@ def test_a_plan_too_large_to_read_back_is_not_written(limit, tmp_path, monkeypat
     with pytest.raises(InputError, match="holds at most"):
         save_plan(plan, tmp_path / "plan.json")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_sustained_plan_is_kept_and_checked(tmp_path):
+    points = (Point("a", 0, 0), Point("b", 4, 0), Point("c", 4, 3))
+    scenario = Scenario("patrol", points, (Robot("r1"), Robot("r2")))
+    on_duty = plan(replace(scenario, robots=scenario.robots[:1]), iterations=1)
+    whole = replace(plan(scenario, iterations=1), sustained=on_duty)
+    save_plan(whole, tmp_path / "plan.json")
+    assert load_plan(tmp_path / "plan.json") == whole
+    assert check_plan(scenario, whole) == whole.value
+    with pytest.raises(InvalidPlanError, match="sustained: value is 11"):
+        check_plan(scenario, replace(whole, sustained=replace(on_duty, value=11.0)))

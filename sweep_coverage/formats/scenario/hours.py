@@ -11,6 +11,7 @@ from sweep_coverage.formats.document import Document
 from sweep_coverage.formats.names import shown, suggestion
 from sweep_coverage.model.hours import DAYS, Window
 from sweep_coverage.model.scenario import Scenario
+from sweep_coverage.model.task import TASKS
 
 _TIME = re.compile(r"([01]?[0-9]|2[0-3]):[0-5][0-9]")
 
@@ -27,6 +28,9 @@ def hours_content(hours: Sequence[Window]) -> list[dict[str, Any]]:
 
 def check_hours(document: Document, scenario: Scenario) -> None:
     """Raise ``InputError`` for a time that no clock shows, or a zone that is not known."""
+    if scenario.hours and TASKS[scenario.task].works_shifts:
+        problem = f"the task {scenario.task!r} takes none, since its shifts have their own clock"
+        raise document.error(["hours"], problem)
     for index, window in enumerate(scenario.hours):
         for key, time in (("from", window.start), ("to", window.end)):
             if not (_TIME.fullmatch(time) or (key, time) == ("to", "24:00")):

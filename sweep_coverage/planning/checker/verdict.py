@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 from sweep_coverage.model.errors import InvalidPlanError
 from sweep_coverage.model.plan import Plan
@@ -34,7 +35,22 @@ def check_plan(scenario: Scenario, plan: Plan) -> float:
     beaten = value > plan.bound if objective.maximise else value < plan.bound
     if not math.isfinite(plan.bound) or (beaten and not agrees(plan.bound, value)):
         raise InvalidPlanError(f"bound is {plan.bound:.9g}, but the plan achieves {value:.9g}")
+    if plan.sustained is not None:
+        _check_sustained(scenario, plan, plan.sustained)
     return value
+
+
+def _check_sustained(scenario: Scenario, plan: Plan, sustained: Plan) -> None:
+    """A sized fleet's sustained plan may miss the limits, where there are too few chargers."""
+    if plan.task != "patrol" or sustained.sustained is not None:
+        raise InvalidPlanError("only a patrol's own plan may have a sustained plan")
+    if not scenario.robots:
+        fleet = (replace(scenario.default_robot, name=at.robot) for at in plan.missions)
+        scenario = replace(scenario, robots=tuple(fleet))
+    try:
+        check_plan(scenario, sustained)
+    except InvalidPlanError as error:
+        raise InvalidPlanError(f"sustained: {error}") from None
 
 
 def agrees(stated: float, computed: float) -> bool:
