@@ -53,7 +53,7 @@ class Mobility:
             self.is_silent
             or self.is_out_of_service
             or not link.is_agreed
-            or (link.report is not None and link.report.alone)
+            or (link.report is not None and (link.report.alone or link.report.lane is not None))
             or (self._held_since is not None and now - self._held_since > BRIEF_HOLD)
         )
         if is_standing == self.is_standing:

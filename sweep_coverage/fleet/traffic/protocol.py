@@ -27,6 +27,7 @@ Coordinate: TypeAlias = Annotated[float, Within(-1e9, 1e9)]
 Amount: TypeAlias = Annotated[float, Within(0, 1e12)]
 Count: TypeAlias = Annotated[int, Within(0, 1e15)]
 Token: TypeAlias = Annotated[str, Within(1, 64)]
+Lane: TypeAlias = tuple[tuple[Coordinate, Coordinate], tuple[Coordinate, Coordinate]]
 
 
 class Step(NamedTuple):
@@ -60,6 +61,8 @@ class Grant:
     """Whether a robot with no radius is to carry on alone after the steps."""
     finished: bool = False
     """Whether the steps end where the mission does."""
+    has_lane: bool = False
+    """Whether the lane that the robot asks for is its own."""
 
 
 @dataclass(slots=True)
@@ -104,6 +107,8 @@ class TrafficReport:
     """Whether it is following its mission without grants."""
     obstacle: tuple[Coordinate, Coordinate] | None = None
     """Where it met something that made it give up its last track."""
+    lane: Lane | None = None
+    """From a dock to its staging place. The robot asks for all of that, and drives no steps."""
 
     @property
     def position(self) -> Position:
