@@ -12,6 +12,7 @@
   </topics>
   <topics subscribe="ALLOW">
     <topic>battery_state</topic>
+    <topic>dock_status</topic>
     <topic>mission</topic>
     <topic>odom</topic>
     <topic>pose</topic>
@@ -23,7 +24,15 @@
     <topic>/tf_static</topic>
   </topics>
   <actions call="ALLOW">
+    <action>dock</action>
+    <action>dock_robot</action>
     <action>navigate_to_pose</action>
+    <action>undock</action>
+    <action>undock_robot</action>
   </actions>
-  <!-- For a point_service, add <services request="ALLOW"> with its name. -->
+  <!-- Add each of the robot's actions, and its point_service. -->
+  <services request="ALLOW">
+    <service>dock</service>
+    <service>undock</service>
+  </services>
 </profile>

@@ -5,14 +5,16 @@ No message relies on the two clocks agreeing, and any may be lost, repeated or l
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from typing import Annotated, Literal, TypeAlias
 
 from sweep_coverage.fleet.traffic.protocol import Coordinate, Grant, Surroundings, TrafficReport
 from sweep_coverage.formats.records import Within
 from sweep_coverage.model.event import Event
+from sweep_coverage.model.geometry import Pose, Position
 from sweep_coverage.model.plan import Mission
-from sweep_coverage.model.scenario import Robot
+from sweep_coverage.model.scenario import Charger, Robot
 from sweep_coverage.model.task import Task
 
 Name: TypeAlias = Annotated[str, Within(1, 256)]
@@ -38,6 +40,10 @@ RobotState: TypeAlias = Literal[
     "held",
     "stalled",
     "bad_pose",
+    "docking",
+    "docked",
+    "undocking",
+    "dock_failed",
 ]
 StandOrder: TypeAlias = Literal["held", "removed", "in_wall", "misplaced"]
 """Why the planner wants one robot to stand still."""
@@ -49,6 +55,7 @@ SILENCE = 2.5
 FARTHEST = 1e8
 """Metres from the map's origin past which a position is taken for nonsense."""
 MOTION_LIMITS = ("speed", "turn_rate", "acceleration")
+BATTERY_LIMITS = ("empty_level", "reserve")
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,18 +66,31 @@ class Limits:
     turn_rate: Limit | None = None
     acceleration: Limit | None = None
     radius: Annotated[float, Within(0, 1e3)] | None = None
+    empty_level: Annotated[float, Within(0, 0.9)] | None = None
+    reserve: Annotated[float, Within(0, 0.9)] | None = None
+    staging: Annotated[float, Within(0, 10)] | None = None
+    """Metres short of a charger from which it docks by itself. None if it simply drives there."""
 
 
 NO_LIMITS = Limits()
 
 
 def within_limits(robot: Robot, limits: Limits) -> Robot:
-    """Return a robot slowed to its own limits."""
+    """Return a robot slowed to its own limits, with the more cautious of each battery level."""
     for name in MOTION_LIMITS:
         own, given = getattr(limits, name), getattr(robot, name)
         if own is not None and (given is None or own < given):
             robot = replace(robot, **{name: own})
+    for name in BATTERY_LIMITS:
+        own, given = getattr(limits, name), getattr(robot, name)
+        if own is not None and (given is None or own > given):
+            robot = replace(robot, **{name: own})
     return robot
+
+
+def staging_place(dock: Pose, metres: float) -> Position:
+    """Return where a robot's docking begins, and its undocking ends."""
+    return (dock.x - metres * math.cos(dock.yaw), dock.y - metres * math.sin(dock.yaw))
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,6 +108,8 @@ class Assignment:
     mission: Mission | None = None
     patience: Annotated[float, Within(0, 1e12)] = 5.0
     """Seconds to wait at an obstacle before asking for another way."""
+    dock: Charger | None = None
+    """What to dock at, once the mission has brought the robot to its staging place."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -139,6 +161,10 @@ class Answer:
     """The robot's events up to this number are stored."""
     grant: Grant | None = None
     stand: StandOrder | None = None
+    at_charger: Charger | None = None
+    """Where a robot that docks was last known to be, if that is on a charger."""
+    must_vacate: bool = False
+    """Whether another robot is bound for that charger."""
 
 
 @dataclass(slots=True)

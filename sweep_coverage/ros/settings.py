@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from sweep_coverage.formats.names import suggestion
 from sweep_coverage.model.errors import InputError
+from sweep_coverage.ros.dockers.docker_table import DOCKERS, NO_DOCKER
 from sweep_coverage.ros.drivers.driver_table import DRIVERS
 
 Settings = TypeVar("Settings")
@@ -103,6 +104,23 @@ class AgentSettings:
     )
     require_laser: bool = _setting(False, "Whether it stands still until its laser works.")
     battery_topic: str = _setting("battery_state", "BatteryState. Empty: none.")
+    empty_level: float = _setting(
+        0.0, "Gauge reading at which the motors cut out. 0: the scenario's.", (0.0, 0.9)
+    )
+    reserve: float = _setting(
+        0.0, "Share of the usable charge to reach a charger with. 0: the scenario's.", (0.0, 0.9)
+    )
+
+    dock: str = _setting(NO_DOCKER, "What docks the robot.", choices=(NO_DOCKER, *DOCKERS))
+    staging_distance: float = _setting(
+        0.7, "Metres short of a charger at which docking begins.", (0.0, 10.0)
+    )
+    dock_server: str = _setting("", "The action or service that docks. Empty: the usual one.")
+    undock_server: str = _setting("", "The one that undocks. Empty: the usual one.")
+    dock_type: str = _setting("", "Dock plugin of Nav2's server. Empty: its only one.")
+    dock_status_topic: str = _setting("dock_status", "The Create 3's DockStatus. Empty: none.")
+    dock_timeout: float = _setting(120.0, "Seconds for one try at either.", (1.0, 3600.0))
+    dock_tries: int = _setting(3, "Tries before a failure is an incident.", (1, 100))
 
     nav2_action: str = _setting("navigate_to_pose", "NavigateToPose action of the nav2 driver.")
     speed_limit_topic: str = _setting("speed_limit", "Nav2's speed limit. Empty: none is sent.")

@@ -65,7 +65,7 @@ def test_each_node_gets_what_it_opens_and_nothing_of_another_robots(probe, tmp_p
         ]
     for name in ("/r1/mission", "/fleet_control"):
         assert not permits(first["publish"], name)
-    assert not first["request"]
+    assert first["request"] == {"/r1/dock", "/r1/undock"}
     assert not permits(planner["publish"], "/r1/cmd_vel")
     for verb in ("publish", "subscribe"):
         names = opened(fleet.planner)[verb]

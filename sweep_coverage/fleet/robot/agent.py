@@ -22,8 +22,10 @@ from sweep_coverage.fleet.robot import states
 from sweep_coverage.fleet.robot.agent_io import ActionCall, AgentOutput, ClearedRoute, Senses
 from sweep_coverage.fleet.robot.arrivals import Arrivals
 from sweep_coverage.fleet.robot.battery_gauge import BatteryGauge
+from sweep_coverage.fleet.robot.docking import Docking, DockRules
 from sweep_coverage.fleet.robot.driver_failures import DriverFailures
 from sweep_coverage.fleet.robot.duty import Duty
+from sweep_coverage.fleet.robot.handover import Handover
 from sweep_coverage.fleet.robot.headway import Headway
 from sweep_coverage.fleet.robot.laser_health import LaserHealth
 from sweep_coverage.fleet.robot.orders import Orders
@@ -55,7 +57,8 @@ class Agent:
     ``tolerance`` is the metres that the robot may stray from its track, and ``period`` the seconds
     between steps. ``steered`` is False where another driver follows ``cleared_route``. ``session``
     must differ at each start, and is random unless given. ``laser`` names where its scans come
-    from, if it is meant to have any. ``pose_error`` takes the place of the scenario's.
+    from, if it is meant to have any. ``pose_error`` takes the place of the scenario's. The robot
+    docks by itself if ``limits`` has a staging distance.
     """
 
     def __init__(
@@ -66,6 +69,7 @@ class Agent:
         allowed_area: Polygon | None = None,
         outbox: Path | None = None,
         actions: ActionRules = NO_ACTIONS,
+        docking: DockRules | None = None,
         pose_timeout: float = 1.0,
         tolerance: float | None = None,
         yaw_tolerance: float = YAW_TOLERANCE,
@@ -92,6 +96,10 @@ class Agent:
         self._orders = Orders(name, self._link, limits, allowed_area)
         self._reporter = Reporter(name, self._link.boot, outbox)
         self._actions = PointActions(actions, self._reporter.report)
+        self._docking = None
+        if limits.staging is not None:
+            self._docking = Docking(limits.staging, docking or DockRules(), self._pilot, self._link)
+        self._handover = Handover()
         self._laser = LaserHealth(laser, required=requires_laser)
         self._pose_error = pose_error
         self._scan: tuple[Scan, Pose] | None = None
@@ -118,7 +126,13 @@ class Agent:
     @property
     def warning(self) -> str:
         """What is wrong with the robot, although it carries on."""
-        warnings = (self._laser.warning(self._clock.seconds), self._actions.warning)
+        docking = self._docking
+        is_asleep = docking is not None and docking.is_at_dock
+        warnings = (
+            "" if is_asleep else self._laser.warning(self._clock.seconds),
+            self._actions.warning,
+            docking.warning if docking else "",
+        )
         return "; ".join(filter(None, warnings))
 
     def cleared_route(self) -> ClearedRoute:
@@ -150,44 +164,52 @@ class Agent:
                 self._pilot.receive(time, answer.grant)
 
     def step(self, now: float, senses: Senses) -> AgentOutput:
-        before, pilot = self._clock.seconds, self._pilot
+        before, pilot, docking = self._clock.seconds, self._pilot, self._docking
         time = self._clock.at(now)
         pose = self._usable_pose(time, senses)
         link_is_up = self._link.is_up(time)
-        halt = self._cause_to_stand(link_is_up)
-        if (scan := senses.scan) is not None and self._laser.accepts(time, scan):
-            pilot.sensor.receive(scan)
-            seen_from = (scan.taken_from or pose) if pose else self._pose_before_jump()
-            self._scan = (scan, seen_from) if seen_from else None
-        if (fault := senses.fault or self._laser.fault(time)) and halt is None:
-            halt = ("blocked", f"blocked: {fault}")
-        trial_turn = 0.0
-        if self._headway.is_stalled:
-            may_turn = halt is None or halt[0] in ("no_mission", "waiting")
-            trial_turn = self._headway.try_again(time, pose if may_turn else None, pilot.motion)
-            halt = states.STALLED
-        elif not self._steered and pose is not None and self._is_driver_stuck(time, pose, senses):
-            halt = states.STALLED
+        order = self._orders.cause_to_stand(link_is_up)
+        fault = self._take_scan(time, pose, senses)
+        dock_command, is_at_dock, trial_turn = None, False, 0.0
+        if docking is not None:
+            dock_command = docking.step(
+                time, pose, senses, may_move=order is None, has_let_go=self._handover.has_let_go
+            )
+            docking.wake(time, has_senses=pose is not None and not fault)
+            is_at_dock = docking.is_at_dock
+        if docking is not None and is_at_dock:
+            pose, halt = docking.last_pose, order or docking.explain(time, "held")
+        else:
+            halt = order or self._own_cause_to_stand(fault)
+            if self._headway.is_stalled:
+                may_turn = halt is None or halt[0] in ("no_mission", "waiting")
+                trial_turn = self._headway.try_again(time, pose if may_turn else None, pilot.motion)
+                halt = states.STALLED
+            elif not self._steered and pose and self._is_driver_stuck(time, pose, senses):
+                halt = states.STALLED
         self._standing = halt is not None or pose is None
         obstacle = 0.0 if senses.driver_problem else senses.obstacle_distance
         command = pilot.step(time, pose, hold=halt is not None, obstacle=obstacle)
         if pose is not None:
             self._follow_up(time, time - before, pose, command)
-        action = self._act(time, senses, halt) if self._actions.waiting else None
+        action = self._act(time, senses, order) if self._actions.waiting else None
         if action is not None:
             # The pilot may have set off again in the very step of the visit.
-            halt, self._standing = self._cause_to_stand(link_is_up), True
+            halt, self._standing = halt or self._own_cause_to_stand(""), True
             command = pilot.step(time, pose, hold=True)
 
         if pose is None:
             state, reason = self._explain_no_pose(senses)
         else:
-            state, reason = halt or self._explain(command.state, senses)
+            state, reason = halt or self._explain(time, command.state, senses)
         messages: list[Status | Event] = self._reporter.due(time, link_is_up)
         if self._link.is_status_due(time, self._has_news or pilot.urgent):
             messages.append(self._status(time, state, reason, pose, senses.battery))
-        angular = trial_turn or command.angular
-        return AgentOutput(command.linear, angular, messages, state, reason, action)
+        linear, angular = command.linear, trial_turn or command.angular
+        has_let_go = self._handover.step(time, order, is_at_dock, bool(linear or angular))
+        return AgentOutput(
+            linear, angular, messages, state, reason, action, dock_command, has_let_go
+        )
 
     def close(self) -> None:
         self._actions.abandon("the agent stopped before the reply")
@@ -205,6 +227,14 @@ class Agent:
         is_refuted = self._link.stand in _REFUTALS
         is_believed = self._jumps.believes(time, pose, self._pilot.filter.noise, is_refuted)
         return pose if is_believed else None
+
+    def _take_scan(self, time: float, pose: Pose | None, senses: Senses) -> str:
+        """Return what is wrong with the laser, or with the rest of the robot's set-up."""
+        if (scan := senses.scan) is not None and self._laser.accepts(time, scan):
+            self._pilot.sensor.receive(scan)
+            seen_from = (scan.taken_from or pose) if pose else self._pose_before_jump()
+            self._scan = (scan, seen_from) if seen_from else None
+        return senses.fault or self._laser.fault(time)
 
     def _is_driver_stuck(self, time: float, pose: Pose, senses: Senses) -> bool:
         is_failing, has_given_up = bool(senses.driver_problem), self._pilot.obstacle is not None
@@ -232,11 +262,25 @@ class Agent:
         if command.state in ("driving", "turning") and self._steered:
             self._headway.watch(time, dt, pose, pilot.motion, pilot.pace, pilot.filter.noise)
         arrived = command.state == "arrived" and not self._actions.waiting
+        if self._docking is not None:
+            arrived = self._follow_up_docking(time, pose, self._docking, arrived)
         if arrived or self._duty.is_alert:
             self._do_duty(time, arrived=arrived)
 
-    def _act(self, time: float, senses: Senses, halt: Explained | None) -> ActionCall | None:
-        is_taken_over = halt is not None and halt[0] in states.OPERATOR_STATES
+    def _follow_up_docking(self, time: float, pose: Pose, docking: Docking, arrived: bool) -> bool:
+        """Return whether the mission is over, which one to a dock is only on the dock."""
+        if docking.incident:
+            self._reporter.report(
+                replace(self._event(time, "dock_failed"), detail=docking.incident)
+            )
+            docking.incident = ""
+        if arrived and self.assignment is not None and self.assignment.dock is not None:
+            docking.arrive(time, pose)
+            return False
+        return arrived or docking.has_arrived
+
+    def _act(self, time: float, senses: Senses, order: Explained | None) -> ActionCall | None:
+        is_taken_over = order is not None and order[0] in states.OPERATOR_STATES
         position = None if is_taken_over else self._pilot.position
         return self._actions.step(time, self._link.run_time(time), senses.action_reply, position)
 
@@ -252,6 +296,8 @@ class Agent:
         self._actions.assign(taken.mission)
         self._reporter.join(taken.run)
         self._duty.assign(taken)
+        if self._docking is not None:
+            self._docking.assign(taken)
         body = within_limits(taken.body, self._limits)
         if self._pose_error is not None:
             body = replace(body, pose_error=self._pose_error)
@@ -259,12 +305,13 @@ class Agent:
         self._pilot.patience = taken.patience
         self._pilot.assign(time, taken.mission, taken.revision, body)
 
-    def _cause_to_stand(self, link_is_up: bool) -> Explained | None:
-        if cause := self._orders.cause_to_stand(link_is_up):
-            return cause
+    def _own_cause_to_stand(self, fault: str) -> Explained | None:
         if self._actions.waiting:
             return "dwelling", f"waiting for its action at {self._actions.waiting[0][0].point}"
-        return states.STANDING_ERRANDS.get(self._duty.arrived_for)
+        is_off_dock = self.assignment is not None and self.assignment.dock is not None
+        if not is_off_dock and (errand := states.STANDING_ERRANDS.get(self._duty.arrived_for)):
+            return errand
+        return ("blocked", f"blocked: {fault}") if fault else None
 
     def _explain_no_pose(self, senses: Senses) -> Explained:
         if senses.pose is not None and senses.pose_age > self._pose_timeout:
@@ -275,10 +322,12 @@ class Agent:
             return "bad_pose", f"its pose jumped by {self._jumps.distance:.1f} m"
         return "no_pose", "no pose" if senses.pose is None else "no pose: it is not finite"
 
-    def _explain(self, pilot_state: str, senses: Senses) -> Explained:
+    def _explain(self, time: float, pilot_state: str, senses: Senses) -> Explained:
         assert self.assignment is not None
         if senses.driver_problem:
             return "blocked", f"blocked: {senses.driver_problem[:200]}"
+        if self._docking is not None and (state := self._docking.explain(time, pilot_state)):
+            return state
         waiting_for, refusal = self._pilot.waiting_for, self._orders.refusal
         return states.explain_pilot(pilot_state, waiting_for, self.assignment, refusal, self._duty)
 

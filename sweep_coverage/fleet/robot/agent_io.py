@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Literal
 
 from sweep_coverage.fleet.messages import RobotState, Status
 from sweep_coverage.fleet.robot.scan import Scan
@@ -30,6 +31,19 @@ class Senses:
     """What is wrong with the robot's own set-up, such as a lost transform. It stands meanwhile."""
     scan: Scan | None = None
     """The laser's latest scan, given once."""
+    dock_reply: ActionReply | None = None
+    """How the docking or undocking ended, given once. One that is cancelled ends too."""
+    is_docked: bool | None = None
+    """None where the robot cannot tell."""
+
+
+@dataclass(frozen=True, slots=True)
+class DockCommand:
+    """A request to whatever docks the robot."""
+
+    kind: Literal["dock", "undock", "cancel"]
+    dock: Pose
+    """Where the robot stands when it is docked."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,6 +66,10 @@ class AgentOutput:
     """The state in words, such as ``waiting for r2``."""
     action: ActionCall | None = None
     """What to call now. It is set for one step only."""
+    dock: DockCommand | None = None
+    """Set for one step only."""
+    has_let_go: bool = False
+    """Whether the robot has been stopped, and a person or a docker may now drive it."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -59,6 +59,9 @@ def cause_to_refuse(assignment: Assignment, limits: Limits, area: AllowedArea | 
         return (
             f"it allows for a radius of {body.radius:g} m, and the robot's is {limits.radius:g} m"
         )
+    dock = assignment.dock
+    if area and dock and not area.holds([(dock.x, dock.y)]):
+        return f"the charger {dock.name[:80]} is outside the allowed area"
     return _malformed(mission) or (_strays(mission, area) if area else None)
 
 

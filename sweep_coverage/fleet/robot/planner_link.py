@@ -6,6 +6,7 @@ import math
 
 from sweep_coverage.fleet.messages import SILENCE, STATUS_PERIOD, Answer, Control, Mode, StandOrder
 from sweep_coverage.fleet.timing import EARLY
+from sweep_coverage.model.scenario import Charger
 
 HURRIED_PERIOD = 0.2
 """Seconds between status messages when there is news, or the last few went unanswered."""
@@ -23,6 +24,8 @@ class PlannerLink:
         self.revision = 0
         self.begins: float | None = None
         self.stand: StandOrder | None = None
+        self.at_charger: Charger | None = None
+        self.must_vacate = False
         self._count = 0
         self._sent: dict[int, float] = {}
         self._last_sent = self._answered = -math.inf
@@ -63,6 +66,7 @@ class PlannerLink:
             self._newest, self._answered = (answer.count, control.time), sent
             self.run, self.mode = control.run, control.mode
             self.revision, self.begins, self.stand = answer.revision, control.begins, answer.stand
+            self.at_charger, self.must_vacate = answer.at_charger, answer.must_vacate
             offset = (answer.heard - sent + control.time - time) / 2
             doubt = abs((time - sent) - (control.time - answer.heard))
             aged = self._offset_doubt + CLOCK_DRIFT * (time - self._offset_taken)

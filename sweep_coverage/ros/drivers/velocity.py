@@ -32,16 +32,20 @@ class VelocityDriver(Driver):
             TYPES[self._type], settings.cmd_vel_topic, qos.NEWEST
         )
         self._warned = ""
+        self._has_let_go = False
         self._laser = Laser(node, settings, poses)
 
     def sense(self, now: float, senses: Senses, body: Robot | None) -> None:
         self._laser.sense(senses)
 
     def drive(self, request: DriveRequest) -> None:
-        self._publish(request.output.linear, request.output.angular)
+        self._has_let_go = request.output.has_let_go
+        if not self._has_let_go:
+            self._publish(request.output.linear, request.output.angular)
 
     def halt(self) -> None:
-        self._publish(0.0, 0.0)
+        if not self._has_let_go:
+            self._publish(0.0, 0.0)
 
     def setup_warnings(self, body: Robot | None) -> list[str]:
         return list(filter(None, [self._check_subscribers(), self._missing_limits(body)]))

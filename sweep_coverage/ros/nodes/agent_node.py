@@ -14,12 +14,14 @@ from sweep_coverage.fleet import wire
 from sweep_coverage.fleet.messages import Assignment, Control, Limits
 from sweep_coverage.fleet.robot.agent import Agent
 from sweep_coverage.fleet.robot.agent_io import AgentOutput, Senses
+from sweep_coverage.fleet.robot.docking import DockRules
 from sweep_coverage.fleet.robot.point_actions import ActionRules
 from sweep_coverage.formats.names import safe_name
 from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.scenario import Robot
 from sweep_coverage.ros import qos, topics
 from sweep_coverage.ros.display import diagnostics
+from sweep_coverage.ros.dockers.docker import docker_named, pass_on
 from sweep_coverage.ros.drivers.driver import DriveRequest, driver_named
 from sweep_coverage.ros.nodes.node import FleetNode
 from sweep_coverage.ros.nodes.point_service import PointServices
@@ -34,6 +36,7 @@ LEVELS = {
     "no_link": diagnostics.WARN,
     "stalled": diagnostics.ERROR,
     "bad_pose": diagnostics.ERROR,
+    "dock_failed": diagnostics.ERROR,
     "blocked": diagnostics.WARN,
 }
 
@@ -56,6 +59,8 @@ class AgentNode(FleetNode):
 
         self._poses = pose_source(self, settings, lambda: self.agent.start)
         self._driver = driver_named(settings.driver)(self, settings, self._poses)
+        docker = docker_named(settings.dock)
+        self._docker = docker(self, settings) if docker else None
         services = {
             action: self._on_robot(settings.robot, action)
             for action in filter(None, (*given.actions, given.point_service))
@@ -87,6 +92,8 @@ class AgentNode(FleetNode):
 
     def close(self) -> None:
         self._driver.halt()
+        if self._docker is not None:
+            self._docker.cancel()
         self.agent.close()
 
     def _placed(self, settings: AgentSettings) -> AgentSettings:
@@ -95,10 +102,14 @@ class AgentNode(FleetNode):
         if not robot:
             raise InputError("parameter robot: give the robot's name, or run in its namespace")
         self._fleet = topics.fleet_namespace(self.get_namespace(), robot)
+        if docker := docker_named(settings.dock):
+            dock, undock = docker.usual_servers
+            dock, undock = settings.dock_server or dock, settings.undock_server or undock
+            settings = replace(settings, dock_server=dock, undock_server=undock)
         names: dict[str, Any] = {
             key: self._on_robot(robot, name)
             for key, name in vars(settings).items()
-            if key.endswith(("_topic", "_action", "_service")) and name
+            if key.endswith(("_topic", "_action", "_service", "_server")) and name
         }
         names["base_frame"] = settings.base_frame.replace("{robot}", safe_name(robot))
         tolerance = settings.tolerance or driver_named(settings.driver).default_tolerance
@@ -123,10 +134,14 @@ class AgentNode(FleetNode):
                 turn_rate=settings.turn_rate or None,
                 acceleration=settings.acceleration or None,
                 radius=settings.radius or None,
+                empty_level=settings.empty_level or None,
+                reserve=settings.reserve or None,
+                staging=settings.staging_distance if docker_named(settings.dock) else None,
             ),
             allowed_area=tuple(zip(area[::2], area[1::2], strict=True)) or None,
             outbox=Path(settings.outbox or ros_home / "sweep_coverage").expanduser(),
             actions=self._actions,
+            docking=DockRules(settings.dock_timeout, settings.dock_tries),
             pose_timeout=settings.pose_timeout,
             yaw_tolerance=settings.yaw_tolerance,
             tolerance=settings.tolerance or None,
@@ -155,6 +170,8 @@ class AgentNode(FleetNode):
         self._driver.drive(DriveRequest(now, senses.pose, output, self.agent.cleared_route))
         if output.action is not None:
             self._point_services.call(now, output.action)
+        if output.dock is not None and self._docker is not None:
+            pass_on(output.dock, self._docker)
         for message in () if self.cut_off else output.messages:
             publisher = self._publishers_by_topic[wire.topic_of(message)]
             publisher.publish(String(data=wire.encode(message)))
@@ -162,6 +179,8 @@ class AgentNode(FleetNode):
     def _sense(self, now: float) -> Senses:
         senses = Senses(*self._poses.read(now), battery=self._battery)
         senses.action_reply = self._point_services.take_reply(now)
+        if self._docker is not None:
+            self._docker.sense(senses)
         self._driver.sense(now, senses, self._body)
         return senses
 

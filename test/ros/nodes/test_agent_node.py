@@ -184,6 +184,20 @@ def test_the_reply_of_the_point_service_goes_into_the_event(probe, fleet):
     assert {visit["point"] for visit in fleet.visits if visit["action"] == reply} == {"p0"}
 
 
+def test_a_paused_robot_is_stopped_and_then_left_to_teleop(probe, fleet):
+    commands = probe.hear(Twist, "r1/cmd_vel")
+    fleet.agent()
+    probe.until(lambda: commands and commands[-1].linear.x)
+    probe.call("planner/pause")
+    assert fleet.stands_still()
+    assert commands[-5:] == [Twist()] * 5
+    commands.clear()
+    fleet.wait(3.0)
+    assert commands == []
+    probe.call("planner/resume")
+    fleet.until_visited(fleet.names)
+
+
 def test_a_battery_that_counts_to_100_is_understood(probe, fleet):
     relay(
         probe,

@@ -16,7 +16,7 @@ from sweep_coverage.fleet.robot.pilot.claim_width import ClaimWidth
 from sweep_coverage.fleet.robot.pilot.follower import Follower
 from sweep_coverage.fleet.robot.pilot.stay import YAW_TOLERANCE, Stay
 from sweep_coverage.fleet.traffic.itinerary import AT_START, Itinerary, motion_of
-from sweep_coverage.fleet.traffic.protocol import TOLERANCE, Grant, Step, TrafficReport
+from sweep_coverage.fleet.traffic.protocol import TOLERANCE, Grant, Lane, Step, TrafficReport
 from sweep_coverage.model.geometry import Pose, Position
 from sweep_coverage.model.plan import Mission, Waypoint
 from sweep_coverage.model.scenario import ObstacleHandling, Robot
@@ -82,6 +82,9 @@ class Pilot:
         self.waiting_for: str | None = None
         self.urgent = False
         """Whether traffic control is waiting for the next report."""
+        self.has_lane = False
+        """Whether traffic control has cleared the lane that it asks for."""
+        self._lane: Lane | None = None
         tolerance = TOLERANCE if tolerance is None else tolerance
         self._follower = Follower(period, tolerance, self._is_goal, steered)
         self.sensor, self.filter = self._follower.sensor, self._follower.pose
@@ -130,11 +133,23 @@ class Pilot:
         self._depart_at = now + (mission.depart if mission else 0.0)
         follower.final_stop = self._itinerary.last if self._itinerary else None
         follower.track.forget_stops()
-        self._may_go_alone = self.robot.radius == 0
+        self._may_go_alone = self.robot.radius == 0 and self._lane is None
         if mission is None:
             self._stay.ahead.clear()
         if follower.is_alone or self._may_go_alone or self._reserved != self._width.needed():
             self._give_up_track()
+
+    def keep_lane(self, lane: Lane | None) -> None:
+        """Ask for a lane in which something else will drive the robot, or take the robot back."""
+        if lane != self._lane:
+            self._lane, self._may_go_alone = lane, False
+            self._stay.ahead.clear()
+            self._follower.observe(0.0, None)  # Its commands no longer say where it is.
+            self._give_up_track()
+
+    def face(self, yaw: float) -> None:
+        """Turn on the spot before anything else."""
+        self._stay.begin([Waypoint(*self._follower.position(), yaw=yaw)])
 
     def receive(self, now: float, grant: Grant) -> None:
         """Take a grant, unless it is for another track or older than one already taken."""
@@ -152,7 +167,8 @@ class Pilot:
             return
         self._heard, self._news_until = grant.serial, now + NEWS_LIFETIME
         self.pace, self.waiting_for = grant.pace, grant.waiting_for
-        if follower.is_alone or not self._is_ticket_quoted or not grant.steps:
+        self.has_lane = grant.has_lane and self._is_ticket_quoted
+        if self._lane or follower.is_alone or not self._is_ticket_quoted or not grant.steps:
             return
         follower.track.update(grant.start, grant.steps, self._next_stop)
         self._finished, self._is_cut_off, self.obstacle = grant.finished, grant.blocked, None
@@ -192,6 +208,7 @@ class Pilot:
             held=self._held,
             alone=follower.is_alone,
             obstacle=self.obstacle,
+            lane=self._lane,
         )
 
     def cleared(self) -> ClearedRoute:
@@ -371,7 +388,7 @@ class Pilot:
         self._follower.spare_for = 0.0
         self._ticket, self._blocked, self._reserved = None, None, self._width.needed()
         self._is_ticket_quoted = self._follower.is_alone = self._finished = False
-        self.urgent = True
+        self.urgent, self.has_lane = True, False
 
     def _has_stops_of(self, grant: Grant) -> bool:
         """Return whether each stop that a grant names is where the mission has it."""
