@@ -1,48 +1,60 @@
-"""The whole fleet as RViz markers, all in the map's frame so that no TF is needed."""
+"""The whole fleet as RViz markers."""
 
 from __future__ import annotations
 
-import colorsys
-import heapq
 import math
+import textwrap
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from dataclasses import dataclass
 
-from geometry_msgs.msg import Point, Vector3
-from std_msgs.msg import ColorRGBA, Header
+import numpy as np
 from visualization_msgs.msg import Marker
 
 from sweep_coverage.fleet.station.snapshot import RobotView, Snapshot
-from sweep_coverage.model.geometry import Pose, Position
-from sweep_coverage.model.scenario import Scenario
+from sweep_coverage.model.geometry import Floats, Pose, Position
+from sweep_coverage.model.point import Point
+from sweep_coverage.model.scenario import Charger, Scenario
 from sweep_coverage.model.task import TASKS
-from sweep_coverage.report import palette
-from sweep_coverage.ros.conversions import pose_message
-from sweep_coverage.ros.display.view import SMALLEST_SITE, extent
+from sweep_coverage.ros.display.labels import (
+    LABEL_PIXELS,
+    Label,
+    LabelLayout,
+    printable,
+    text_pixels,
+)
+from sweep_coverage.ros.display.pen import (
+    BLUE,
+    GREY,
+    INK,
+    PURPLE,
+    RED,
+    WHITE,
+    Level,
+    Pen,
+    ahead,
+    robot_colour,
+)
+from sweep_coverage.ros.display.point_states import MOST_LABELS, PointStates
+from sweep_coverage.ros.display.sensor_fields import SensorFields
+from sweep_coverage.ros.display.view import BORDER_PIXELS, VIEW_PIXELS, Rectangle, view_of
 
-MOST_LABELS = 50
-"""Past this many points only those that have waited longest are labelled, and past this many
-robots only those in trouble."""
 TROUBLE = ("no_pose", "blocked", "no_link", "refused", "stalled", "bad_pose")
+MOST_ROBOT_LABELS = 50
+"""Past this many robots, only those in trouble are labelled."""
+MOST_ARROWS = 500
+"""Past this many points with a heading, their arrows would only hide the routes."""
+LINE_LETTERS = 36
+HEADLINE_PIXELS = 20
+POINT_PIXELS, SAMPLE_PIXELS = 13, 8
+ROBOT_PIXELS, CHARGER_PIXELS, CROSS_PIXELS = 22, 20, 16
 
 
-def _colour(hue: float, saturation: float, value: float, alpha: float = 1.0) -> ColorRGBA:
-    red, green, blue = map(float, colorsys.hsv_to_rgb(hue, saturation, value))
-    return ColorRGBA(r=red, g=green, b=blue, a=alpha)
+@dataclass(frozen=True)
+class Refusal:
+    """A click that added no point."""
 
-
-INK, GREY, FLOOR = _colour(0, 0, 0.1), _colour(0, 0, 0.6), _colour(0, 0, 1.0)
-PURPLE, BLUE = _colour(0.8, 0.8, 0.6), _colour(0.6, 0.8, 0.8)
-WAIT_COLOURS = [_colour((1 - step / 15) / 3, 0.9, 0.85) for step in range(16)]
-"""From green for a point just visited, through yellow, to red for one that is overdue."""
-GREEN, RED = WAIT_COLOURS[0], WAIT_COLOURS[-1]
-OVERDUE = 1.25
-"""Times the plan's value that a point waits before it is fully red."""
-
-
-def robot_colour(index: int, alpha: float = 1.0) -> ColorRGBA:
-    red, green, blue = (level / 255 for level in bytes.fromhex(palette.robot_colour(index)[1:]))
-    return ColorRGBA(r=red, g=green, b=blue, a=alpha)
+    position: Position
+    reason: str
 
 
 class Scene:
@@ -50,65 +62,110 @@ class Scene:
 
     def __init__(self, scenario: Scenario, frame: str) -> None:
         self.scenario = scenario
-        self._task = TASKS[scenario.task]
-        self._header = Header(frame_id=frame)
-        (left, bottom), (right, top) = extent(scenario)
-        self._unit = max(right - left, top - bottom, SMALLEST_SITE) / 100
-        self._centre = Pose((left + right) / 2, (bottom + top) / 2)
-        self._headline_at = ((left + right) / 2, top + 4 * self._unit)
-        self._points = _vertices((point.position for point in scenario.points), self._unit)
+        self._view = view = view_of(scenario)
+        self._pen = Pen(frame, view.pixel)
+        self._layout = LabelLayout(view)
+        self.sensors = SensorFields(scenario, self._pen, view.pixel).markers
+        self._points = self._pen.vertices((at.position for at in scenario.points), Level.POINTS)
+        self._point_labels: list[Label] = []
+        self._spared = np.empty((0, 4))
 
     def site(self, snapshot: Snapshot) -> Iterator[Marker]:
-        """Yield what is large and changes slowly: zones, the path, routes and points."""
-        scenario = self.scenario
+        """Yield what is large and changes slowly: zones, the path, chargers, routes and points."""
+        scenario, pen, window = self.scenario, self._pen, self._view.window
         if scenario.map is None:  # Publish Point works only on something that is drawn.
-            yield self._solid("floor", 0, Marker.CUBE, self._centre, 120 * self._unit, FLOOR, 0.02)
+            centre, width = Pose(*window.centre), 3 * (window.right - window.left)
+            yield pen.solid("floor", 0, Marker.CUBE, centre, width, WHITE, Level.FLOOR)
         for index, zone in enumerate(scenario.keepout):
-            yield self._line("keep-out", index, [*zone, zone[0]], RED)
+            yield pen.line("keep-out", index, [*zone, zone[0]], RED)
         if scenario.path:
-            yield self._line("path", 0, scenario.path.line, INK)
-        for index, charger in enumerate(scenario.chargers):
-            place = Pose(charger.x, charger.y)
-            yield self._solid("chargers", index, Marker.CUBE, place, 2 * self._unit, BLUE, 0.5)
+            yield pen.line("path", 0, scenario.path.line, INK)
         for index, outline in enumerate(snapshot.obstacles):
-            yield self._line("obstacles", index, [*outline, outline[0]], PURPLE)
+            yield pen.line("obstacles", index, [*outline, outline[0]], PURPLE)
+        yield from self._chargers()
         yield from self._routes(snapshot.robots)
-        size = self._unit * min(1.2, 25 / math.sqrt(len(self._points)))
-        colours = [self._point_colour(snapshot, point.name) for point in scenario.points]
-        scale = Vector3(x=size, y=size, z=size)
-        yield self._marker(
-            "points", 0, Marker.SPHERE_LIST, GREY, scale=scale, points=self._points, colors=colours
-        )
-        yield from self._waits(snapshot)
+        yield from self._dots(PointStates(snapshot))
 
-    def fleet(self, snapshot: Snapshot) -> Iterator[Marker]:
-        """Yield what moves: robots with their state and sensing range, and the headline."""
-        yield self._text("headline", 0, self._headline_at, snapshot.headline, 2.0)
-        sensing, headings = self.scenario.sensing, []
+    def fleet(self, snapshot: Snapshot, refusal: Refusal | None = None) -> Iterator[Marker]:
+        """Yield what moves or makes way: the robots, the headline and every label."""
+        pen, pixel = self._pen, self._view.pixel
+        headline, room = self._headline(snapshot.headline)
+        yield headline
+        labels, noses, bodies = [], [], []
+        if refusal:
+            yield self._cross(refusal.position)
+            words = textwrap.fill(f"No point added: {refusal.reason}", 2 * LINE_LETTERS)
+            radius = 0.7 * CROSS_PIXELS * pixel
+            labels.append(Label("refused click", 1, refusal.position, radius, (words,), True))
         for index, robot in enumerate(snapshot.robots):
             if (pose := robot.pose) is None:
                 continue
-            radius = max(robot.radius, 1.1 * self._unit)
+            radius = max(robot.radius, ROBOT_PIXELS * pixel / 2)
             in_trouble = robot.silent or robot.state in TROUBLE
-            is_asleep = self._task.works_shifts and not robot.awake
+            is_asleep = TASKS[self.scenario.task].works_shifts and not robot.awake
             colour = RED if in_trouble else GREY if is_asleep else robot_colour(index)
-            yield self._solid("robots", index, Marker.CYLINDER, pose, 2 * radius, colour, 2.0)
-            nose = (pose.x + radius * math.cos(pose.yaw), pose.y + radius * math.sin(pose.yaw))
-            headings += [pose.position, nose]
-            if in_trouble or len(snapshot.robots) <= MOST_LABELS:
-                above = (pose.x, pose.y + radius + 1.2 * self._unit)
-                yield self._text("states", index, above, _state_label(robot), 1.3)
-            if sensing and not (is_asleep or robot.silent):
-                for layer, reach in (
-                    ("ranges", sensing.range),
-                    ("sure ranges", sensing.sure_range),
-                ):
-                    if reach:
-                        tint = robot_colour(index, 0.15)
-                        yield self._solid(layer, index, Marker.CYLINDER, pose, 2 * reach, tint, 0.1)
-        if headings:
-            scale, ends = Vector3(x=0.25 * self._unit), _vertices(headings, 2.1 * self._unit)
-            yield self._marker("headings", 0, Marker.LINE_LIST, INK, scale=scale, points=ends)
+            yield pen.solid(
+                "robots", index, Marker.CYLINDER, pose, 2 * radius, colour, Level.ROBOTS
+            )
+            noses += [pose.position, ahead(pose.position, pose.yaw, radius)]
+            bodies.append(Rectangle.around(pose.position, 1.4 * radius, 1.4 * radius))
+            if in_trouble or len(snapshot.robots) <= MOST_ROBOT_LABELS:
+                wordings = _state_wordings(robot)
+                labels.append(Label("states", index, pose.position, radius, wordings, in_trouble))
+        if noses:
+            yield pen.strokes("headings", noses, INK, Level.NOSES, 2.5)
+        labels.sort(key=lambda label: not label.is_urgent)
+        yield from self._labels(labels[:MOST_ROBOT_LABELS], room, bodies)
+
+    def _headline(self, words: str) -> tuple[Marker, Rectangle]:
+        words, room = printable(words), VIEW_PIXELS[0] - 2 * BORDER_PIXELS
+        if text_pixels(words, HEADLINE_PIXELS)[0] > room:
+            parts = words.split(" | ")
+            half = (len(parts) + 1) // 2
+            words = f"{' | '.join(parts[:half])}\n{' | '.join(parts[half:])}".strip()
+        size = HEADLINE_PIXELS * min(1.0, room / text_pixels(words, HEADLINE_PIXELS)[0])
+        at, pixel = self._view.headline_at, self._view.pixel
+        box = Rectangle.around(at, *(pixels * pixel for pixels in text_pixels(words, size)))
+        return self._pen.text("headline", 0, at, words, INK, size), box
+
+    def _labels(
+        self, first: list[Label], headline: Rectangle, bodies: list[Rectangle]
+    ) -> Iterator[Marker]:
+        radius = 0.7 * CHARGER_PIXELS * self._view.pixel
+        standing = self._point_labels + [
+            Label("charger names", index, (charger.x, charger.y), radius, (charger.name,))
+            for index, charger in enumerate(self.scenario.chargers[:MOST_LABELS])
+        ]
+        placed = self._layout.place(first + standing, [headline, *bodies], self._spared)
+        yield self._pen.plates("label backgrounds", [headline, *(each.box for each in placed)])
+        for each in placed:
+            label, colour = each.label, RED if each.label.is_urgent else INK
+            yield self._pen.text(
+                label.layer, label.index, each.box.centre, each.words, colour, LABEL_PIXELS
+            )
+
+    def _boxes_round(self, things: Iterable[Point | Charger]) -> Floats:
+        """Return a box for each thing, and one for the arrow of its heading."""
+        places: list[Position] = []
+        size = POINT_PIXELS * self._view.pixel
+        for thing in things:
+            places.append((thing.x, thing.y))
+            if thing.yaw is not None:
+                places.append(ahead(places[-1], thing.yaw, 1.5 * size))
+        return np.reshape([Rectangle.around(at, 0.8 * size, 0.8 * size) for at in places], (-1, 4))
+
+    def _cross(self, at: Position) -> Marker:
+        arm = 0.7 * CROSS_PIXELS * self._view.pixel
+        ends = [ahead(at, eighths * math.pi / 4, arm) for eighths in (1, 5, 3, 7)]
+        return self._pen.strokes("refused click", ends, RED, Level.NOSES, 4.0)
+
+    def _chargers(self) -> Iterator[Marker]:
+        chargers, width = self.scenario.chargers, CHARGER_PIXELS * self._view.pixel
+        for index, charger in enumerate(chargers):
+            at = Pose(charger.x, charger.y, charger.yaw or 0.0)
+            yield self._pen.solid("chargers", index, Marker.CUBE, at, width, BLUE, Level.CHARGERS)
+        if facing := [Pose(at.x, at.y, at.yaw) for at in chargers if at.yaw is not None]:
+            yield self._pen.arrows("charger headings", facing, BLUE, 1.4 * CHARGER_PIXELS)
 
     def _routes(self, robots: Sequence[RobotView]) -> Iterator[Marker]:
         """Draw each route once, however many robots share it."""
@@ -120,69 +177,27 @@ class Scene:
             if len(set(corners)) > 1 and corners not in drawn:
                 drawn.add(corners)
                 closed = corners + corners[:1] if robot.mission.loop else corners
-                yield self._line("routes", index, closed, robot_colour(index, 0.7))
+                yield self._pen.line("routes", index, closed, robot_colour(index, 0.7))
 
-    def _point_colour(self, snapshot: Snapshot, name: str) -> ColorRGBA:
-        task, plan = self._task, snapshot.plan
-        if name in snapshot.blocked:
-            return PURPLE
-        if not task.revisits and name in snapshot.covered:
-            return GREEN
-        if not task.visits:
-            return RED
-        if plan is None or name not in snapshot.waits:
-            return GREY
-        share = snapshot.waits[name] / max(OVERDUE * plan.value, 1e-9)
-        least = 0.0 if task.revisits else 0.5
-        return WAIT_COLOURS[round(min(max(share, least), 1.0) * (len(WAIT_COLOURS) - 1))]
-
-    def _waits(self, snapshot: Snapshot) -> Iterator[Marker]:
-        task, waits = self._task, snapshot.waits
-        if not task.visits:
-            return
-        done = () if task.revisits else snapshot.covered
-        waiting = (p for p in self.scenario.points if p.name in waits and p.name not in done)
-        longest = heapq.nlargest(MOST_LABELS, waiting, key=lambda point: waits[point.name])
-        for index, point in enumerate(longest):
-            below = (point.x, point.y - 1.4 * self._unit)
-            yield self._text("waits", index, below, f"{point.name} {waits[point.name]:.0f} s", 1.0)
-
-    def _marker(self, layer: str, index: int, kind: int, colour: ColorRGBA, **rest: Any) -> Marker:
-        return Marker(header=self._header, ns=layer, id=index, type=kind, color=colour, **rest)
-
-    def _line(
-        self, layer: str, index: int, corners: Iterable[Position], colour: ColorRGBA
-    ) -> Marker:
-        scale, points = Vector3(x=0.2 * self._unit), _vertices(corners, 0.3 * self._unit)
-        return self._marker(layer, index, Marker.LINE_STRIP, colour, scale=scale, points=points)
-
-    def _solid(
-        self,
-        layer: str,
-        index: int,
-        kind: int,
-        at: Pose,
-        width: float,
-        colour: ColorRGBA,
-        height: float,
-    ) -> Marker:
-        scale = Vector3(x=float(width), y=float(width), z=height * self._unit)
-        marker = self._marker(layer, index, kind, colour, pose=pose_message(at), scale=scale)
-        marker.pose.position.z = scale.z / 2
-        return marker
-
-    def _text(self, layer: str, index: int, at: Position, words: str, size: float) -> Marker:
-        # RViz takes scale.x as the width of a space, which is a metre or so if left at zero.
-        scale = Vector3(x=0.35 * size * self._unit, z=size * self._unit)
-        marker = self._marker(layer, index, Marker.TEXT_VIEW_FACING, INK, scale=scale, text=words)
-        marker.pose.position = Point(x=float(at[0]), y=float(at[1]), z=3 * self._unit)
-        return marker
+    def _dots(self, states: PointStates) -> Iterator[Marker]:
+        pen, points = self._pen, self.scenario.points
+        largest = SAMPLE_PIXELS if self.scenario.path else POINT_PIXELS
+        size = min(largest, max(300 / math.sqrt(len(points)), 2.0))
+        yield pen.dots("points", self._points, states.colours, size)
+        self._point_labels = labels = list(states.labels(POINT_PIXELS * self._view.pixel / 2))
+        marked = points if len(points) <= MOST_ARROWS else [points[at.index] for at in labels]
+        self._spared = self._boxes_round([*marked, *self.scenario.chargers])
+        if 0 < len(labels) < len(points):  # Or nobody could tell which of the crowd they mean.
+            places = pen.vertices((label.subject for label in labels), Level.LABELLED_POINTS)
+            colours = [states.colours[label.index] for label in labels]
+            yield pen.dots("labelled points", places, colours, POINT_PIXELS + 2)
+        facing = [Pose(at.x, at.y, at.yaw) for at in points if at.yaw is not None]
+        if 0 < len(facing) <= MOST_ARROWS:
+            yield pen.arrows("point headings", facing, INK, 1.7 * size)
 
 
-def _vertices(positions: Iterable[Position], height: float) -> list[Point]:
-    return [Point(x=float(x), y=float(y), z=height) for x, y in positions]
-
-
-def _state_label(robot: RobotView) -> str:
-    label = f"{robot.name}: {'silent' if robot.silent else robot.reason or robot.state}"
-    return label if robot.battery is None else f"{label}, {robot.battery:.0%}"
+def _state_wordings(robot: RobotView) -> tuple[str, ...]:
+    state = "silent" if robot.silent else robot.state.replace("_", " ")
+    battery = "" if robot.battery is None else f", {robot.battery:.0%}"
+    whole = f"{robot.name}: {state if robot.silent else robot.reason or state}{battery}"
+    return (textwrap.fill(whole, LINE_LETTERS), f"{robot.name}: {state}", robot.name)

@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 
 from nav_msgs.msg import OccupancyGrid
 from std_msgs.msg import Header
 from visualization_msgs.msg import Marker, MarkerArray
 
+from sweep_coverage.fleet.station.coordinator import Reply
 from sweep_coverage.fleet.station.snapshot import Snapshot
+from sweep_coverage.model.geometry import Position
 from sweep_coverage.model.occupancy import OccupancyMap
 from sweep_coverage.ros import qos, topics
-from sweep_coverage.ros.conversions import grid_message
+from sweep_coverage.ros.conversions import FARTHEST, grid_message
 from sweep_coverage.ros.display import diagnostics
-from sweep_coverage.ros.display.markers import Scene
+from sweep_coverage.ros.display.markers import Refusal, Scene
 from sweep_coverage.ros.nodes.node import FleetNode
 
 FRAME_PERIOD = 0.2
+REFUSAL_SECONDS = 8.0
 MOST_ALARMS = 50
 MARKERS_A_SECOND = 600
 VERTICES_A_SECOND = 5000
@@ -32,6 +36,12 @@ class MarkerStream:
         self._scene: Scene | None = None
         self._shown: dict[str, set[tuple[str, int]]] = {}
         self._due: dict[str, float] = {}
+        self._refusal: Refusal | None = None
+        self._refused_at = 0.0
+
+    def show_refusal(self, now: float, refusal: Refusal | None) -> None:
+        self._refusal, self._refused_at = refusal, now
+        self._due.pop("fleet", None)
 
     def start_afresh(self) -> None:
         self._scene = None
@@ -41,7 +51,13 @@ class MarkerStream:
         if self._scene is None or self._scene.scenario is not snapshot.scenario:
             self._scene, self._shown, self._due = Scene(snapshot.scenario, self._frame), {}, {}
             markers.append(Marker(header=header, action=Marker.DELETEALL))
-        for part, draw in (("site", self._scene.site), ("fleet", self._scene.fleet)):
+        refusal = self._refusal if now < self._refused_at + REFUSAL_SECONDS else None
+        parts: dict[str, Callable[[Snapshot], Iterator[Marker]]] = {
+            "site": self._scene.site,
+            "sensors": self._scene.sensors,
+            "fleet": partial(self._scene.fleet, refusal=refusal),
+        }
+        for part, draw in parts.items():
             if now < self._due.get(part, now):
                 continue
             drawn = list(draw(snapshot))
@@ -69,6 +85,12 @@ class Monitor:
         self._diagnostics = diagnostics.Diagnostics(node)
         node.every_real(FRAME_PERIOD, self._draw)
         node.every_real(1.0, self._report)
+
+    def answer_click(self, position: Position, reply: Reply) -> None:
+        """Show for a while why a click added no point. One that did shows as the point."""
+        is_drawable = all(abs(metres) < FARTHEST for metres in position)
+        refusal = Refusal(position, reply.message) if is_drawable and not reply.success else None
+        self._stream.show_refusal(time.monotonic(), refusal)
 
     def _draw(self) -> None:
         watchers, self._watchers = self._watchers, self._markers.get_subscription_count()

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import shapely
 import yaml
 from support.fleet import Exercise, ring, robots, scenario_of
 from support.floors import drawn_map
@@ -25,10 +26,13 @@ from rclpy.serialization import serialize_message
 from support.ros_fleet import Fleet
 from visualization_msgs.msg import Marker, MarkerArray
 
-from sweep_coverage.model.point import GuardedPath
-from sweep_coverage.model.scenario import Sensing
-from sweep_coverage.ros.display.markers import GREEN, GREY, PURPLE, RED
-from sweep_coverage.ros.display.monitor import MarkerStream
+from sweep_coverage.model.geometry import Pose
+from sweep_coverage.model.point import GuardedPath, Point
+from sweep_coverage.model.scenario import Charger, Sensing
+from sweep_coverage.ros.display.markers import Refusal
+from sweep_coverage.ros.display.monitor import REFUSAL_SECONDS, MarkerStream
+from sweep_coverage.ros.display.pen import GREEN, GREY, PURPLE, RED
+from sweep_coverage.ros.display.sensor_fields import MOST_TRACED
 
 RVIZ_TYPES = {
     "rviz_default_plugins/Map": OccupancyGrid,
@@ -65,7 +69,7 @@ def test_a_patrol_shows_robots_routes_waits_and_a_headline(patrol):
         robot.pose.position for robot in patrol.robots
     ]
     assert layer(markers, "states")[0].text == f"r1: {patrol.robots[0].reason}"
-    assert "p0 0 s" in [marker.text for marker in layer(markers, "waits")]
+    assert "p0: 0 s" in [marker.text for marker in layer(markers, "waits")]
     assert layer(markers, "routes")[0].points[0] == layer(markers, "routes")[0].points[-1]
     assert layer(markers, "headline")[0].text == patrol.headline
 
@@ -82,6 +86,92 @@ def test_a_schedule_shows_its_path_who_is_awake_and_their_ranges():
     assert [(each.id, each.scale.x) for each in layer(markers, "sure ranges")] == [(awake, 6.0)]
     assert [(point.x, point.y) for point in layer(markers, "path")[0].points] == list(path.line)
     assert layer(markers, "points")[0].colors == [GREEN, GREEN]
+
+
+def changed(snapshot, **changes):
+    return replace(snapshot, scenario=replace(snapshot.scenario, **changes))
+
+
+def test_each_point_is_judged_against_its_own_limit(patrol):
+    limits = (30.0, 300.0, None, None)
+    points = [replace(at, max_period=limit) for at, limit in zip(ring(4), limits, strict=True)]
+    limited = changed(patrol, points=tuple(points), max_period=1000.0)
+    waits = {"p0": 31.0, "p1": 299.0, "p2": 10.0, "p3": 1001.0}
+    markers = MarkerStream("map").update(0.0, replace(limited, waits=waits))
+    assert [each == RED for each in layer(markers, "points")[0].colors] == [
+        True,
+        False,
+        False,
+        True,
+    ]
+    assert {each.text: each.color == RED for each in layer(markers, "waits")} == {
+        "p0: 31 of 30 s": True,
+        "p1: 299 of 300 s": False,
+        "p2: 10 of 1,000 s": False,
+        "p3: 1,001 of 1,000 s": True,
+    }
+
+
+def test_points_and_chargers_show_their_headings(patrol):
+    points = (replace(ring(4)[0], yaw=math.pi / 2), *ring(4)[1:])
+    facing = changed(patrol, points=points, chargers=(Charger("dock", 2.0, 2.0, math.pi),))
+    markers = MarkerStream("map").update(0.0, facing)
+    for name, place, yaw in (("point", (4, 0), math.pi / 2), ("charger", (2, 2), math.pi)):
+        tail, tip, *barbs = layer(markers, f"{name} headings")[0].points
+        assert (tail.x, tail.y, len(barbs)) == (*place, 4)
+        assert math.atan2(tip.y - tail.y, tip.x - tail.x) == pytest.approx(yaw)
+    assert layer(markers, "charger names")[0].text == "dock"
+
+
+@pytest.fixture(scope="module")
+def watch():
+    """A robot on each side of a wall at x = 6 would be needed to see both targets."""
+    scenario = scenario_of(
+        "place",
+        map=drawn_map("\n".join(["......#....."] * 8)),
+        points=(Point("near", 5.0, 4.0), Point("behind", 8.0, 4.0)),
+        robots=robots(1, start=Pose(4.5, 4.0)),
+        sensing=Sensing(4.0, sure_range=1.0),
+    )
+    return snapshot_of(scenario, 5.0)
+
+
+def filled(marker):
+    corners = np.reshape([(point.x, point.y) for point in marker.points], (-1, 3, 2))
+    return shapely.union_all(shapely.polygons(corners))
+
+
+def test_a_placement_names_its_targets_and_its_sensor_stops_at_a_wall(watch):
+    markers = MarkerStream("map").update(0.0, watch)
+    assert {marker.text for marker in layer(markers, "names")} == {"near", "behind"}
+    field = filled(layer(markers, "ranges")[0])
+    assert field.bounds[0] == pytest.approx(0.5, abs=0.05)
+    assert 6.0 <= field.bounds[2] <= 7.0
+    assert filled(layer(markers, "sure ranges")[0]).area == pytest.approx(math.pi, rel=0.02)
+
+    through = changed(watch, sensing=Sensing(4.0, through_walls=True))
+    assert layer(MarkerStream("map").update(0.0, through), "ranges")[0].scale.x == 8.0
+
+
+def test_a_large_fleet_gets_its_fields_once_it_stands_still(watch):
+    def fields(now, x):
+        poses = [Pose(x, 1 + index / 5) for index in range(2 * MOST_TRACED)]
+        fleet = tuple(replace(watch.robots[0], pose=pose) for pose in poses)
+        return len(layer(stream.update(now, replace(watch, robots=fleet)), "ranges"))
+
+    stream = MarkerStream("map")
+    counts = [fields(60.0 * frame, x) for frame, x in enumerate([1.0, 2.0, 2.0, 2.0, 3.0])]
+    assert counts == [0, 0, MOST_TRACED, 2 * MOST_TRACED, 0]
+
+
+def test_a_refused_click_is_shown_for_a_while(patrol):
+    stream = MarkerStream("map")
+    stream.show_refusal(0.0, Refusal((1.0, 2.0), "it is in a wall"))
+    cross, words = layer(stream.update(1.0, patrol), "refused click")
+    assert np.mean([(end.x, end.y) for end in cross.points], axis=0) == pytest.approx((1, 2))
+    assert words.text == "No point added: it is in a wall"
+    later = stream.update(REFUSAL_SECONDS + 1, patrol)
+    assert [each.action for each in later if each.ns == "refused click"] == [Marker.DELETE] * 2
 
 
 def test_what_is_no_longer_there_is_deleted_once(patrol):
