@@ -37,15 +37,15 @@ def route_line(mission: Mission) -> Floats:
     return np.array([way.position for way in (*mission.waypoints, *closing)])
 
 
-def field_of_view(scenario: Scenario, post: Floats) -> Floats:
+def field_of_view(scenario: Scenario, post: Floats, count: int = RAYS) -> Floats:
     """Return the outline of what a post senses: its disk, cut short by walls."""
     sensing = scenario.sensing
     assert sensing is not None
-    angles = np.linspace(0, 2 * np.pi, RAYS, endpoint=False)
+    angles = np.linspace(0, 2 * np.pi, count, endpoint=False)
     rays = np.column_stack([np.cos(angles), np.sin(angles)])
     if scenario.map is None or sensing.through_walls:
         return np.asarray(post + sensing.range * rays)
-    site, reach = site_of(scenario), np.zeros((RAYS, 1))
+    site, reach = site_of(scenario), np.zeros((count, 1))
     for step in sensing.range / 2 ** np.arange(1, 10):
         reach[site.sees(post, post + (reach + step) * rays)] += step
     return np.asarray(post + reach * rays)

@@ -17,6 +17,7 @@ from sweep_coverage.formats.scenario.loader import load_scenario
 from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.ros import qos, topics
+from sweep_coverage.ros.display.monitor import Monitor
 from sweep_coverage.ros.nodes.background import Background
 from sweep_coverage.ros.nodes.node import FleetNode
 from sweep_coverage.ros.settings import PlannerSettings
@@ -26,8 +27,9 @@ from sweep_coverage.site.site import site_of
 
 class Commands:
     def __init__(
-        self, node: FleetNode, coordinator: Coordinator, settings: PlannerSettings
+        self, node: FleetNode, coordinator: Coordinator, settings: PlannerSettings, monitor: Monitor
     ) -> None:
+        self._monitor = monitor
         self._node = node
         self._coordinator = coordinator
         self._settings = settings
@@ -109,4 +111,6 @@ class Commands:
     def _add_point(self, click: PointStamped) -> None:
         if (frame := click.header.frame_id.lstrip("/")) not in ("", self._settings.map_frame):
             raise InputError(f"its frame is {shown(frame)}, not {shown(self._settings.map_frame)}")
-        self._obey(lambda now: self._coordinator.add_point(now, click.point.x, click.point.y))
+        place = (click.point.x, click.point.y)
+        reply = self._obey(lambda now: self._coordinator.add_point(now, *place))
+        self._monitor.answer_click(place, reply)

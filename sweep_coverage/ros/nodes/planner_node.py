@@ -67,8 +67,8 @@ class PlannerNode(FleetNode):
             self._missions.open(robot.name)
         self.listen(String, wire.STATUS_TOPIC, partial(self._hear, Status), qos.REPEATED)
         self.listen(String, wire.EVENTS_TOPIC, partial(self._hear, Event), qos.RELIABLE)
-        self._commands = Commands(self, coordinator, settings)
-        Monitor(self, settings.map_frame, coordinator.snapshot)
+        monitor = Monitor(self, settings.map_frame, coordinator.snapshot)
+        self._commands = Commands(self, coordinator, settings, monitor)
         self.every(STEP, self._step)
 
     @property
