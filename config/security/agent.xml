@@ -24,8 +24,10 @@
     <topic>/tf_static</topic>
   </topics>
   <actions call="ALLOW">
+    <action>compute_path_to_pose</action>
     <action>dock</action>
     <action>dock_robot</action>
+    <action>follow_path</action>
     <action>navigate_to_pose</action>
     <action>undock</action>
     <action>undock_robot</action>

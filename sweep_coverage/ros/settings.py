@@ -98,7 +98,7 @@ class AgentSettings:
     cmd_vel_type: str = _setting(
         "Twist", "Type of cmd_vel_topic.", choices=("Twist", "TwistStamped")
     )
-    scan_topic: str = _setting("scan", "LaserScan for the velocity driver. Empty: none.")
+    scan_topic: str = _setting("scan", "The robot's LaserScan. Empty: none.")
     scan_mount: tuple[float, ...] = _setting(
         (), "x, y, yaw of the laser on the robot. Empty: from TF with the tf source, else zeros."
     )
@@ -123,9 +123,15 @@ class AgentSettings:
     dock_tries: int = _setting(3, "Tries before a failure is an incident.", (1, 100))
 
     nav2_action: str = _setting("navigate_to_pose", "NavigateToPose action of the nav2 driver.")
+    follow_path_action: str = _setting("follow_path", "FollowPath action of the nav2_path driver.")
+    compute_path_action: str = _setting(
+        "compute_path_to_pose", "Its ComputePathToPose action, to get round things. Empty: none."
+    )
+    nav2_controller: str = _setting("", "Its controller's name in Nav2. Empty: the only one.")
+    nav2_goal_checker: str = _setting("", "Its goal checker's name in Nav2. Empty: the only one.")
     speed_limit_topic: str = _setting("speed_limit", "Nav2's speed limit. Empty: none is sent.")
     stall_timeout: float = _setting(
-        15.0, "Seconds without headway before a Nav2 goal is given up.", (1.0, 600.0)
+        4.0, "Seconds without headway before a Nav2 goal is given up.", (1.0, 600.0)
     )
 
     actions: tuple[str, ...] = _setting((), "Trigger services that a point's action may name.")

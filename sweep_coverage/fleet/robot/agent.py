@@ -23,7 +23,7 @@ from sweep_coverage.fleet.robot.agent_io import ActionCall, AgentOutput, Cleared
 from sweep_coverage.fleet.robot.arrivals import Arrivals
 from sweep_coverage.fleet.robot.battery_gauge import BatteryGauge
 from sweep_coverage.fleet.robot.docking import Docking, DockRules
-from sweep_coverage.fleet.robot.driver_failures import DriverFailures
+from sweep_coverage.fleet.robot.driver_failures import DriverWatch
 from sweep_coverage.fleet.robot.duty import Duty
 from sweep_coverage.fleet.robot.handover import Handover
 from sweep_coverage.fleet.robot.headway import Headway
@@ -106,7 +106,7 @@ class Agent:
         self._surroundings_due = 0.0
         self._steered = steered
         self._headway, self._jumps, self._arrivals = Headway(), PoseJumps(), Arrivals()
-        self._failures = DriverFailures()
+        self._driver_watch = DriverWatch()
         self._duty = Duty()
         self._clock = SteadyTime()
         self._gauge = BatteryGauge()
@@ -136,7 +136,9 @@ class Agent:
         return "; ".join(filter(None, warnings))
 
     def cleared_route(self) -> ClearedRoute:
-        return ClearedRoute() if self._standing else self._pilot.cleared()
+        if self._docking is not None and self._docking.is_at_dock:
+            return ClearedRoute()
+        return self._driver_watch.trial if self._standing else self._pilot.cleared()
 
     def receive_text(self, now: float, text: str, kind: type[Assignment] | type[Control]) -> None:
         """Take in a message as it came off the network. A bad one is logged and dropped."""
@@ -185,8 +187,10 @@ class Agent:
                 may_turn = halt is None or halt[0] in ("no_mission", "waiting")
                 trial_turn = self._headway.try_again(time, pose if may_turn else None, pilot.motion)
                 halt = states.STALLED
-            elif not self._steered and pose and self._is_driver_stuck(time, pose, senses):
-                halt = states.STALLED
+            elif not self._steered:
+                has_work = self._has_way_to_go
+                route = self.cleared_route()
+                halt = self._driver_watch.judge(time, pose, senses, route, halt, has_work=has_work)
         self._standing = halt is not None or pose is None
         obstacle = 0.0 if senses.driver_problem else senses.obstacle_distance
         command = pilot.step(time, pose, hold=halt is not None, obstacle=obstacle)
@@ -236,11 +240,9 @@ class Agent:
             self._scan = (scan, seen_from) if seen_from else None
         return senses.fault or self._laser.fault(time)
 
-    def _is_driver_stuck(self, time: float, pose: Pose, senses: Senses) -> bool:
-        is_failing, has_given_up = bool(senses.driver_problem), self._pilot.obstacle is not None
-        return self._failures.is_stalled(
-            time, pose, is_failing=is_failing, has_given_up=has_given_up
-        )
+    @property
+    def _has_way_to_go(self) -> bool:
+        return bool(self.assignment and self.assignment.mission) and not self._duty.arrived_for
 
     def _pose_before_jump(self) -> Pose | None:
         estimate = self._pilot.filter

@@ -83,3 +83,7 @@ class ClearedRoute:
     """The heading wanted at the last corner, if any is."""
     is_turning: bool = False
     """Whether the robot has reached that corner, and has only to turn."""
+    start: Position | None = None
+    """Where the leg to the first corner begins, which is about where the robot is."""
+    onward: tuple[Position, ...] = ()
+    """Further cleared corners, for a driver that can pass through a visit that needs no stop."""

@@ -32,6 +32,7 @@ class Driver(Protocol):
     """Moves one robot. Each control step calls ``sense`` and then ``drive``; neither may block.
 
     ``body`` is the robot as the planner describes it, or None before the first mission.
+    A driver that steers by itself and hands the agent its scans sets ``reads_laser = True``.
     """
 
     steered_by_agent: ClassVar[bool]

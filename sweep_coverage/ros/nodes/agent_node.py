@@ -124,9 +124,13 @@ class AgentNode(FleetNode):
     def _new_agent(self) -> Agent:
         settings, area = self.settings, self.settings.allowed_area
         ros_home = Path(os.environ.get("ROS_HOME") or "~/.ros")
-        steered = driver_named(settings.driver).steered_by_agent
-        if settings.require_laser and not (steered and settings.scan_topic):
-            raise InputError("parameter require_laser: needs the velocity driver and a scan_topic")
+        driver = driver_named(settings.driver)
+        steered = driver.steered_by_agent
+        laser = settings.scan_topic if steered or getattr(driver, "reads_laser", False) else ""
+        if settings.require_laser and not laser:
+            raise InputError(
+                "parameter require_laser: needs the velocity driver or nav2_path, and a scan_topic"
+            )
         return Agent(
             settings.robot,
             limits=Limits(
@@ -147,7 +151,7 @@ class AgentNode(FleetNode):
             tolerance=settings.tolerance or None,
             period=1 / settings.rate,
             steered=steered,
-            laser=settings.scan_topic if steered else "",
+            laser=laser,
             requires_laser=settings.require_laser,
             pose_error=settings.pose_error or None,
         )

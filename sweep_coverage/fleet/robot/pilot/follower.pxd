@@ -9,7 +9,7 @@ from sweep_coverage.fleet.robot.pilot.steering cimport Steering
 from sweep_coverage.fleet.robot.pilot.track cimport Track
 
 cdef double VISIT_TOLERANCE, ARRIVAL, SWING, STAND_OFF, LONGEST_STEP, CREEP, FACING, FORESIGHT
-cdef double BLURRING_TURN, FIRST_LEEWAY, CORNER_CUTTING, TAU
+cdef double BLURRING_TURN, FIRST_LEEWAY, TAU
 
 
 @cython.final
@@ -37,7 +37,7 @@ cdef class Follower:
     cpdef str follow(self, double pace, double free_ahead)
     cdef void _pass_time(self, double dt)
     cdef double _horizon(self)
-    cdef double _farthest_off(self)
+    cdef bint _is_astray(self)
     cdef double _wider_than(self, double leeway)
     cpdef double narrower_leeway(self)
     cdef void _note_room_used(self)

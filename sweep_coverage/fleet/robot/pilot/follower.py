@@ -38,8 +38,6 @@ BLURRING_TURN = 0.6
 """Radians a second above which scans are too blurred to choose a shift by."""
 FIRST_LEEWAY = 0.09
 """Metres by which a claim is widened, where that is enough."""
-CORNER_CUTTING = 1.5
-"""Tolerances from its next leg at which another driver may be, having cut the corner."""
 TAU = math.tau
 
 
@@ -128,15 +126,17 @@ class Follower:
         has_laser = self.sensor.scans_read > 0
         if not track.is_planned:
             self._plan_ending()
-        if not self.is_alone and abs(track.offset_of(pose.x, pose.y)) > self._farthest_off():
+        if not self.is_alone and self._is_astray():
             self.wanted_leeway = self._wider_than(self.leeway)
-            return "cramped" if has_laser else "astray"
+            return "cramped" if has_laser or not self.steered else "astray"
         if has_laser and not self._choose_shift():
             return "cramped"
         if self.leeway:
             self._note_room_used()
         x, y = pose.x - self.sidestep.x, pose.y - self.sidestep.y
-        left, end_speed = track.locate(x, y, pose.unseen), self._end_speed
+        # Another driver may back up a little, so the track just behind it is kept.
+        unseen = pose.unseen if self.steered else self.tolerance
+        left, end_speed = track.locate(x, y, unseen), self._end_speed
         if self._has_arrived(left):
             return self._arrive(left, end_speed > 0 and self.steered)
 
@@ -178,11 +178,12 @@ class Follower:
     def _horizon(self) -> float:
         return self._steering.stopping_distance() + FORESIGHT
 
-    def _farthest_off(self) -> float:
-        """Return how far from its leg the estimate may be. Noise moves it, but not the robot."""
-        if not self.steered:
-            return CORNER_CUTTING * self.tolerance + self.pose.noise / 2
-        return self.tolerance + self.leeway + self.pose.noise
+    def _is_astray(self) -> bool:
+        """Return whether the estimate has left the claim. Noise moves it, but not the robot."""
+        pose, room = self.pose, self.tolerance + self.leeway
+        if self.steered:
+            return abs(self.track.offset_of(pose.x, pose.y)) > room + pose.noise
+        return self.track.distance_to(pose.x, pose.y) > room
 
     def _wider_than(self, leeway: float) -> float:
         return FIRST_LEEWAY if leeway < FIRST_LEEWAY else self.widest_leeway
@@ -295,7 +296,10 @@ class Follower:
         if not self.steered:
             if self._ends_at_goal:
                 return self.is_at(track.to_x, track.to_y)
-            return left <= self.tolerance
+            x, y = self.pose.x, self.pose.y
+            if left <= 0 or math.hypot(x - track.to_x, y - track.to_y) <= self.tolerance:
+                return True
+            return left <= self.tolerance + self.leeway and track.is_nearer_the_next_leg(x, y)
         if self._end_speed:
             return left <= max(self.linear * steering.turn_lead(self.period), ARRIVAL)
         if not (steering.turns_at_once and steering.stops_at_once):

@@ -219,13 +219,19 @@ class Pilot:
         if self._stay.ahead:
             waypoint = self._stay.ahead[0]
             return ClearedRoute((waypoint.position,), speed, waypoint.yaw, is_turning=True)
-        corners, yaw = [], None
-        for step in self._follower.track.steps:
+        track, corners, yaw, to_visit = self._follower.track, [], None, 0
+        for step in track.steps:
             corners.append((step.x, step.y))
             if self._itinerary and step.stop is not None and self._is_goal(step):
-                yaw = self._itinerary.waypoint(step.stop).yaw
-                break
-        return ClearedRoute(tuple(corners), speed, yaw)
+                waypoint = self._itinerary.waypoint(step.stop)
+                if not to_visit:
+                    yaw, to_visit = waypoint.yaw, len(corners)
+                if waypoint.dwell or waypoint.action or waypoint.yaw is not None:
+                    break
+        to_visit, start = to_visit or len(corners), track.place_at(track.progress)
+        return ClearedRoute(
+            tuple(corners[:to_visit]), speed, yaw, start=start, onward=tuple(corners[to_visit:])
+        )
 
     def step(
         self, now: float, pose: Pose | None, *, hold: bool = False, obstacle: float | None = None

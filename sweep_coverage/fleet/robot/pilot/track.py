@@ -59,6 +59,26 @@ class Track:
         """Return how far a position is to the left of the leg."""
         return (y - self._from_y) * self._cos - (x - self._from_x) * self._sin
 
+    def place_at(self, odometer: float) -> Position:
+        """Return the place on the current leg that is nearest to some metres along the track."""
+        along = min(max(odometer - self.passed, 0.0), self.length)
+        return (self._from_x + along * self._cos, self._from_y + along * self._sin)
+
+    def distance_to(self, x: float, y: float) -> float:
+        """Return how far a position is from the part of the leg that has not been given up."""
+        along = (x - self._from_x) * self._cos + (y - self._from_y) * self._sin
+        return math.hypot(self.offset_of(x, y), max(self.progress - self.passed - along, 0.0))
+
+    def is_nearer_the_next_leg(self, x: float, y: float) -> bool:
+        """Return whether a position is round the inside of the corner."""
+        if len(self.steps) < 2:
+            return False
+        east, north = self.steps[1].x - self.to_x, self.steps[1].y - self.to_y
+        if (x - self.to_x) * east + (y - self.to_y) * north <= 0:
+            return False
+        across = (y - self.to_y) * east - (x - self.to_x) * north
+        return bool(abs(across) <= abs(self.offset_of(x, y)) * math.hypot(east, north))
+
     def locate(self, x: float, y: float, unseen: float) -> float:
         """Return the metres that remain of the leg from a position.
 
