@@ -121,8 +121,17 @@ def test_no_two_classes_share_a_name():
 
 
 def test_the_fleet_has_no_clock_thread_or_socket():
-    banned = {"time", "datetime", "socket", "asyncio", "concurrent", "multiprocessing"}
+    banned = {"time", "socket", "asyncio", "concurrent", "multiprocessing"}
     assert not [(p, name) for p, layer, name in imports() if layer == "fleet" and name[0] in banned]
+    assert not [
+        (module, ast.unparse(node))
+        for module, tree in MODULES.items()
+        if module.startswith("sweep_coverage.fleet")
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Attribute)
+        and node.attr in ("now", "utcnow", "today")
+        and ast.unparse(node.value).endswith(("datetime", "date"))
+    ]
 
 
 def test_every_public_name_exists():

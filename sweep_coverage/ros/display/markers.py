@@ -50,7 +50,7 @@ ROBOT_PIXELS, CHARGER_PIXELS, CROSS_PIXELS = 22, 20, 16
 
 
 @dataclass(frozen=True)
-class Refusal:
+class RefusedClick:
     """A click that added no point."""
 
     position: Position
@@ -86,7 +86,7 @@ class Scene:
         yield from self._routes(snapshot.robots)
         yield from self._dots(PointStates(snapshot))
 
-    def fleet(self, snapshot: Snapshot, refusal: Refusal | None = None) -> Iterator[Marker]:
+    def fleet(self, snapshot: Snapshot, refusal: RefusedClick | None = None) -> Iterator[Marker]:
         """Yield what moves or makes way: the robots, the headline and every label."""
         pen, pixel = self._pen, self._view.pixel
         headline, room = self._headline(snapshot.headline)

@@ -17,7 +17,7 @@ from sweep_coverage.model.occupancy import OccupancyMap
 from sweep_coverage.ros import qos, topics
 from sweep_coverage.ros.conversions import FARTHEST, grid_message
 from sweep_coverage.ros.display import diagnostics
-from sweep_coverage.ros.display.markers import Refusal, Scene
+from sweep_coverage.ros.display.markers import RefusedClick, Scene
 from sweep_coverage.ros.nodes.node import FleetNode
 
 FRAME_PERIOD = 0.2
@@ -36,10 +36,10 @@ class MarkerStream:
         self._scene: Scene | None = None
         self._shown: dict[str, set[tuple[str, int]]] = {}
         self._due: dict[str, float] = {}
-        self._refusal: Refusal | None = None
+        self._refusal: RefusedClick | None = None
         self._refused_at = 0.0
 
-    def show_refusal(self, now: float, refusal: Refusal | None) -> None:
+    def show_refusal(self, now: float, refusal: RefusedClick | None) -> None:
         self._refusal, self._refused_at = refusal, now
         self._due.pop("fleet", None)
 
@@ -89,7 +89,9 @@ class Monitor:
     def answer_click(self, position: Position, reply: Reply) -> None:
         """Show for a while why a click added no point. One that did shows as the point."""
         is_drawable = all(abs(metres) < FARTHEST for metres in position)
-        refusal = Refusal(position, reply.message) if is_drawable and not reply.success else None
+        refusal = (
+            RefusedClick(position, reply.message) if is_drawable and not reply.success else None
+        )
         self._stream.show_refusal(time.monotonic(), refusal)
 
     def _draw(self) -> None:

@@ -43,12 +43,10 @@ class PointStates:
 
     def _share(self, point: Point) -> float | None:
         """Return how much of the time that it may wait a point has waited."""
-        snapshot, plan = self._snapshot, self._snapshot.plan
-        if plan is None or point.name not in snapshot.waits:
+        snapshot = self._snapshot
+        if point.name not in snapshot.limits or point.name not in snapshot.waits:
             return None
-        allowed = snapshot.scenario.limit_of(point) or OVERDUE * (
-            plan.promised_waits.get(point.name) or plan.longest_wait
-        )
+        allowed = snapshot.scenario.limit_of(point) or OVERDUE * snapshot.limits[point.name]
         return snapshot.waits[point.name] / max(allowed, 1e-9)
 
     def _colour(self, index: int, point: Point) -> ColorRGBA:

@@ -29,7 +29,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 from sweep_coverage.model.geometry import Pose
 from sweep_coverage.model.point import GuardedPath, Point
 from sweep_coverage.model.scenario import Charger, Sensing
-from sweep_coverage.ros.display.markers import Refusal
+from sweep_coverage.ros.display.markers import RefusedClick
 from sweep_coverage.ros.display.monitor import REFUSAL_SECONDS, MarkerStream
 from sweep_coverage.ros.display.pen import GREEN, GREY, PURPLE, RED
 from sweep_coverage.ros.display.sensor_fields import MOST_TRACED
@@ -166,7 +166,7 @@ def test_a_large_fleet_gets_its_fields_once_it_stands_still(watch):
 
 def test_a_refused_click_is_shown_for_a_while(patrol):
     stream = MarkerStream("map")
-    stream.show_refusal(0.0, Refusal((1.0, 2.0), "it is in a wall"))
+    stream.show_refusal(0.0, RefusedClick((1.0, 2.0), "it is in a wall"))
     cross, words = layer(stream.update(1.0, patrol), "refused click")
     assert np.mean([(end.x, end.y) for end in cross.points], axis=0) == pytest.approx((1, 2))
     assert words.text == "No point added: it is in a wall"
@@ -186,6 +186,7 @@ def test_five_thousand_points_stay_light(patrol):
     points = ring(5000, radius=500.0)
     waits = {point.name: float(index) for index, point in enumerate(points)}
     large = replace(patrol, scenario=replace(patrol.scenario, points=points), waits=waits)
+    large = replace(large, limits=dict.fromkeys(waits, 1000.0))
     stream = MarkerStream("map")
     frames = [stream.update(0.2 * frame, large) for frame in range(25)]
     assert len(layer(frames[0], "points")[0].points) == 5000

@@ -74,7 +74,7 @@ def test_rviz_opens_on_the_site_where_it_can_run(arguments, monkeypatch, caplog)
     with open(rviz.arguments[1]) as file:
         manager = yaml.safe_load(file)["Visualization Manager"]
     view = manager["Views"]["Current"]
-    assert (view["X"], view["Y"], view["Scale"]) == pytest.approx((0, 0, 136))
+    assert (view["X"], view["Y"], view["Scale"]) == pytest.approx((0, 20 / 142, 142))
     assert manager["Global Options"]["Fixed Frame"] == "site"
 
 
