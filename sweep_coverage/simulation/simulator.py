@@ -19,7 +19,7 @@ from sweep_coverage.formats.run.summary import Summary
 from sweep_coverage.model.event import Event
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Scenario
-from sweep_coverage.model.working_hours import first_opening
+from sweep_coverage.model.working_hours import first_opening, moment_of
 from sweep_coverage.simulation.network import Channel
 from sweep_coverage.simulation.world import World
 
@@ -56,7 +56,7 @@ class Simulator:
             run=f"simulated_{seed}",
             save_period=SAVE_PERIOD,
             writes_poses=False,
-            start=start or first_opening(scenario),
+            start=moment_of(scenario, start or first_opening(scenario)),
         )
         self.agents: dict[str, Agent] = {}
         self._folder = folder

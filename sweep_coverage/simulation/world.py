@@ -140,7 +140,7 @@ class World:
         body = self.bodies[name]
         senses = Senses(body.sensed_pose())
         if name in self._batteries:
-            senses.battery = self._batteries[name].level
+            senses.battery = self._batteries[name].gauge
         if self._lasers is not None:
             senses.scan = self._lasers.new_scan(self.time if clock is None else clock, body)
         elif self._unmapped.blocks:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import secrets
 from dataclasses import dataclass, replace
-from datetime import datetime
 from pathlib import Path
 
 from sweep_coverage.fleet import wire
@@ -13,12 +12,12 @@ from sweep_coverage.fleet.messages import STATUS_PERIOD, Assignment, Control, Mo
 from sweep_coverage.fleet.station import edits
 from sweep_coverage.fleet.station.alerts.review import AlertReview
 from sweep_coverage.fleet.station.charging import Charging
+from sweep_coverage.fleet.station.crews import Crews
 from sweep_coverage.fleet.station.dispatch import Dispatch
 from sweep_coverage.fleet.station.journal import Journal
 from sweep_coverage.fleet.station.ledger.ledger import Ledger
 from sweep_coverage.fleet.station.plan_keeper import PlanKeeper
 from sweep_coverage.fleet.station.progress import Progress
-from sweep_coverage.fleet.station.remaining_work import trip
 from sweep_coverage.fleet.station.replan import Outcome, ReplanRequest
 from sweep_coverage.fleet.station.roster import Member
 from sweep_coverage.fleet.station.rounds import Rounds
@@ -32,7 +31,7 @@ from sweep_coverage.model.errors import CoverageError, InputError
 from sweep_coverage.model.event import Event
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Scenario
-from sweep_coverage.model.working_hours import moment_of
+from sweep_coverage.model.task import TASKS
 
 LONGEST_STEP = 1.0
 """A longer gap between steps means that the host stalled, or that its clock jumped."""
@@ -64,7 +63,7 @@ class Coordinator:
     Without ``plan``, the first step asks for one. ``run`` names the run, and is random unless
     given. The state is saved every ``save_period`` seconds, and whenever a mission goes out.
     ``writes_poses`` is False where the host writes truer poses than the robots report.
-    ``start`` is the date at which a simulated run begins. Without it, times given are POSIX time.
+    ``start`` is the POSIX time that a simulated run begins at. Without it, ``now`` is POSIX time.
     """
 
     def __init__(
@@ -76,7 +75,7 @@ class Coordinator:
         run: str | None = None,
         save_period: float = 2.0,
         writes_poses: bool = True,
-        start: datetime | None = None,
+        start: float | None = None,
         _history: tuple[Ledger, SavedState] | None = None,
     ) -> None:
         ledger = _history[0] if _history else Ledger(scenario)
@@ -89,10 +88,10 @@ class Coordinator:
         self._dispatch = Dispatch(self._journal, run, self._session, saved.revision if saved else 0)
         self._progress = Progress(self._journal)
         self._keeper = PlanKeeper(self._dispatch, self._progress)
-        self._charging = Charging(self._dispatch)
+        self._crews = Crews(self._dispatch)
+        self._charging = Charging(self._dispatch, self._crews)
         self._rounds = Rounds(self._dispatch, self._keeper, self._progress)
-        given_start = None if start is None else moment_of(scenario, start)
-        self._start = saved.start if saved else given_start
+        self._start = saved.start if saved else start
         self._watchdog = Watchdog(self._dispatch, self._progress)
         self._alerts = AlertReview(self._dispatch)
         self._clock = SteadyTime(max(saved.time, ledger.time) if saved else 0.0)
@@ -181,7 +180,8 @@ class Coordinator:
             if self.mode == "running":
                 self._rounds.follow_sweep(time)
             if self.mode in ("running", "home"):
-                self._charging.step(time, self.scenario)
+                work_left = 0.0 if self._rounds.is_resting else self._rounds.ends_at - time
+                self._charging.step(time, self.scenario, work_left)
             if self.mode == "home" or (self.mode == "running" and self._rounds.is_resting):
                 self._send_home(time)
         request = self._keeper.request(time, is_working=self._is_working)
@@ -190,6 +190,8 @@ class Coordinator:
             request = self._given = None
         if self.plan is not None:
             is_steady = self.mode == "running" and self._is_working and self._keeper.is_steady
+            if is_steady and TASKS[self.scenario.task].revisits:
+                self._crews.step(time)
             self._progress.step(time, dispatch.members.values(), is_steady=is_steady)
             self._watchdog.step(time, self.mode)
             self._alerts.step(time, self._watchdog.alarms, self._keeper.cut_off)
@@ -234,10 +236,7 @@ class Coordinator:
         """Keep one robot where it is and hand its work on, or let it work again."""
         time, member = self._at(now), self._dispatch.members.get(robot)
         if member is None or self.plan is None:
-            known = member is not None
-            return Reply(
-                False, "the first plan is not made yet" if known else f"there is no robot {robot!r}"
-            )
+            return self._unknown(robot)
         if member.is_held == is_held:
             return Reply(True, f"{robot} is {'already' if is_held else 'not'} held")
         member.is_held, self._next_save = is_held, time
@@ -245,6 +244,18 @@ class Coordinator:
         self._dispatch.review_service(time, member)
         self._dispatch.change = f"{robot} is {'held' if is_held else 'released'}"
         return Reply(True, self._dispatch.change)
+
+    def send_to_charge(self, now: float, robot: str) -> Reply:
+        """Have one robot leave its work at once, and come back charged."""
+        time, member = self._at(now), self._dispatch.members.get(robot)
+        if member is None or self.plan is None:
+            return self._unknown(robot)
+        if self.mode in ("paused", "stopped"):
+            return Reply(False, f"the fleet is {self.mode}; resume it first")
+        if refusal := self._charging.send(time, member, self.scenario):
+            return Reply(False, refusal)
+        self._journal.note("command", time, robot, detail="charge")
+        return Reply(True, f"{robot} is going to charge")
 
     def reload(self, now: float, scenario: Scenario) -> Reply:
         """Plan a changed scenario. The plan in force stays until that succeeds."""
@@ -326,6 +337,12 @@ class Coordinator:
         mode = self._paused_from if self.mode == "paused" else self.mode
         return mode == "running" and not self._rounds.is_resting
 
+    def _unknown(self, robot: str) -> Reply:
+        known = robot in self._dispatch.members
+        return Reply(
+            False, "the first plan is not made yet" if known else f"there is no robot {robot!r}"
+        )
+
     def _at(self, now: float) -> float:
         """Return the run's time."""
         if self._saved is not None:
@@ -363,9 +380,8 @@ class Coordinator:
 
     def _send_home(self, time: float) -> None:
         for member in self._dispatch.members.values():
-            if member.can_work and member.purpose != "home" and member.robot.start is not None:
-                goal = member.robot.start.position
-                self._dispatch.assign(time, member, "home", trip(member.robot, goal))
+            if member.can_work and member.purpose != "home":
+                self._dispatch.send_home(time, member, "home")
 
     def _keep_files(self, time: float) -> None:
         if self._journal.folder is None or self.plan is None:

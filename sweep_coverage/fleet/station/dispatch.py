@@ -21,9 +21,9 @@ from sweep_coverage.fleet.timing import EARLY, Complaints
 from sweep_coverage.fleet.traffic.control import TrafficControl
 from sweep_coverage.fleet.traffic.protocol import Grant
 from sweep_coverage.formats.names import plain_name
-from sweep_coverage.model.geometry import Pose
-from sweep_coverage.model.plan import Mission
-from sweep_coverage.model.scenario import Robot
+from sweep_coverage.model.geometry import Pose, Position
+from sweep_coverage.model.plan import Mission, Waypoint
+from sweep_coverage.model.scenario import Charger, Robot
 from sweep_coverage.site.site import site_of
 
 CONTROL_PERIOD = 0.2
@@ -36,6 +36,8 @@ POSE_PATIENCE = 8.0
 LONGEST_CONTRADICTION = 60.0
 """Seconds after which a jump is believed against the laser: bare corridors look alike."""
 IN_WALL = "its pose is in a wall or a keep-out zone"
+BESIDE_CHARGER = 0.15
+"""Metres between two robots' edges at which one keeps the other from a charger."""
 MOST_GUESTS = 1000
 SKIPS_APART = 30.0
 """The least seconds between two reports that the same point was skipped."""
@@ -56,6 +58,7 @@ class Dispatch:
         self._unsent: dict[str, Assignment] = {}
         self._next_control = 0.0
         self._skipped_at: dict[str, float] = {}
+        self._imprecise: set[str] = set()
         self._complaints = Complaints("planner")
 
     def enlist(self, member: Member, *, unseen_for: float | None = None) -> None:
@@ -90,6 +93,30 @@ class Dispatch:
         )
         self.traffic.assign(time, member.name, mission, self.revision)
         self.call(member)
+
+    def send_to_charger(self, time: float, member: Member, charger: Charger) -> None:
+        """A robot whose home is on that charger is let go, so that it makes way."""
+        member.charger = charger
+        self.assign(time, member, "charge", _trip(member.robot, (charger.x, charger.y)))
+        for other in self.members.values():
+            if other.purpose in ("home", "rest") and self._is_home_taken(other):
+                self.assign(time, other, "idle", None)
+
+    def send_home(self, time: float, member: Member, purpose: Purpose) -> None:
+        """Send a robot to where it began, or let it stand while another charges there."""
+        home = member.robot.start
+        if home is not None and not self._is_home_taken(member):
+            self.assign(time, member, purpose, _trip(member.robot, home.position))
+        elif member.purpose != "idle":
+            self.assign(time, member, "idle", None)
+
+    def _is_home_taken(self, member: Member) -> bool:
+        home, near = member.robot.start, 2 * self.journal.ledger.scenario.radius + BESIDE_CHARGER
+        return home is not None and any(
+            math.dist(home.position, (other.charger.x, other.charger.y)) < near
+            for other in self.members.values()
+            if other.charger and other.purpose == "charge" and other is not member
+        )
 
     def review_service(self, time: float, member: Member) -> None:
         """Cancel the mission of a robot that must now stand, or let others count on it again."""
@@ -128,6 +155,8 @@ class Dispatch:
                 member.move_to(time, Pose(report.x, report.y, status.yaw))
             if not member.has_lasting_fault(time, status):
                 self._hear_pose(time, member)
+                if not report.steered:
+                    self._check_tolerance(time, member, report.tolerance)
                 self.traffic.receive(time, report)
                 self._hear_scan(time, member, status)
                 if member.trouble_since is not None or status.state in ("stalled", "bad_pose"):
@@ -226,6 +255,16 @@ class Dispatch:
             self.journal.note("returned", time, member.name, at=member.pose.position)
             self.assign(time, member, "idle", None)
 
+    def _check_tolerance(self, time: float, member: Member, tolerance: float) -> None:
+        allowed = self.journal.ledger.scenario.tolerance
+        if 0 < allowed < tolerance - 1e-9 and member.name not in self._imprecise:
+            self._imprecise.add(member.name)
+            self._complaints.note(
+                time,
+                f"{member.name} may stop {tolerance:.2f} m from its post, but sensing.tolerance is "
+                f"{allowed:.2f} m, so the cover may have gaps. Raise that, or lower the robot's",
+            )
+
     def _hear_scan(self, time: float, member: Member, status: Status) -> None:
         """A robot that doubts its pose sends scans as from where it believes that it is."""
         scan, since = status.surroundings, member.trouble_since or time
@@ -292,3 +331,8 @@ class Dispatch:
             self.change = f"{member.name} is lost"
         member.lose(time)
         self.traffic.silence(member.name)
+
+
+def _trip(robot: Robot, goal: Position) -> Mission:
+    """Return a mission to one place. Traffic control finds the way."""
+    return Mission(robot.name, robot.speed, (Waypoint(*goal),))

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from sweep_coverage.fleet.messages import within_limits
 from sweep_coverage.fleet.station.dispatch import Dispatch
+from sweep_coverage.fleet.station.gauges import level_of
 from sweep_coverage.fleet.station.obstacle_review import ObstacleReview
 from sweep_coverage.fleet.station.progress import Progress, is_at_rest
 from sweep_coverage.fleet.station.remaining_work import (
@@ -42,6 +43,10 @@ class PlanKeeper:
         self._obstacles = ObstacleReview(dispatch)
         self._edit: tuple[Scenario, str, bool, Plan | None] | None = None
         self._planned_for: set[str] = set()
+        self._cause_of_growth = ""
+        """The cause, for as long as robots have joined and nothing else has happened."""
+        self._is_short_handed = False
+        """Whether the plan in force was made while more robots were charging than should be."""
         self._failed = False
         self._retry_at = 0.0
         self._retry_wait = RETRY_SECONDS
@@ -74,15 +79,20 @@ class PlanKeeper:
             return self.in_flight
         workers = {name for name, member in members.items() if member.can_work}
         self._obstacles.step(time)
-        self._notice_changes(time, workers)
+        self._notice_changes(time)
         if self._edit is not None:
             (scenario, cause, is_recovery, warm_start), self._edit = self._edit, None
         elif self.cause and is_working and workers and self._knows_enough(time):
             scenario, cause, is_recovery, warm_start = ledger.scenario, self.cause, True, None
         else:
             return None
-        self.cause, self._planned_for = "", {robot.name for robot in self._robots(time, scenario)}
         request = self.replanning(time, scenario, cause, is_recovery=is_recovery)
+        if cause == self._cause_of_growth and scenario is ledger.scenario:
+            request = replace(request, has_only_grown=True)
+        self.cause, self._cause_of_growth = "", ""
+        self._planned_for = {robot.name for robot in self._robots(time, scenario)}
+        if self._has_rota:
+            self._planned_for |= {robot.name for robot in request.charging}
         self.in_flight = replace(request, warm_start=warm_start) if warm_start else request
         return self.in_flight
 
@@ -106,6 +116,9 @@ class PlanKeeper:
             ledger.waits.waiting(time),
             is_recovery,
             is_refinement=cause == REFINING,
+            charging=tuple(
+                one.robot for one in members.values() if one.recalled and one.is_reachable
+            ),
         )
 
     def adopt(self, time: float, outcome: Outcome, *, is_working: bool) -> None:
@@ -133,7 +146,12 @@ class PlanKeeper:
                     robot, start=robot.start or member.pose or outcome.starts[robot.name]
                 )
             self._planned_for = {robot.name for robot in self._ledger.scenario.robots}
-        if is_working:
+        on_duty = plan.figures.get("robots_on_duty", 0)
+        self._is_short_handed = request.robots is not None and len(request.robots) < on_duty
+        if is_working and outcome.keeps_routes:
+            members = self._dispatch.members.values()
+            self._progress.unsettle(time, [one for one in members if one.purpose == "work"])
+        elif is_working:
             self._hand_out(time, plan, is_first=is_first)
 
     def retrace(self, time: float) -> None:
@@ -155,17 +173,37 @@ class PlanKeeper:
             self._dispatch.assign(time, member, "work", back)
         self._progress.restart(time, workers, together=False)
 
-    def _notice_changes(self, time: float, workers: set[str]) -> None:
-        members, change = self._dispatch.members, self._dispatch.change
+    @property
+    def _has_rota(self) -> bool:
+        return self._ledger.plan is not None and "robots_on_duty" in self._ledger.plan.figures
+
+    def _fleet(self) -> set[str]:
+        """Return the robots that a plan counts on. Under a rota, charging changes nothing."""
+        members, has_rota = self._dispatch.members, self._has_rota
+        return {
+            name
+            for name, one in members.items()
+            if (one.is_reachable if has_rota else one.can_work)
+        }
+
+    def _notice_changes(self, time: float) -> None:
+        members, change, fleet = self._dispatch.members, self._dispatch.change, self._fleet()
         self._dispatch.change = ""
-        if workers != self._planned_for or change:
-            gone, back = sorted(self._planned_for - workers), sorted(workers - self._planned_for)
+        if self._is_short_handed and any(
+            one.can_work and one.purpose == "idle" for one in members.values()
+        ):
+            self._is_short_handed, change = False, change or "a robot is back from charging"
+        if fleet != self._planned_for or change:
+            gone, back = sorted(self._planned_for - fleet), sorted(fleet - self._planned_for)
             words = [*(f"{name} is out" for name in gone), *(f"{name} is back" for name in back)]
+            was_undisturbed = self.cause == self._cause_of_growth and not self._failed
             self.cause = change or ", ".join(words)
-            self._planned_for, self._retry_wait = workers, RETRY_SECONDS
+            self._cause_of_growth = self.cause if back and not gone and was_undisturbed else ""
+            self._planned_for, self._retry_wait = fleet, RETRY_SECONDS
         elif time >= self._retry_at and not self.cause:
             self._retry_at = time + 1.0
-            if self._failed or self._is_work_left_undone([members[name] for name in workers]):
+            workers = [one for one in members.values() if one.can_work]
+            if self._failed or self._is_work_left_undone(workers):
                 self.cause = "trying again"
                 self._retry_wait = min(2 * self._retry_wait, LONGEST_RETRY)
 
@@ -201,6 +239,9 @@ class PlanKeeper:
                 for name, robot in (guests | {one.name: one for one in scenario.robots}).items()
                 if name not in members or _could_work(members[name])
             }
+        if self._has_rota:
+            levels = {name: level_of(member) for name, member in members.items()}
+            wanted = dict(sorted(wanted.items(), key=lambda entry: -levels.get(entry[0], 1.0)))
         return tuple(
             robot_as_it_stands(members[name], robot, self._ledger, time)
             if name in members
@@ -217,10 +258,11 @@ class PlanKeeper:
             # The plan in force stands, but it may have needed replacing for another cause too.
             self._failed = False
             workers = [one for one in self._dispatch.members.values() if one.can_work]
-            self._planned_for = {one.name for one in workers}
+            self._planned_for = self._fleet()
             assert self._ledger.plan is not None
             in_plan = {mission.robot for mission in self._ledger.plan.missions}
-            if in_plan != {one.name for one in workers if one.purpose == "work"}:
+            at_work = {one.name for one in workers if one.purpose == "work"}
+            if len(at_work) < len(in_plan) if self._has_rota else in_plan != at_work:
                 self.cause = "the fleet changed"
 
     def _record(self, time: float, outcome: Outcome, plan: Plan) -> None:

@@ -1,4 +1,4 @@
-"""Between a run in progress and a new plan: what robots have left, and what they are sent."""
+"""Between a run in progress and a new plan: what robots have left, and what is in use."""
 
 from __future__ import annotations
 
@@ -10,8 +10,7 @@ from sweep_coverage.fleet.station.ledger.ledger import Ledger
 from sweep_coverage.fleet.station.replan import RECOVERY_SECONDS
 from sweep_coverage.fleet.station.roster import Member
 from sweep_coverage.fleet.tasks import fleet_task
-from sweep_coverage.model.geometry import Polygon, Pose, Position
-from sweep_coverage.model.plan import Mission, Waypoint
+from sweep_coverage.model.geometry import Polygon, Pose
 from sweep_coverage.model.scenario import Robot, Scenario
 from sweep_coverage.model.task import TASKS
 
@@ -46,16 +45,9 @@ def docks_in_use(scenario: Scenario, members: Iterable[Member]) -> list[Polygon]
     """Return a zone round each charger that a robot is bound for, to keep posts off it."""
     if not TASKS[scenario.task].holds_posts or not scenario.radius:
         return []
-    trips = (
-        one.assignment.mission for one in members if one.assignment and one.purpose == "charge"
-    )
+    chargers = (one.charger for one in members if one.charger and one.purpose == "charge")
     half = scenario.clearance + NEAR_POST
     return [
         ((x - half, y - half), (x + half, y - half), (x + half, y + half), (x - half, y + half))
-        for x, y in (mission.waypoints[-1].position for mission in trips if mission)
+        for x, y in ((charger.x, charger.y) for charger in chargers)
     ]
-
-
-def trip(robot: Robot, goal: Position) -> Mission:
-    """Return a mission to one place. Traffic control finds the way."""
-    return Mission(robot.name, robot.speed, (Waypoint(*goal),))

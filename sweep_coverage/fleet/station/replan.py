@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
@@ -29,6 +29,8 @@ log = logging.getLogger(__name__)
 
 RECOVERY_SECONDS = 1.0
 """The time limit on a plan that robots are waiting for."""
+WORTH_AN_UPSET = 1.1
+"""A robot joins the loops in force unless that is this many times as slow as new ones."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,8 @@ class Outcome:
     is_stopgap: bool = False
     shortfall: str = ""
     """Why the plan covers only what it can, where the task asks for everything."""
+    keeps_routes: bool = False
+    """Whether the robots that have missions are to keep them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +69,10 @@ class ReplanRequest:
     is_recovery: bool = False
     is_refinement: bool = False
     """Whether the plan in force is a stopgap, which this one need replace only if it is better."""
+    charging: tuple[Robot, ...] = ()
+    """Those that are off work for their batteries, and will be back."""
+    has_only_grown: bool = False
+    """Whether robots have joined, and the others are still driving the plan in force."""
 
     def solve(
         self,
@@ -101,21 +109,11 @@ class ReplanRequest:
             if not remaining.points:
                 nothing = Plan(remaining.task, "none", 0.0, 0.0, (), (), datum=remaining.datum)
                 return Outcome(self, nothing, cut_off=cut_off)
-            if (
-                self.is_recovery
-                and not self.is_refinement
-                and self.warm_start
-                and (quick := task.stopgap(remaining, self.warm_start))
-            ):
-                quick = task.fit_plan(remaining, quick, self.waits)
-                return Outcome(self, quick, cut_off=cut_off, is_stopgap=True)
-            try:
-                found = task.fit_plan(remaining, solved(remaining, self.warm_start), self.waits)
-                return Outcome(self, found, cut_off=cut_off)
-            except NoPlanError as error:
-                if not (self.is_recovery and (lesser := task.lesser_problem(remaining))):
-                    raise
-                return Outcome(self, solved(lesser, None), shortfall=str(error))
+            remaining, figures = task.on_duty(self._whole_fleet(self.robots), remaining)
+            outcome = self._replanned(remaining, solved)
+            assert outcome.plan is not None
+            found = replace(outcome.plan, figures={**outcome.plan.figures, **figures})
+            return replace(outcome, plan=found, cut_off=() if outcome.shortfall else cut_off)
         except CoverageError as error:
             return Outcome(self, error=error)
         except Exception as error:
@@ -124,8 +122,31 @@ class ReplanRequest:
             return Outcome(self, error=CoverageError(f"planning failed: {error!r}"))
 
     def given(self, first_plan: Plan) -> Outcome:
-        """Return the outcome for a first plan that is already made."""
-        return Outcome(self, first_plan, starts=starting_poses(self.scenario, first_plan))
+        """Return the outcome for a first plan that is already made. A fleet runs its sustained one."""
+        starts = starting_poses(self.scenario, first_plan)
+        return Outcome(self, first_plan.sustained or first_plan, starts=starts)
+
+    def _replanned(
+        self, remaining: Scenario, solved: Callable[[Scenario, Plan | None], Plan]
+    ) -> Outcome:
+        task, earlier = fleet_task(remaining.task), self.warm_start if self.is_recovery else None
+        kept = task.on_same_routes(remaining, earlier) if earlier and self.has_only_grown else None
+        is_urgent = not (self.is_refinement or kept)
+        if earlier and is_urgent and (quick := task.stopgap(remaining, earlier)):
+            return Outcome(self, task.fit_plan(remaining, quick, self.waits), is_stopgap=True)
+        try:
+            found = solved(remaining, self.warm_start)
+        except NoPlanError as error:
+            if not (self.is_recovery and (lesser := task.lesser_problem(remaining))):
+                raise
+            return Outcome(self, solved(lesser, None), shortfall=str(error))
+        if kept and kept.value <= WORTH_AN_UPSET * found.value:
+            kept = replace(kept, bound=min(found.bound, kept.value))
+            return Outcome(self, kept, keeps_routes=True)
+        return Outcome(self, task.fit_plan(remaining, found, self.waits))
+
+    def _whole_fleet(self, robots: tuple[Robot, ...]) -> Scenario:
+        return replace(self.scenario, robots=(*robots, *self.charging))
 
     def _remaining(self, robots: tuple[Robot, ...]) -> tuple[Scenario, tuple[str, ...]]:
         whole = self.scenario

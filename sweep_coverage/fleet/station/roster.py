@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from sweep_coverage.fleet.messages import SILENCE, Assignment, Purpose, StandOrder, Status
 from sweep_coverage.model.geometry import Pose, Position
-from sweep_coverage.model.scenario import Robot
+from sweep_coverage.model.scenario import Charger, Robot
 
 PROBATION = 3.0
 """Seconds for which a robot that returns, or a new one, must be heard before it gets work."""
@@ -52,6 +52,8 @@ class Member:
     lowest_battery: float | None = None
     recalled: bool = False
     """Whether it is off work for its battery."""
+    charger: Charger | None = None
+    """Where it was last sent to charge."""
     is_held: bool = False
     """Whether an operator keeps it still."""
     is_in_wall: bool = False

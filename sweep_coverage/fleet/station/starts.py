@@ -22,12 +22,13 @@ MOST_RINGS = 60
 
 def with_planned_fleet(scenario: Scenario, plan: Plan) -> Scenario:
     """Return the scenario with the robots that a plan for the smallest fleet came to."""
-    return scenario if scenario.robots else scenario.with_fleet(len(plan.missions))
+    size = int(plan.figures.get("fleet", len(plan.missions)))
+    return scenario if scenario.robots else scenario.with_fleet(size)
 
 
 def starting_poses(scenario: Scenario, plan: Plan) -> dict[str, Pose]:
     """Return each robot's start, or else a free place where its mission begins, or close by."""
-    scenario = with_planned_fleet(scenario, plan)
+    scenario, plan = with_planned_fleet(scenario, plan), plan.sustained or plan
     poses = {robot.name: robot.start for robot in scenario.robots if robot.start is not None}
     missions = {mission.robot: mission for mission in plan.missions}
     apart = 2 * scenario.radius + ELBOW_ROOM if scenario.radius else 0.0

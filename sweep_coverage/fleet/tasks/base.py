@@ -80,6 +80,14 @@ class FleetTask(ABC):
         """Return the remaining robots, less anything that they must keep back for afterwards."""
         return remaining.robots
 
+    def on_duty(self, whole: Scenario, remaining: Scenario) -> tuple[Scenario, dict[str, float]]:
+        """Return the problem for the robots that batteries leave at work, and its figures."""
+        return remaining, {}
+
+    def on_same_routes(self, remaining: Scenario, earlier: Plan) -> Plan | None:
+        """Return a plan in which robots join the earlier routes, and the others carry on."""
+        return None
+
     def stopgap(self, remaining: Scenario, earlier: Plan) -> Plan | None:
         """Return a plan that can be had at once, where a search would keep robots waiting."""
         return None

@@ -6,10 +6,14 @@ from collections.abc import Mapping, Sequence
 
 from sweep_coverage.fleet.tasks.base import FleetTask, Measurement, Observations
 from sweep_coverage.formats.run.summary import SettledSpan
+from sweep_coverage.model.battery import has_batteries
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Scenario
+from sweep_coverage.planning.patrol.duty_cycle import charger_trips, duty_cycle, without_batteries
 from sweep_coverage.planning.patrol.loop_phases import with_best_phases
+from sweep_coverage.planning.patrol.same_loops import on_same_loops
 from sweep_coverage.planning.patrol.stopgap import stopgap_patrol
+from sweep_coverage.planning.patrol.sustained import crew_scenario
 
 PERIODS_TO_MEASURE = 6
 
@@ -27,6 +31,18 @@ class PatrolTask(FleetTask):
 
     def time_to_measure(self, plan: Plan) -> float:
         return PERIODS_TO_MEASURE * plan.longest_wait
+
+    def on_duty(self, whole: Scenario, remaining: Scenario) -> tuple[Scenario, dict[str, float]]:
+        if not has_batteries(whole):
+            return remaining, {}
+        if whole.chargers and (trips := charger_trips(whole)):
+            cycle = duty_cycle(whole, trips, len(whole.chargers))
+            if cycle.needs_rota:
+                return without_batteries(crew_scenario(remaining, cycle)), cycle.figures
+        return without_batteries(remaining), {}
+
+    def on_same_routes(self, remaining: Scenario, earlier: Plan) -> Plan | None:
+        return on_same_loops(remaining, earlier)
 
     def stopgap(self, remaining: Scenario, earlier: Plan) -> Plan | None:
         return stopgap_patrol(remaining, earlier)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from sweep_coverage.fleet.traffic.handover import Handovers
 from sweep_coverage.fleet.traffic.link import LONGEST_LEAD
 from sweep_coverage.fleet.traffic.obstacle_memory import ObstacleMemory, RememberedObstacle
 from sweep_coverage.fleet.traffic.protocol import Grant, Step, Surroundings, TrafficReport
@@ -33,12 +34,12 @@ class TrafficControl:
         self._rules = TrafficRules(self._router)
         self._vehicles: dict[str, Vehicle] = {}
         self._session, self._tickets = session, 0
-        self._paces = Paces(self._router.delays)
+        self.handovers = Handovers(self._vehicles, self._router.delays)
+        self._paces = Paces(self._router.delays, self.handovers)
         self._has_new_walls = False
         self._site = site
         self._memory = ObstacleMemory(handling or ObstacleHandling())
         self._memory_due = 0.0
-        self._scanned_at: dict[str, float] = {}
 
     @staticmethod
     def reach(robot: Robot) -> float:
@@ -119,7 +120,7 @@ class TrafficControl:
         """Take in a robot's scan."""
         if (sighting := self._sighting(now, name, scan)) is not None:
             self._memory.see(now, sighting)
-            self._scanned_at[name] = now
+            self._vehicles[name].scanned_at = now
 
     def contradicts(self, now: float, name: str, scan: Surroundings, doubted: Position) -> bool:
         """Say whether a scan shows that a robot is where it was, and not where its pose jumped."""
@@ -179,7 +180,7 @@ class TrafficControl:
         vehicle.note_stops(now, report)
         vehicle.place(report)
         if report.obstacle is not None:
-            has_scans = now < self._scanned_at.get(vehicle.name, -math.inf) + SCANS_APART
+            has_scans = now < vehicle.scanned_at + SCANS_APART
             self._memory.note_stop(now, report.position, report.obstacle, has_scans=has_scans)
             self._memory_due = now
 

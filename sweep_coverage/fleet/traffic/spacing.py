@@ -6,10 +6,11 @@ A plan drives them at full speed, so one that is late cannot catch up. Those ahe
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
-from sweep_coverage.fleet.traffic.itinerary import Itinerary
+from sweep_coverage.fleet.traffic.handover import Handovers
 from sweep_coverage.fleet.traffic.loop_delays import LoopDelays
+from sweep_coverage.fleet.traffic.loop_places import Team, teams_of
 from sweep_coverage.fleet.traffic.vehicle import Vehicle
 
 SLOWEST_PACE = 0.15
@@ -25,6 +26,8 @@ Without slack, every robot would lose each second that any one of them loses in 
 """
 BUSY_SLACK_SHARE = 0.25
 """The same while people keep holding robots up. Those delays mostly cancel out."""
+CHANGING_SLACK_SHARE = 0.01
+"""The same while a robot joins or leaves, when no wait has anything to spare."""
 TRIM = 0.04
 """The most speed that is given up to even out the gaps before and behind, where they are close."""
 UNEVEN_SHARE = 0.12
@@ -37,8 +40,8 @@ PACE_PERIOD = 0.5
 class Paces:
     """The share of its speed at which each robot is to drive."""
 
-    def __init__(self, delays: LoopDelays) -> None:
-        self._delays = delays
+    def __init__(self, delays: LoopDelays, handovers: Handovers) -> None:
+        self._delays, self._handovers = delays, handovers
         self._paces: dict[Vehicle, float] = {}
         self._due = -math.inf
 
@@ -49,34 +52,36 @@ class Paces:
         """Work the paces out afresh when that is due. One that another waits for is not slowed."""
         if now >= self._due:
             self._due = now + PACE_PERIOD - 1e-6
-            self._paces = _even_paces(now, vehicles, self._delays)
+            teams = teams_of(now, vehicles, self._delays)
+            self._handovers.update(now, teams)
+            self._paces = {}
+            for key, team in teams.items():
+                self._paces.update(self._pace_team(now, key, team))
         for vehicle in vehicles:
             if vehicle.waiting.blocker is not None and vehicle.is_solid:
                 self._paces.pop(vehicle.waiting.blocker, None)
 
-
-def _even_paces(
-    now: float, vehicles: Iterable[Vehicle], delays: LoopDelays
-) -> dict[Vehicle, float]:
-    """Return a pace for each vehicle that shares a loop."""
-    paces: dict[Vehicle, float] = {}
-    loops: dict[int, list[tuple[float, Vehicle, Itinerary]]] = {}
-    for vehicle in vehicles:
-        place, itinerary = _lap_time(now, vehicle, delays), vehicle.progress.itinerary
-        if place is not None and itinerary is not None:
-            loops.setdefault(itinerary.loop_key, []).append((place, vehicle, itinerary))
-    for team in loops.values():
-        sharing = [vehicle for _, vehicle, _ in team]
+    def _pace_team(self, now: float, key: int, team: Team) -> Iterator[tuple[Vehicle, float]]:
+        sharing, handovers = [vehicle for _, vehicle, _ in team], self._handovers
+        lap = self._delays.lap(team[0][2])
         if _is_gathering(sharing):
-            paces.update(
-                _gather([place - itinerary.phase for place, _, itinerary in team], sharing)
-            )
-        elif len(team) > 1:
-            lap = delays.lap(team[0][2])
-            share = BUSY_SLACK_SHARE if delays.is_floor_busy(now, lap / len(team)) else SLACK_SHARE
-            order = sorted((place % lap, vehicle.name, vehicle) for place, vehicle, _ in team)
-            paces.update(_pace_loop([at[0] for at in order], [at[2] for at in order], lap, share))
-    return paces
+            yield from _gather([place - itinerary.phase for place, _, itinerary in team], sharing)
+        elif not handovers.is_changing(key):
+            is_busy = self._delays.is_floor_busy(now, lap / len(team))
+            yield from _pace_loop(team, lap, BUSY_SLACK_SHARE if is_busy else SLACK_SHARE)
+        else:
+            spare = handovers.times_to_spare(key, lap)
+            for vehicle, pace in _pace_loop(
+                handovers.to_be_spaced(team), lap, CHANGING_SLACK_SHARE
+            ):
+                yield vehicle, max(pace, _giving_up(spare[vehicle]))
+            for vehicle, excess in handovers.excess_leads(team, lap).items():
+                yield vehicle, _giving_up(excess)
+
+
+def _giving_up(seconds: float) -> float:
+    """Return the pace at which a robot loses that much time, and no more."""
+    return round(min(max(1.0 - seconds / RESPONSE, SLOWEST_PACE), 1.0), 2)
 
 
 def _is_gathering(team: list[Vehicle]) -> bool:
@@ -95,9 +100,11 @@ def _gather(leads: list[float], team: list[Vehicle]) -> Iterator[tuple[Vehicle, 
         yield vehicle, round(min(max(1.0 - (lead - last) / RESPONSE, GATHERING_PACE), 1.0), 2)
 
 
-def _pace_loop(
-    places: list[float], vehicles: list[Vehicle], lap: float, slack_share: float
-) -> Iterator[tuple[Vehicle, float]]:
+def _pace_loop(team: Team, lap: float, slack_share: float) -> Iterator[tuple[Vehicle, float]]:
+    if len(team) < 2:
+        return
+    order = sorted((place % lap, vehicle.name, vehicle) for place, vehicle, _ in team)
+    places, vehicles = [at[0] for at in order], [at[2] for at in order]
     motion, count = vehicles[0].motion, len(vehicles)
     period = lap / count
     jitter = JITTER + (motion.speed / motion.acceleration / 2 if motion.acceleration else 0.0)
@@ -113,32 +120,3 @@ def _pace_loop(
         evening = (uneven - UNEVEN_SHARE * period) / max(period / 2, 2 * RESPONSE)
         excess = (leads[rank] - allowed[rank]) / RESPONSE
         yield vehicle, round(max(1.0 - max(excess, trim, evening), SLOWEST_PACE), 2)
-
-
-def _lap_time(now: float, vehicle: Vehicle, delays: LoopDelays) -> float | None:
-    """Return the seconds into its laps at which a robot is, or would be were it on the loop."""
-    itinerary, link = vehicle.progress.itinerary, vehicle.link
-    report = link.report
-    if itinerary is None or not itinerary.is_loop or report is None or link.heard_at is None:
-        return None
-    if (
-        vehicle.mobility.is_silent
-        or report.revision != vehicle.progress.revision
-        or vehicle.progress.is_cut_off
-    ):
-        return None
-    if report.alone:
-        stop = report.next_stop
-        seconds = (
-            math.dist(report.position, itinerary.waypoint(stop).position) / vehicle.motion.speed
-        )
-    else:
-        way, first = vehicle.way, vehicle.progress.next_stop
-        for step, mark in zip(way.steps, way.marks, strict=True):
-            if step.stop is not None and step.stop >= first:
-                stop, seconds = step.stop, way.seconds_between(vehicle.claim.rear, mark)
-                break
-        else:
-            return None
-    since = min(now - link.heard_at, 1.0)
-    return delays.lap_time(itinerary, stop) - seconds - report.due + since

@@ -40,6 +40,8 @@ class Vehicle:
         self.priority = Priority()
         self.is_on_first_mission = True
         """Whether it had reached no goal when it got its mission."""
+        self.scanned_at = -math.inf
+        """When it last sent a scan that fitted the map."""
         self.trail: deque[Position] = deque(maxlen=40)
         """The corners that it last drove through."""
         self._fit_samples()
