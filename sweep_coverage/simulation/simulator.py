@@ -20,6 +20,7 @@ from sweep_coverage.model.event import Event
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.model.working_hours import first_opening, moment_of
+from sweep_coverage.simulation.equipment import Equipment
 from sweep_coverage.simulation.network import Channel
 from sweep_coverage.simulation.world import World
 
@@ -59,6 +60,7 @@ class Simulator:
             start=moment_of(scenario, start or first_opening(scenario)),
         )
         self.agents: dict[str, Agent] = {}
+        self._equipment = Equipment(scenario, self.world)
         self._folder = folder
         self._solve = solve or partial(ReplanRequest.solve, seed=seed)
         self._solved: tuple[float, Outcome] | None = None
@@ -124,7 +126,9 @@ class Simulator:
                 self._restarts[name] = restarts
                 keeps_files = self._outboxes if name in self._restarted else None
                 outbox = Path(keeps_files.name) if keeps_files else None
-                self.agents[name] = Agent(name, outbox=outbox, period=STEP, session=restarts + 1)
+                self.agents[name] = self._equipment.new_agent(
+                    name, outbox=outbox, period=STEP, session=restarts + 1
+                )
 
     def _step_agents(self, time: float) -> None:
         world, agents = self.world, self.agents
@@ -139,8 +143,7 @@ class Simulator:
             if name in down:
                 world.command(name, 0.0, 0.0)
                 continue
-            output = agent.step(time, world.senses(name))
-            world.command(name, output.linear, output.angular)
+            output = self._equipment.step(agent, time)
             if output.messages and name not in deaf:
                 for report in output.messages:
                     self._to_planner.send(time, name, report)

@@ -194,7 +194,7 @@ class Crews:
                 for gap in gaps
                 if gap.robot == relieved
             ]
-        delay = UNDOCKING if spare.status and getattr(spare.status.limits, "staging", None) else 0.0
+        delay = UNDOCKING if spare.status and spare.status.limits.staging else 0.0
         site, start = site_of(self._ledger.scenario), spare.pose.position
         return entry_into_gaps(site, start, loop.mission, loop.lap, wanted, delay)
 

@@ -15,6 +15,7 @@ from sweep_coverage.fleet.messages import (
     Status,
     within_limits,
 )
+from sweep_coverage.fleet.station.docks import trip_to_dock, with_dock
 from sweep_coverage.fleet.station.journal import Journal
 from sweep_coverage.fleet.station.roster import Member
 from sweep_coverage.fleet.timing import EARLY, Complaints
@@ -81,6 +82,7 @@ class Dispatch:
     ) -> None:
         self.revision += 1
         scenario = self.journal.ledger.scenario
+        mission, dock = trip_to_dock(scenario, member, purpose, mission)
         member.assignment = self._unsent[member.name] = Assignment(
             member.name,
             self.run,
@@ -90,6 +92,7 @@ class Dispatch:
             member.robot,
             mission,
             scenario.obstacles.patience,
+            dock=dock,
         )
         self.traffic.assign(time, member.name, mission, self.revision)
         self.call(member)
@@ -218,9 +221,10 @@ class Dispatch:
     def _answer(self, member: Member, status: Status, grant: Grant | None) -> Answer:
         revision = member.assignment.revision if member.assignment else 0
         stored = self.journal.acknowledged(status) if status.run == self.run else 0
-        return Answer(
+        answer = Answer(
             status.boot, status.count, member.status_at, revision, stored, grant, member.stand_order
         )
+        return with_dock(answer, self.journal.ledger.scenario, member, self.members.values())
 
     def _meet(self, time: float, status: Status) -> Member | None:
         """Enlist a robot that the scenario does not have, once it knows where it is."""

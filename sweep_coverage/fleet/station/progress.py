@@ -76,6 +76,6 @@ def is_at_rest(member: Member) -> bool:
     return (
         status is not None
         and member.is_up_to_date
-        and status.state in ("arrived", "no_mission", "asleep")
+        and status.state in ("arrived", "no_mission", "asleep", "docked")
         and not status.undelivered
     )

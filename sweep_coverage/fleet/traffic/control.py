@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from sweep_coverage.fleet.traffic.dock_lane import clear_lanes, has_lane
 from sweep_coverage.fleet.traffic.handover import Handovers
 from sweep_coverage.fleet.traffic.link import LONGEST_LEAD
 from sweep_coverage.fleet.traffic.obstacle_memory import ObstacleMemory, RememberedObstacle
@@ -188,6 +189,7 @@ class TrafficControl:
         """Return the grants that are due."""
         vehicles = list(self._vehicles.values())
         solid = [vehicle for vehicle in vehicles if vehicle.is_solid]
+        clear_lanes(vehicles)
         is_everyone_known = True
         for vehicle in vehicles:
             self._note_standing(now, vehicle, solid)
@@ -292,6 +294,7 @@ class TrafficControl:
             finished,
             vehicle.progress.is_cut_off,
             blocker,
+            has_lane(vehicle),
         )
         if not (link.is_news(said, report.heard) or pace < 1 or blocker is not None):
             return None
@@ -308,4 +311,5 @@ class TrafficControl:
             blocked=is_over and vehicle.progress.is_cut_off,
             release=not report.alone and vehicle.may_go_alone,
             finished=finished,
+            has_lane=has_lane(vehicle),
         )
