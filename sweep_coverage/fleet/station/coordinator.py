@@ -192,6 +192,8 @@ class Coordinator:
             is_steady = self.mode == "running" and self._is_working and self._keeper.is_steady
             if is_steady and TASKS[self.scenario.task].revisits:
                 self._crews.step(time)
+                if self._crews.is_regrouping:
+                    self._progress.put_off_settling(time)
             self._progress.step(time, dispatch.members.values(), is_steady=is_steady)
             self._watchdog.step(time, self.mode)
             self._alerts.step(time, self._watchdog.alarms, self._keeper.cut_off)

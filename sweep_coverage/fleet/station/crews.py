@@ -11,7 +11,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from sweep_coverage.fleet.station.dispatch import Dispatch
-from sweep_coverage.fleet.station.joining import Entry, entry_at, entry_into_gaps
+from sweep_coverage.fleet.station.joining import LoopEntry, entry_at, entry_into_gaps
 from sweep_coverage.fleet.station.roster import Member
 from sweep_coverage.fleet.traffic.handover import NOSE_TO_TAIL
 from sweep_coverage.model.motion import Motion
@@ -32,7 +32,7 @@ NEAR_POST = 3.0
 
 
 @dataclass(eq=False)
-class _Loop:
+class _CrewedLoop:
     mission: Mission
     lap: Lap
     planned: list[str] = field(default_factory=list)
@@ -50,8 +50,8 @@ class Crews:
         self._dispatch, self._ledger = dispatch, dispatch.journal.ledger
         self._handovers = dispatch.traffic.handovers
         self._plan: Plan | None = None
-        self._loops: dict[tuple[Waypoint, ...], _Loop] = {}
-        self._loop_of: dict[str, tuple[int, _Loop | None]] = {}
+        self._loops: dict[tuple[Waypoint, ...], _CrewedLoop] = {}
+        self._loop_of: dict[str, tuple[int, _CrewedLoop | None]] = {}
         self._leave_in: Mapping[str, float] = {}
         self._leavers: list[str] = []
         """Those that are to charge next, in order."""
@@ -67,6 +67,11 @@ class Crews:
         return max(
             sum(one.is_reachable for one in self._dispatch.members.values()) - int(on_duty), 1
         )
+
+    @property
+    def is_regrouping(self) -> bool:
+        """Whether a robot is still slipping in, without which the plan's period does not hold."""
+        return self._handovers.is_any_changing and self.spare_count is None
 
     def expect(self, leave_in: Mapping[str, float]) -> None:
         """Take the seconds until robots should leave to charge, in their order."""
@@ -103,17 +108,19 @@ class Crews:
         if has_rota:
             self._hand_over(time, is_anyone_spare=any(one.purpose != "work" for one in spares))
 
-    def _loops_of(self, plan: Plan) -> list[_Loop]:
+    def _loops_of(self, plan: Plan) -> list[_CrewedLoop]:
         if plan is not self._plan:
             self._plan, self._loops, self._loop_of = plan, {}, {}
             for mission in plan.missions:
                 if mission.waypoints not in self._loops:
                     motion = Motion(mission.speed, mission.turn_rate, mission.acceleration)
-                    self._loops[mission.waypoints] = _Loop(mission, Lap(mission.waypoints, motion))
+                    self._loops[mission.waypoints] = _CrewedLoop(
+                        mission, Lap(mission.waypoints, motion)
+                    )
                 self._loops[mission.waypoints].planned.append(mission.robot)
         return list(self._loops.values())
 
-    def _loop_driven_by(self, member: Member) -> _Loop | None:
+    def _loop_driven_by(self, member: Member) -> _CrewedLoop | None:
         assignment, plan = member.assignment, self._ledger.plan
         if not (plan and member.can_work and assignment and member.purpose == "work"):
             return None
@@ -137,7 +144,7 @@ class Crews:
             if has_room and name not in self._leavers and self._leave_in[name] <= notice:
                 self._leavers.append(name)
 
-    def _surplus(self, loop: _Loop) -> int:
+    def _surplus(self, loop: _CrewedLoop) -> int:
         """Return how many more robots than planned a loop will have, once its leavers have gone."""
         return sum(one.name not in self._leavers for one in loop.present) - len(loop.planned)
 
@@ -171,13 +178,17 @@ class Crews:
         if spare.purpose != "rest":
             self._dispatch.send_home(time, spare, "rest")
 
-    def _join(self, time: float, spare: Member, loop: _Loop, relieved: str | None = None) -> None:
+    def _join(
+        self, time: float, spare: Member, loop: _CrewedLoop, relieved: str | None = None
+    ) -> None:
         if (entry := self._entry(time, spare, loop, relieved)) is not None:
             self._dispatch.assign(time, spare, "work", replace(entry.mission, robot=spare.name))
             self._handovers.slip_in(spare.name, entry.follower, entry.lead)
             loop.present.append(spare)
 
-    def _entry(self, time: float, spare: Member, loop: _Loop, relieved: str | None) -> Entry | None:
+    def _entry(
+        self, time: float, spare: Member, loop: _CrewedLoop, relieved: str | None
+    ) -> LoopEntry | None:
         """Return the way to just before the robot that is relieved, or else into the widest gap."""
         if not (loop.present and loop.lap.moves):
             waits, stops = self._ledger.waits.waiting(time), loop.lap.waypoints
@@ -221,7 +232,7 @@ class Crews:
             self._closing_since[member.name] = time
             self._handovers.begin_leaving(member.name)
 
-    def _has_handed_over(self, time: float, member: Member, loop: _Loop) -> bool:
+    def _has_handed_over(self, time: float, member: Member, loop: _CrewedLoop) -> bool:
         since = self._closing_since.get(member.name)
         if since is None:
             return False

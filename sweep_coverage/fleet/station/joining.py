@@ -23,7 +23,7 @@ DRIVING_COST = 0.5
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
+class LoopEntry:
     mission: Mission
     follower: str | None = None
     lead: float = 0.0
@@ -37,7 +37,7 @@ def entry_into_gaps(
     lap: Lap,
     gaps: Sequence[tuple[Gap, float]],
     delay: float,
-) -> Entry | None:
+) -> LoopEntry | None:
     """Return the soonest way into any of the gaps, each given with the lead to have in it.
 
     The robot needs ``delay`` seconds before it can set off.
@@ -58,11 +58,13 @@ def entry_into_gaps(
         best = int(costs.argmin())
         choices.append((float(costs[best]), gap.robot, lead, int(entries[best]), waits[best]))
     _, follower, lead, index, wait = min(choices)
-    return Entry(replace(entry_at(loop, lap, index).mission, depart=float(wait)), follower, lead)
+    return LoopEntry(
+        replace(entry_at(loop, lap, index).mission, depart=float(wait)), follower, lead
+    )
 
 
-def entry_at(loop: Mission, lap: Lap, index: int) -> Entry:
+def entry_at(loop: Mission, lap: Lap, index: int) -> LoopEntry:
     """Return the way in at one waypoint, at once. Traffic control finds the way there."""
     waypoint = lap.waypoints[index]
     approach = (Waypoint(waypoint.x, waypoint.y),)
-    return Entry(replace(loop, phase=lap.table.arrivals[index], approach=approach, depart=0.0))
+    return LoopEntry(replace(loop, phase=lap.table.arrivals[index], approach=approach, depart=0.0))

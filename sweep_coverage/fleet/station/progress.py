@@ -36,6 +36,11 @@ class Progress:
         if plan is not None and TASKS[plan.task].revisits and self._not_on_loop:
             self._settles = time + 2 * plan.longest_wait * len(self._not_on_loop) + LATEST_SETTLING
 
+    def put_off_settling(self, time: float) -> None:
+        """Take note that a patrol's robots are still moving to their places."""
+        if (plan := self._journal.ledger.plan) is not None:
+            self._settles = time + plan.longest_wait
+
     def visited(self, time: float, robot: str) -> None:
         plan = self._journal.ledger.plan
         if robot in self._not_on_loop and time >= self._since and plan is not None:

@@ -122,7 +122,7 @@ class ReplanRequest:
             return Outcome(self, error=CoverageError(f"planning failed: {error!r}"))
 
     def given(self, first_plan: Plan) -> Outcome:
-        """Return the outcome for a first plan that is already made. A fleet runs its sustained one."""
+        """Return the outcome for a first plan that is made, or for its sustained one."""
         starts = starting_poses(self.scenario, first_plan)
         return Outcome(self, first_plan.sustained or first_plan, starts=starts)
 

@@ -114,6 +114,10 @@ class Handovers:
         if self._joining or self._leaving or self._crews:
             self._review_changes()
 
+    @property
+    def is_any_changing(self) -> bool:
+        return bool(self._crews)
+
     def is_changing(self, key: int) -> bool:
         return key in self._crews
 

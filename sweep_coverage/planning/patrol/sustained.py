@@ -109,9 +109,12 @@ def _smallest_fleet(
 
 
 def _without_chargers(scenario: Scenario, ideal: Plan, trips: ChargerTrips) -> Plan:
-    if scenario.robots:
-        cycle = duty_cycle(scenario, trips, math.inf)
-    elif not (cycle := _smallest_fleet(scenario, len(ideal.missions), trips, math.inf)):
+    cycle = (
+        duty_cycle(scenario, trips, math.inf)
+        if scenario.robots
+        else _smallest_fleet(scenario, len(ideal.missions), trips, math.inf)
+    )
+    if cycle is None:
         return _warned(ideal, "there are no chargers, so the patrol ends with the batteries")
     figures = {**ideal.figures, "chargers_needed": cycle.chargers_needed}
     return _warned(
