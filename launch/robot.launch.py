@@ -2,7 +2,7 @@
 
 from launch import LaunchDescription
 from sweep_coverage.ros.launching.actions import describe
-from sweep_coverage.ros.launching.processes import ROBOT_ARGUMENTS, robot_processes
+from sweep_coverage.ros.launching.robot import ROBOT_ARGUMENTS, robot_processes
 
 
 def generate_launch_description() -> LaunchDescription:

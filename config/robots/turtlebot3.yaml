@@ -1,14 +1,19 @@
-# TurtleBot 3 Burger on Jazzy, brought up with namespace:=<robot> and localised by AMCL.
-# For a Waffle Pi: speed 0.26, turn_rate 1.82, radius 0.15.
+# TurtleBot 3 Burger on Jazzy, in the namespace <robot> and localised by AMCL.
 /**:
   ros__parameters:
     driver: velocity
     cmd_vel_type: TwistStamped  # the bring-up sets enable_stamped_cmd_vel
+    command_timeout: 0.5  # the base has none
     speed: 0.22
     turn_rate: 2.84
     acceleration: 2.5
     radius: 0.1
+    empty_level: 0.28  # the motors cut out at 11.0 V, on a gauge from 10.5 to 12.3 V
     pose_source: tf
-    # The bring-up puts the namespace before its frames, and leaves /tf global.
+    # With namespace:=<robot>, the bring-up prefixes its frames and leaves /tf global.
     tf_topic: /tf
     base_frame: "{robot}/base_footprint"
+    # Nav2's own namespaced localisation wants plain frames on <robot>/tf.
+    other_tf_topic: tf
+    other_base_frame: base_footprint
+    scan_mount: [-0.032, 0.0, 0.0]  # not from TF: two of its three lasers leave out the prefix

@@ -74,6 +74,21 @@
       </profiles>
     </enclave>
 
+    <!-- Only for a robot with a command_timeout. -->
+    <enclave path="/r1/command_watchdog">
+      <profiles>
+        <profile ns="/r1" node="command_watchdog">
+          <xi:include href="node.xml" xpointer="xpointer(/profile/*)"/>
+          <topics publish="ALLOW">
+            <topic>cmd_vel</topic>
+          </topics>
+          <topics subscribe="ALLOW">
+            <topic>cmd_vel</topic>
+          </topics>
+        </profile>
+      </profiles>
+    </enclave>
+
     <enclave path="/r2/agent">
       <profiles>
         <profile ns="/r2" node="agent">

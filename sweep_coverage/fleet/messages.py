@@ -177,6 +177,8 @@ class Control:
     answers: dict[str, Answer]
     begins: float | None = None
     """The run's time at which the plan's clock reads zero. None until the robots are ready."""
+    simulated: bool = False
+    """Whether the planner's robots are. A real robot never obeys such a planner."""
 
 
 Message: TypeAlias = Assignment | Control | Status | Event

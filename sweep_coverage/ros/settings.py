@@ -38,6 +38,7 @@ class PlannerSettings:
     seed: int = _setting(0, "Seed for the solver.", (0, 2**32 - 1))
     duration: float = _setting(0.0, "Seconds after which the run ends. 0: never.", (0.0, 1e9))
     map_frame: str = _setting("map", "Frame of the map, the routes and the markers.")
+    simulated: bool = _setting(False, "Whether its robots are simulated. Real ones then ignore it.")
     console: int = _setting(-1, "Port of the web console. 0: any free one. -1: none.", (-1, 65535))
     console_host: str = _setting("127.0.0.1", "Address on which the console listens.")
     webhook: str = _setting(
@@ -58,6 +59,9 @@ class AgentSettings:
     driver: str = _setting("velocity", "What moves the robot.", choices=tuple(DRIVERS))
     rate: float = _setting(20.0, "Control steps a second.", (5.0, 100.0))
     outbox: str = _setting("", "Folder for unacknowledged events. Empty: one in ROS_HOME.")
+    simulated: bool = _setting(
+        False, "Whether its robot is simulated, as its planner must say too."
+    )
 
     speed: float = _setting(0.0, "Top speed in m/s. 0: the scenario's.", (0.0, 100.0))
     turn_rate: float = _setting(0.0, "Top turn rate in rad/s. 0: the scenario's.", (0.0, 100.0))
@@ -93,10 +97,15 @@ class AgentSettings:
     tf_topic: str = _setting("tf", "Transforms, for the tf source. Static ones add _static.")
     map_frame: str = _setting("map", "The map's frame.")
     base_frame: str = _setting("base_link", "The robot's frame. {robot} stands for its name.")
+    other_tf_topic: str = _setting("", "Where else the transforms may be. Empty: nowhere.")
+    other_base_frame: str = _setting("base_link", "The robot's frame on other_tf_topic.")
 
     cmd_vel_topic: str = _setting("cmd_vel", "Where the velocity driver publishes.")
     cmd_vel_type: str = _setting(
         "Twist", "Type of cmd_vel_topic.", choices=("Twist", "TwistStamped")
+    )
+    command_timeout: float = _setting(
+        0.0, "Seconds for robot.launch.py's command watchdog. 0: none is started.", (0.0, 60.0)
     )
     scan_topic: str = _setting("scan", "The robot's LaserScan. Empty: none.")
     scan_mount: tuple[float, ...] = _setting(
@@ -150,6 +159,17 @@ class AgentSettings:
             )
 
 
+@dataclass(frozen=True)
+class WatchdogSettings:
+    cmd_vel_topic: str = _setting("cmd_vel", "The base's commands.")
+    cmd_vel_type: str = _setting(
+        "Twist", "Type of cmd_vel_topic.", choices=("Twist", "TwistStamped")
+    )
+    command_timeout: float = _setting(
+        0.5, "Seconds without a command after which it stops the base.", (0.05, 60.0)
+    )
+
+
 def checked(kind: type[Settings], values: Mapping[str, Any]) -> Settings:
     """Return settings from parameter values, refusing a wrong name, type or range."""
     known = {setting.name: setting for setting in fields(kind)}  # type: ignore[arg-type]
@@ -175,6 +195,10 @@ def _checked_value(setting: Field[Any], value: Any) -> Any:
             raise refusal("text in quotes")
         if (choices := setting.metadata["choices"]) and value not in choices:
             raise refusal(" or ".join(choices))
+        return value
+    if isinstance(setting.default, bool):
+        if not isinstance(value, bool):
+            raise refusal("true or false")
         return value
     if holds_names(setting):
         if not isinstance(value, list | tuple) or not all(isinstance(each, str) for each in value):

@@ -10,6 +10,7 @@ CLICKED_POINT = "clicked_point"
 CURRENT_POINT = "current_point"
 CLOCK = "clock"
 DIAGNOSTICS = "/diagnostics"
+WATCHDOG_NODE = "command_watchdog"
 
 
 def within(namespace: str, name: str) -> str:

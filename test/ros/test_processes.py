@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import pytest
 from support.fleet import ring, robots, scenario_of
-from support.namespaces import Network
+from support.namespaces import ON_THE_NETWORK, Network
 from support.ros import PATIENCE, node_command, require_ros
 
 require_ros()
@@ -35,6 +35,21 @@ def test_a_signal_makes_an_agent_stop_its_robot(probe, start, tmp_path, number):
     assert agent.stop(number) == 0
     probe.until(lambda: commands[-1] == Twist())
     assert "Traceback" not in agent.output
+
+
+def test_the_watchdog_stops_a_base_whose_agent_is_killed(probe, start, tmp_path):
+    far = scenario_of("sweep", points=(Point("far", 5000.0, 0.0),), robots=robots(1))
+    fleet = Fleet(probe, tmp_path, far, speed_up=1.0)
+    commands = probe.hear(Twist, "r1/cmd_vel")
+    agent = start(node_command("agent", "/r1", use_sim_time=True, command_timeout=0.5))
+    fleet.until_said("r1", "no command watchdog runs")
+    watchdog = start(node_command("command_watchdog", "/r1"))
+    probe.until(lambda: probe.node.count_subscribers("r1/cmd_vel") == 3)
+    assert probe.more(commands, 20)[-1].linear.x > 0.5
+    agent.stop(signal.SIGKILL)
+    probe.until(lambda: commands[-1] == Twist())
+    probe.until(lambda: "so the base is stopped" in watchdog.output)
+    assert watchdog.stop() == 0
 
 
 @pytest.mark.parametrize(
@@ -112,9 +127,7 @@ def test_across_hosts_a_robot_is_cut_off_and_healed_and_the_planner_is_killed(
     folder = tmp_path / "run"
 
     def start_on(host, command):
-        # Shared memory would reach across the namespaces, so only UDP is allowed.
-        settings = ["ROS_AUTOMATIC_DISCOVERY_RANGE=SUBNET", "FASTDDS_BUILTIN_TRANSPORTS=UDPv4"]
-        return start(network.on(host, ["env", *settings, *command]))
+        return start(network.on(host, [*ON_THE_NETWORK, *command]))
 
     def until(condition):
         deadline = time.monotonic() + PATIENCE

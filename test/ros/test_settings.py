@@ -44,6 +44,7 @@ def test_a_seed_must_be_whole():
     ("name", "driver", "command_type"),
     [
         ("turtlebot3", "velocity", "TwistStamped"),
+        ("turtlebot3_waffle_pi", "velocity", "TwistStamped"),
         ("turtlebot4", "velocity", "TwistStamped"),
         ("nav2", "nav2", "Twist"),
     ],

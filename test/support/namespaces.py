@@ -6,6 +6,12 @@ None has a name or a way out. Each lives only as long as the process that holds 
 import subprocess
 from contextlib import ExitStack
 
+ON_THE_NETWORK = (
+    *("env", "-u", "FASTRTPS_DEFAULT_PROFILES_FILE", "-u", "FASTDDS_DEFAULT_PROFILES_FILE"),
+    *("ROS_AUTOMATIC_DISCOVERY_RANGE=SUBNET", "FASTDDS_BUILTIN_TRANSPORTS=UDPv4"),
+)
+"""Goes before a command in a namespace. Shared memory would reach across, so only UDP is used."""
+
 
 class Network(ExitStack):
     def _namespace(self):

@@ -75,6 +75,7 @@ class Agent:
         yaw_tolerance: float = YAW_TOLERANCE,
         period: float = 0.1,
         steered: bool = True,
+        simulated: bool = False,
         session: int | None = None,
         laser: str = "",
         requires_laser: bool = False,
@@ -104,7 +105,7 @@ class Agent:
         self._pose_error = pose_error
         self._scan: tuple[Scan, Pose] | None = None
         self._surroundings_due = 0.0
-        self._steered = steered
+        self._steered, self._simulated = steered, simulated
         self._headway, self._jumps, self._arrivals = Headway(), PoseJumps(), Arrivals()
         self._driver_watch = DriverWatch()
         self._duty = Duty()
@@ -156,6 +157,11 @@ class Agent:
         if isinstance(message, Assignment):
             self._orders.offer(time, message)
             self._take_offer(time)
+        elif message.simulated != self._simulated:
+            kind = "simulated" if message.simulated else "real"
+            self._orders.complain(
+                time, f"ignored a planner of {kind} robots", is_about_mission=False
+            )
         elif (answer := message.answers.get(self.name)) and self._link.accept(
             time, message, answer
         ):

@@ -6,7 +6,7 @@ from geometry_msgs.msg import Twist, TwistStamped
 
 from sweep_coverage.fleet.robot.agent_io import Senses
 from sweep_coverage.model.scenario import Robot
-from sweep_coverage.ros import qos
+from sweep_coverage.ros import qos, topics
 from sweep_coverage.ros.drivers.driver import Driver, DriveRequest
 from sweep_coverage.ros.nodes.laser import Laser
 from sweep_coverage.ros.nodes.node import FleetNode
@@ -84,4 +84,9 @@ class VelocityDriver(Driver):
                     self._node.get_logger().warning(warning)
                     self._warned = warning
                 return warning
-        return "" if subscribers else f"nothing subscribes to {topic}"
+        names = [subscriber.node_name for subscriber in subscribers]
+        if all(name == topics.WATCHDOG_NODE for name in names):
+            return f"nothing subscribes to {topic}"
+        if self._settings.command_timeout and topics.WATCHDOG_NODE not in names:
+            return "no command watchdog runs, so the base would drive on if the agent died"
+        return ""

@@ -14,7 +14,7 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from sweep_coverage.model.errors import CoverageError
-from sweep_coverage.ros.launching.processes import PACKAGE, Arguments, Process
+from sweep_coverage.ros.launching.arguments import PACKAGE, Arguments, Process
 from sweep_coverage.ros.logs import forward_warnings
 from sweep_coverage.ros.topics import within
 
@@ -46,6 +46,15 @@ def _end_all(exit_event: Any, context: Any) -> Shutdown | None:
     return Shutdown(reason=f"{exit_event.process_name} ended")
 
 
+def _typed(value: Any) -> Any:
+    """Without a stated type, a robot named 007 or no would become a number or a truth value."""
+    if isinstance(value, str):
+        return ParameterValue(value, value_type=str)
+    if isinstance(value, list) and isinstance(value[0], str):
+        return ParameterValue(value, value_type=list[str])
+    return value
+
+
 def _action(process: Process) -> ExecuteProcess:
     options = {
         "additional_env": dict(process.environment),
@@ -54,11 +63,7 @@ def _action(process: Process) -> ExecuteProcess:
     }
     if process.package is None:
         return ExecuteProcess(cmd=[process.executable, *process.arguments], **options)
-    # Without a stated type, a robot named 007 or no would become a number or a truth value.
-    parameters = {
-        name: ParameterValue(value, value_type=str) if isinstance(value, str) else value
-        for name, value in process.parameters.items()
-    }
+    parameters = {name: _typed(value) for name, value in process.parameters.items() if value != []}
     return Node(
         package=process.package,
         executable=process.executable,

@@ -11,16 +11,18 @@ from pathlib import Path
 from sweep_coverage.model.errors import InputError
 from sweep_coverage.report.palette import robot_colour
 from sweep_coverage.ros import topics
-from sweep_coverage.ros.launching.processes import (
-    DEMO,
+from sweep_coverage.ros.launching.arguments import (
     PACKAGE,
-    SIM_ARGUMENTS,
     Arguments,
     Process,
     flag,
+    node_parameters,
+)
+from sweep_coverage.ros.launching.processes import (
+    DEMO,
+    SIM_ARGUMENTS,
     fleet_processes,
     kept_together,
-    node_parameters,
     simulated_run,
 )
 from sweep_coverage.ros.settings import SimulatorSettings
@@ -77,7 +79,9 @@ def _has_window(arguments: Arguments) -> bool:
 
 def _gazebo_environment(arguments: Arguments, namespace: str) -> dict[str, str]:
     """Gazebo has a network of its own. Keep it as local, and fleets as far apart, as in ROS."""
-    environment = {} if flag(arguments, "network", default=False) else {"GZ_IP": "127.0.0.1"}
+    environment = {}
+    if not flag(arguments, "network", default=False):
+        environment = {"GZ_IP": "127.0.0.1"} | dict.fromkeys(os.environ.keys() & {"GZ_RELAY"}, "")
     if namespace != "/" and "GZ_PARTITION" not in os.environ:
         environment["GZ_PARTITION"] = namespace.strip("/")
     return environment

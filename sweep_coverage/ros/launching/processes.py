@@ -1,4 +1,4 @@
-"""What each launch file starts, as plain values. Nothing here needs ROS.
+"""What a planner's or a simulation's launch file starts, as plain values. None of it needs ROS.
 
 Each ``*_processes`` function takes the launch arguments as text and the installed ``config``
 folder. It checks all that it can, so that bad input gets one message before any process starts.
@@ -8,15 +8,13 @@ from __future__ import annotations
 
 import logging
 import os
-import re
 import shutil
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 from sweep_coverage.formats.files import write_atomically
-from sweep_coverage.formats.names import safe_name, shown
 from sweep_coverage.formats.plan_file import load_plan, save_plan
 from sweep_coverage.formats.run.folder import RunFolder, read_run
 from sweep_coverage.formats.scenario.loader import load_scenario
@@ -27,28 +25,31 @@ from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.planning.planner import algorithm_name, plan
 from sweep_coverage.ros import topics
 from sweep_coverage.ros.display.view import rviz_config
-from sweep_coverage.ros.loopback import LOOPBACK_ONLY
+from sweep_coverage.ros.launching.arguments import (
+    FLEET_ARGUMENT,
+    PACKAGE,
+    SIM_TIME_ARGUMENT,
+    Arguments,
+    Process,
+    described,
+    flag,
+    namespace_of,
+    node_parameters,
+)
+from sweep_coverage.ros.launching.robot import ROBOT_ARGUMENTS, agent_process, robot_processes
+from sweep_coverage.ros.loopback import loopback_environment
 from sweep_coverage.ros.nodes.runs import fresh_folder
-from sweep_coverage.ros.settings import AgentSettings, PlannerSettings, SimulatorSettings, checked
+from sweep_coverage.ros.settings import PlannerSettings, SimulatorSettings
+from sweep_coverage.ros.simulated_agent import simulated_agent
+
+__all__ = ["ROBOT_ARGUMENTS", "robot_processes"]  # Copies of robot.launch.py import them from here.
 
 log = logging.getLogger(__name__)
 
-Arguments: TypeAlias = Mapping[str, str]
-"""Launch arguments by name. One that was left out is missing or empty."""
-
-PACKAGE = "sweep_coverage"
 DEMO = "office_patrol.yaml"
-_NAMESPACE = re.compile(r"/|(/[A-Za-z_]\w*)+", re.ASCII)
 
-
-def _described(kind: type) -> dict[str, str]:
-    return {setting.name: setting.metadata["description"] for setting in fields(kind)}
-
-
-_FLEET = {"namespace": "The fleet's namespace, so that two fleets can share a network."}
-_SIM_TIME = {"use_sim_time": "Follow /clock (default: false)."}
-_VIEW = {**_described(PlannerSettings), **_FLEET, "rviz": "Start RViz (default: true)."}
-PLANNER_ARGUMENTS = {**_VIEW, **_SIM_TIME}
+_VIEW = {**described(PlannerSettings), **FLEET_ARGUMENT, "rviz": "Start RViz (default: true)."}
+PLANNER_ARGUMENTS = {**_VIEW, **SIM_TIME_ARGUMENT}
 SIMULATION_ARGUMENTS = {
     **{name: words for name, words in _VIEW.items() if name != "map_frame"},
     "scenario": "Scenario file.",
@@ -59,31 +60,8 @@ SIMULATION_ARGUMENTS = {
 SIM_ARGUMENTS = {
     **SIMULATION_ARGUMENTS,
     "scenario": f"Scenario file. Empty: the example {DEMO}.",
-    "speed_up": _described(SimulatorSettings)["speed_up"],
+    "speed_up": described(SimulatorSettings)["speed_up"],
 }
-ROBOT_ARGUMENTS = {
-    **_described(AgentSettings),
-    "robot": "The robot's name.",
-    "config": "Parameter file, or one of turtlebot3, turtlebot4 and nav2.",
-    **_FLEET,
-    **_SIM_TIME,
-}
-
-
-@dataclass(frozen=True)
-class Process:
-    """A ROS node to start or, with no ``package``, any other program."""
-
-    package: str | None
-    executable: str
-    namespace: str = "/"
-    parameters: Mapping[str, Any] = field(default_factory=dict)
-    parameter_file: Path | None = None
-    remappings: Mapping[str, str] = field(default_factory=dict)
-    arguments: tuple[str, ...] = ()
-    environment: Mapping[str, str] = field(default_factory=dict)
-    essential: bool = False
-    """Whether everything else stops when it ends."""
 
 
 @dataclass(frozen=True)
@@ -100,7 +78,7 @@ class SimulatedRun:
 
 
 def planner_processes(arguments: Arguments, config: Path) -> list[Process]:
-    parameters, namespace = _planner_parameters(arguments), _namespace(arguments)
+    parameters, namespace = _planner_parameters(arguments), namespace_of(arguments)
     parameters["use_sim_time"] = flag(arguments, "use_sim_time", default=False)
     folder = Path(parameters["output"])
     if "scenario" not in parameters and RunFolder.holds_run(folder):
@@ -109,16 +87,6 @@ def planner_processes(arguments: Arguments, config: Path) -> list[Process]:
         scenario = _scenario(parameters)
     planner = Process(PACKAGE, "planner", namespace, parameters, essential=True)
     return [planner, *_rviz(arguments, config, scenario, folder, parameters["use_sim_time"])]
-
-
-def robot_processes(arguments: Arguments, config: Path) -> list[Process]:
-    parameters = node_parameters(AgentSettings, arguments)
-    if "robot" not in parameters:
-        raise InputError("give the robot's name, as in robot:=r1")
-    if arguments.get("use_sim_time"):
-        parameters["use_sim_time"] = flag(arguments, "use_sim_time", default=False)
-    agent = _agent(_namespace(arguments), parameters)
-    return [replace(agent, parameter_file=_robot_file(arguments, config), essential=True)]
 
 
 def sim_processes(arguments: Arguments, config: Path) -> list[Process]:
@@ -132,7 +100,7 @@ def sim_processes(arguments: Arguments, config: Path) -> list[Process]:
 
 def simulated_run(arguments: Arguments, *, needs_starts: bool = False) -> SimulatedRun:
     """Prepare a run. With ``needs_starts``, robots that have no start make it plan now."""
-    parameters, namespace = _planner_parameters(arguments), _namespace(arguments)
+    parameters, namespace = _planner_parameters(arguments), namespace_of(arguments)
     scenario, folder = _scenario(parameters), Path(parameters["output"])
     RunFolder.check_unused(folder)
     if any(fault.kind in ("link", "restart") for fault in scenario.simulation.faults):
@@ -158,53 +126,28 @@ def fleet_processes(
 ) -> list[Process]:
     """Return the planner, an agent for each robot, and RViz, all on simulated time."""
     parameters = {**run.planner_parameters, "use_sim_time": True}
-    shared = {"use_sim_time": True, "outbox": str(run.folder / "outbox"), **agent_parameters}
-    if not run.scenario.simulation.has_scans:
-        shared["scan_topic"] = ""
+    shared = {**simulated_agent(run.scenario, str(run.folder / "outbox")), **agent_parameters}
+    del shared["simulated"]
     return [
         Process(PACKAGE, "planner", run.namespace, parameters, essential=True),
-        *(_agent(run.namespace, {**shared, "robot": robot.name}) for robot in run.scenario.robots),
+        *(
+            agent_process(run.namespace, {**shared, "robot": robot.name})
+            for robot in run.scenario.robots
+        ),
         *_rviz(arguments, config, run.scenario, run.folder, use_sim_time=True),
     ]
 
 
 def kept_together(processes: list[Process], arguments: Arguments) -> list[Process]:
     """Give a simulation a clock in its own namespace, and keep it off the network."""
-    clock = {"/clock": topics.within(_namespace(arguments), topics.CLOCK)}
-    local = {} if flag(arguments, "network", default=False) else LOOPBACK_ONLY
+    clock = {"/clock": topics.within(namespace_of(arguments), topics.CLOCK)}
+    local = {} if flag(arguments, "network", default=False) else loopback_environment()
     return [
         replace(
             each, remappings={**each.remappings, **clock}, environment={**each.environment, **local}
         )
         for each in processes
     ]
-
-
-def flag(arguments: Arguments, name: str, *, default: bool) -> bool:
-    text = arguments.get(name, "").lower()
-    if text not in ("", "true", "false", "1", "0"):
-        raise InputError(f"{name}: must be true or false, not {shown(arguments[name])}")
-    return text in ("true", "1") if text else default
-
-
-def node_parameters(kind: type, arguments: Arguments) -> dict[str, Any]:
-    """Return the arguments that are a node's parameters, each in its type."""
-    given = {}
-    for setting in fields(kind):
-        if text := arguments.get(setting.name):
-            given[setting.name] = text if isinstance(setting.default, str) else _numbers(text)
-    values = vars(checked(kind, given))
-    return {key: list(values[key]) if type(values[key]) is tuple else values[key] for key in given}
-
-
-def _numbers(text: str) -> Any:
-    """Return the number or list of numbers in the text, or else the text, to be refused."""
-    try:
-        if text.startswith("[") and text.endswith("]"):
-            return [float(part) for part in text[1:-1].split(",")]
-        return float(text)
-    except ValueError:
-        return text
 
 
 def _planner_parameters(arguments: Arguments) -> dict[str, Any]:
@@ -221,29 +164,6 @@ def _scenario(parameters: Mapping[str, Any]) -> Scenario:
     scenario = load_scenario(parameters["scenario"])
     algorithm_name(scenario.task, parameters.get("algorithm"))
     return scenario
-
-
-def _namespace(arguments: Arguments) -> str:
-    namespace = "/" + arguments.get("namespace", "").strip("/")
-    if not _NAMESPACE.fullmatch(namespace):
-        raise InputError(f"namespace: {shown(arguments['namespace'])} is not a ROS name")
-    return namespace
-
-
-def _agent(fleet: str, parameters: Mapping[str, Any]) -> Process:
-    return Process(
-        PACKAGE, "agent", topics.within(fleet, safe_name(parameters["robot"])), parameters
-    )
-
-
-def _robot_file(arguments: Arguments, config: Path) -> Path | None:
-    if not (name := arguments.get("config")):
-        return None
-    ready = {path.stem: path for path in sorted((config / "robots").glob("*.yaml"))}
-    path = ready.get(name, Path(name).expanduser())
-    if not path.is_file():
-        raise InputError(f"config: {shown(name)} is neither a file nor one of {', '.join(ready)}")
-    return path.absolute()
 
 
 def _launch_file(folder: Path, name: str) -> Path:
@@ -264,5 +184,5 @@ def _rviz(
     write_atomically(path, rviz_config(config / "fleet.rviz", scenario, frame))
     parameters = {"use_sim_time": use_sim_time}
     return [
-        Process("rviz2", "rviz2", _namespace(arguments), parameters, arguments=("-d", str(path)))
+        Process("rviz2", "rviz2", namespace_of(arguments), parameters, arguments=("-d", str(path)))
     ]

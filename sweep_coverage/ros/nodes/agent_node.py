@@ -26,6 +26,7 @@ from sweep_coverage.ros.drivers.driver import DriveRequest, driver_named
 from sweep_coverage.ros.nodes.node import FleetNode
 from sweep_coverage.ros.nodes.point_service import PointServices
 from sweep_coverage.ros.nodes.pose_sources import pose_source
+from sweep_coverage.ros.nodes.real_robots import meets_real_robot
 from sweep_coverage.ros.nodes.spinning import run_node
 from sweep_coverage.ros.settings import AgentSettings
 
@@ -62,7 +63,9 @@ class AgentNode(FleetNode):
         docker = docker_named(settings.dock)
         self._docker = docker(self, settings) if docker else None
         services = {
-            action: self._on_robot(settings.robot, action)
+            action: self._on_robot(
+                settings.robot, topics.simulated_action(action) if settings.simulated else action
+            )
             for action in filter(None, (*given.actions, given.point_service))
         }
         point_topic = self._on_robot(settings.robot, topics.CURRENT_POINT)
@@ -91,7 +94,8 @@ class AgentNode(FleetNode):
             self.agent.receive_text(self.now(), self._mission_text, Assignment)
 
     def close(self) -> None:
-        self._driver.halt()
+        if self.failure is None:  # Even a stop must not go from a simulation to a real robot.
+            self._driver.halt()
         if self._docker is not None:
             self._docker.cancel()
         self.agent.close()
@@ -111,7 +115,8 @@ class AgentNode(FleetNode):
             for key, name in vars(settings).items()
             if key.endswith(("_topic", "_action", "_service", "_server")) and name
         }
-        names["base_frame"] = settings.base_frame.replace("{robot}", safe_name(robot))
+        for key in ("base_frame", "other_base_frame"):
+            names[key] = getattr(settings, key).replace("{robot}", safe_name(robot))
         tolerance = settings.tolerance or driver_named(settings.driver).default_tolerance
         return replace(settings, robot=robot, tolerance=tolerance, **names)
 
@@ -151,6 +156,7 @@ class AgentNode(FleetNode):
             tolerance=settings.tolerance or None,
             period=1 / settings.rate,
             steered=steered,
+            simulated=settings.simulated,
             laser=laser,
             requires_laser=settings.require_laser,
             pose_error=settings.pose_error or None,
@@ -168,6 +174,8 @@ class AgentNode(FleetNode):
         self._battery = message.percentage
 
     def _step(self) -> None:
+        if self.settings.simulated and meets_real_robot(self, [self.settings.odom_topic]):
+            return
         now = self.now()
         senses = self._sense(now)
         self._output = output = self.agent.step(now, senses)

@@ -24,6 +24,7 @@ from sweep_coverage.ros.conversions import planar_pose, time_message
 from sweep_coverage.ros.display.simulated_things import show_simulated_things
 from sweep_coverage.ros.launching.gazebo import BRIDGE_NAMESPACE
 from sweep_coverage.ros.nodes.node import REPEAT_WARNINGS_AFTER, FleetNode
+from sweep_coverage.ros.nodes.real_robots import watch_for_real_robots
 from sweep_coverage.ros.nodes.simulated_actions import SimulatedActions
 from sweep_coverage.ros.nodes.simulator_node import STEPS_BETWEEN_BATTERY_READINGS, Hardware
 from sweep_coverage.ros.nodes.spinning import run_node
@@ -61,6 +62,7 @@ class GazeboRelay(FleetNode):
             self.listen(Twist, cmd_vel, partial(self._hear_command, name), qos.SENSOR)
             self.listen(Odometry, odom, partial(self._hear_odometry, name), qos.SENSOR)
             self.listen(String, wire.mission_topic(name), self._begin, qos.LATCHED)
+        watch_for_real_robots(self, self._hardware)
         show_simulated_things(self, self._world, scenario.simulation)
         self._clock_publisher = self.create_publisher(Clock, topics.CLOCK, qos.NEWEST)
         self.every_real(SILENCE_WARNING_AFTER, self._warn_of_silence)

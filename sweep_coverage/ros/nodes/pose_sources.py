@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
@@ -152,9 +153,35 @@ class TfPose(PoseSource):
             self._buffer.set_transform_static(transform, "tf")
 
 
+class EitherPose(PoseSource):
+    """Whichever of two sources has the newer pose."""
+
+    def __init__(self, first: PoseSource, second: PoseSource) -> None:
+        self._sources, self._used = (first, second), first
+        self.problem = first.problem
+
+    def read(self, now: float) -> tuple[Pose | None, float]:
+        readings = {source: source.read(now) for source in self._sources}
+        self.problem = "; ".join(source.problem for source in self._sources)
+        self._used = min(
+            readings, key=lambda one: readings[one][1] if readings[one][0] else math.inf
+        )
+        return readings[self._used]
+
+    def mount(self, frame: str) -> tuple[Pose, bool] | None:
+        return self._used.mount(frame)
+
+
 def pose_source(
     node: FleetNode, settings: AgentSettings, known_start: Callable[[], Pose | None]
 ) -> PoseSource:
     if settings.pose_source == "odometry":
         return OdometryPose(node, settings, known_start)
-    return TfPose(node, settings) if settings.pose_source == "tf" else TopicPose(node, settings)
+    if settings.pose_source == "topic":
+        return TopicPose(node, settings)
+    if not settings.other_tf_topic:
+        return TfPose(node, settings)
+    other = replace(
+        settings, tf_topic=settings.other_tf_topic, base_frame=settings.other_base_frame
+    )
+    return EitherPose(TfPose(node, settings), TfPose(node, other))

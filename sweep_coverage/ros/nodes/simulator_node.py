@@ -29,6 +29,7 @@ from sweep_coverage.ros import qos, topics
 from sweep_coverage.ros.conversions import pose_message, time_message
 from sweep_coverage.ros.display.simulated_things import show_simulated_things
 from sweep_coverage.ros.nodes.node import FleetNode
+from sweep_coverage.ros.nodes.real_robots import watch_for_real_robots
 from sweep_coverage.ros.nodes.simulated_actions import SimulatedActions
 from sweep_coverage.ros.nodes.spinning import run_node
 from sweep_coverage.ros.settings import SimulatorSettings
@@ -126,6 +127,7 @@ class SimulatorNode(FleetNode):
             self.listen(Twist, cmd_vel, partial(self._hear_command, robot.name), qos.SENSOR)
             self.listen(String, wire.mission_topic(robot.name), self._hear_mission, qos.LATCHED)
         self.listen(String, wire.CONTROL_TOPIC, self._hear_control, qos.SENSOR)
+        watch_for_real_robots(self, self._hardware)
         show_simulated_things(self, self.world, scenario.simulation)
         self._clock_publisher = self.create_publisher(Clock, topics.CLOCK, qos.NEWEST)
         self.every_real(max(STEP / self.speed_up / 2, 0.001), self._step_if_due)

@@ -14,9 +14,11 @@ from rclpy.exceptions import NameValidationException
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.logging import get_logger
+from rclpy.utilities import get_rmw_implementation_identifier
 
 from sweep_coverage.model.errors import CoverageError, InputError
 from sweep_coverage.ros.logs import forward_warnings
+from sweep_coverage.ros.loopback import check_loopback
 from sweep_coverage.ros.nodes.node import FleetNode
 from sweep_coverage.ros.signals import stop_requests
 
@@ -45,6 +47,8 @@ class Host:
 
     def add(self, node: FleetNode) -> None:
         self.nodes.append(node)
+        if len(self.nodes) == 1:  # The first node opens the sockets of all.
+            check_loopback(get_rmw_implementation_identifier())
         self._executor.add_node(node)
 
     def spin_until(self, done: Callable[[], bool]) -> None:

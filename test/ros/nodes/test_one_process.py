@@ -1,7 +1,6 @@
 """`sweep-coverage run`, as a user meets it."""
 
 import json
-import os
 import signal
 import subprocess
 import sys
@@ -110,10 +109,8 @@ def test_names_that_ros_forbids_still_work(domain, tmp_path):
     assert {visit.robot for visit in visits} == {"007", "Küche/2"}
 
 
-def test_it_stays_on_this_computer_whatever_the_environment_says(domain, tmp_path, monkeypatch):
-    monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "OFF")
+def test_an_earlier_run_is_never_overwritten(domain, tmp_path):
     assert main(command(tmp_path, SCENARIOS["sweep"], "--duration", "0.1")) == 0
-    assert os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST"
     before = (tmp_path / "run" / "events.jsonl").read_bytes()
     assert main(command(tmp_path, SCENARIOS["sweep"])) == 2
     assert (tmp_path / "run" / "events.jsonl").read_bytes() == before
