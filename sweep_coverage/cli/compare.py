@@ -74,7 +74,7 @@ def _find_legs(scenario: Scenario) -> None:
 
 def _print_table(scenario: Scenario, trials: list[Trial]) -> None:
     """Gaps are to the tightest bound that any algorithm proved for the same size of fleet."""
-    objective, sizing = TASKS[scenario.task].objective, not scenario.robots
+    objective, sizing = scenario.objective, not scenario.robots
     tightest = min if objective.maximise else max
     plans = [at.result for at in trials if not isinstance(at.result, CoverageError)]
     scopes: set[str] = set()

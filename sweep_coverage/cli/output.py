@@ -27,7 +27,7 @@ def plan_with_progress(
 
     from sweep_coverage.planning.planner import plan
 
-    objective = TASKS[scenario.task].objective
+    objective = scenario.objective
     stop = stop or threading.Event()
     result: Future[Plan] = Future()
 

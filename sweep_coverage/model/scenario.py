@@ -14,7 +14,7 @@ from sweep_coverage.model.hours import Window
 from sweep_coverage.model.motion import Motion
 from sweep_coverage.model.occupancy import OccupancyMap
 from sweep_coverage.model.point import GuardedPath, Point
-from sweep_coverage.model.task import TASKS, Task
+from sweep_coverage.model.task import SHARE_OF_LIMIT, TASKS, Objective, Task
 
 LARGEST_DEFAULT_MARGIN = 0.1
 DEFAULT_PREFERRED_MARGIN = 0.35
@@ -220,6 +220,11 @@ class Scenario:
         A plan's value is then the largest share of its limit that any point waits.
         """
         return TASKS[self.task].revisits and self._longest_own_limit is not None
+
+    @property
+    def objective(self) -> Objective:
+        """What a plan's value measures."""
+        return SHARE_OF_LIMIT if self.has_own_limits else TASKS[self.task].objective
 
     @property
     def has_limits(self) -> bool:

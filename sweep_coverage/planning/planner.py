@@ -12,11 +12,11 @@ from numbers import Integral, Real
 
 from sweep_coverage.model.errors import CoverageError, InputError, InvalidPlanError
 from sweep_coverage.model.plan import Plan
-from sweep_coverage.model.revisits import longest_waits
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.model.task import TASKS, Task
 from sweep_coverage.planning.checker import check_plan
 from sweep_coverage.planning.checker.verdict import agrees
+from sweep_coverage.planning.patrol.lateness import with_lateness
 from sweep_coverage.planning.problem import Problem, Progress, Solution
 from sweep_coverage.planning.registry import ALGORITHMS, DEFAULT_TIME_LIMIT
 from sweep_coverage.site.place_checks import check_places
@@ -71,15 +71,7 @@ def plan(
     check_places(scenario, problem.site)
     solution: Solution = solver.solve(problem)
     bound, scope = _bound_and_scope(problem, solution)
-    if scenario.has_own_limits:
-        waits = longest_waits(solution.missions)
-        limits = {point.name: scenario.limit_of(point) or 1.0 for point in scenario.points}
-        value = max(wait / limits[name] for name, wait in waits.items())
-        figures = {**solution.figures, "longest_wait": solution.value}
-        solution, bound = (
-            replace(solution, value=value, figures=figures),
-            bound / max(limits.values()),
-        )
+    solution = with_lateness(scenario, solution, bound)
     result = Plan(
         scenario.task,
         name,
@@ -108,7 +100,8 @@ def _bound_and_scope(problem: Problem, solution: Solution) -> tuple[float, str]:
     module = f"{__package__}.{task}.bound"
     if bound is None:
         bound = import_module(module).bound(problem, solution.value)
-    if not (problem.site.has_preferred_margin and task in _BOUNDED_BY_SHORTEST_LEGS):
+    by_legs = task in _BOUNDED_BY_SHORTEST_LEGS and not problem.scenario.has_own_limits
+    if not (problem.site.has_preferred_margin and by_legs):
         return bound, solution.bound_scope
     if bound <= solution.value or agrees(bound, solution.value):
         return bound, SHORTEST_LEGS

@@ -2,6 +2,7 @@
 
 They hold over patrols in which each point is on one loop, robots on a loop are evenly spaced,
 and a loop follows the site's legs either once round its points or there and back along them.
+Where points have their own limits, the bounds are those of ``walks.bound``.
 """
 
 from __future__ import annotations
@@ -18,6 +19,7 @@ from sweep_coverage.planning.bounds.loops import LoopBound
 from sweep_coverage.planning.problem import Problem
 from sweep_coverage.planning.routing.least_travel import least_travel
 from sweep_coverage.planning.routing.travel import Travel
+from sweep_coverage.planning.walks.bound import fewest_robots, share_bound
 
 
 def bound(
@@ -28,6 +30,8 @@ def bound(
     ``fleet`` is the number of robots, where the scenario leaves that open. With ``any_path`` the
     bound is lower, and holds whatever clear paths lead from visit to visit.
     """
+    if problem.scenario.has_own_limits:
+        return share_bound(problem, fleet)
     travel = least_travel(problem, any_path=any_path)
     if not travel.robots:
         if fleet is None:
@@ -42,6 +46,8 @@ def bound(
 
 def fleet_bound(problem: Problem, max_period: float) -> int:
     """Return the number of default robots below which no patrol meets ``max_period``."""
+    if problem.scenario.has_own_limits:
+        return fewest_robots(problem)
     travel = least_travel(problem)
     motion, points = problem.scenario.default_robot.motion, np.arange(travel.point_count)
     if few_points.are_few(points, 1):

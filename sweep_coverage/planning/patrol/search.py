@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-import numpy as np
-
 from sweep_coverage.model.errors import NoPlanError
 from sweep_coverage.planning.patrol.bound import bound, fleet_bound
+from sweep_coverage.planning.patrol.crowding import crowding
 from sweep_coverage.planning.patrol.few import best_patrol
 from sweep_coverage.planning.patrol.fleet_search import shortest_period
 from sweep_coverage.planning.patrol.regrouping import PatrolFleet
@@ -19,10 +18,13 @@ from sweep_coverage.planning.routing.regions import region_tours, staffed_region
 from sweep_coverage.planning.routing.routes import RouteSet
 from sweep_coverage.planning.routing.search_context import SearchContext
 from sweep_coverage.planning.routing.travel import Travel
+from sweep_coverage.planning.walks import search as walk_search
 
 
 def solve(problem: Problem) -> Solution:
     """Return the best patrol found. With no robots given, that is for the smallest fleet found."""
+    if problem.scenario.has_own_limits:
+        return walk_search.solve(problem)
     context, period = SearchContext(problem), problem.scenario.max_period
     if not problem.scenario.robots and period is not None:
         return _sized(context, period)
@@ -86,21 +88,5 @@ def _solution(context: SearchContext, travel: Travel, routes: RouteSet) -> Solut
         for vehicle, order in zip(routes.vehicles, routes.orders, strict=True)
     ]
     solution = patrol_solution(travel, loops, reassign=context.problem.warm_start is None)
-    warnings = (*solution.warnings, *_crowding(travel, routes))
+    warnings = (*solution.warnings, *crowding(travel, routes.orders))
     return replace(solution, bound=context.bound, warnings=warnings)
-
-
-def _crowding(travel: Travel, routes: RouteSet) -> tuple[str, ...]:
-    """Warn if a robot stands for good where another needs room to reach a point."""
-    points, room = travel.scenario.points, 2 * travel.scenario.radius
-    for order, (_, metres) in zip(routes.orders, routes.efforts, strict=True):
-        if room and len(order) and not metres:
-            gaps = travel.lengths_between(order[0], np.arange(len(points)))
-            gaps[order] = np.inf
-            if gaps.min() < room:
-                return (
-                    f"a robot stands on point {points[order[0]].name!r}, {gaps.min():.3g} m from "
-                    f"point {points[gaps.argmin()].name!r}, which leaves no room for another "
-                    "robot there; merge the two points or use fewer robots",
-                )
-    return ()

@@ -5,7 +5,9 @@ A search takes its whole time limit. This finds only the legs that an obstacle h
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
+from functools import cache
 from itertools import combinations, pairwise
 
 import numpy as np
@@ -16,9 +18,11 @@ from sweep_coverage.model.geometry import Floats, Position
 from sweep_coverage.model.plan import Plan, Waypoint
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.planning.checker import check_plan
+from sweep_coverage.planning.patrol.lateness import with_lateness
 from sweep_coverage.planning.routing.lap import Lap
 from sweep_coverage.planning.routing.missions import Loop, patrol_solution
 from sweep_coverage.planning.routing.travel import Travel
+from sweep_coverage.planning.walks.walk_set import without_stutters
 from sweep_coverage.site.legs import Legs
 from sweep_coverage.site.site import Site, site_of
 
@@ -41,10 +45,10 @@ def stopgap_patrol(scenario: Scenario, earlier: Plan) -> Plan | None:
         return None
     numbers = {point.name: number for number, point in enumerate(scenario.points)}
     orders = [[numbers[at.point] for at in route if at.point in numbers] for route in routes]
-    orders = [order for order in orders if order]
+    orders = [without_stutters(np.array(order)).tolist() for order in orders if order]
     while len(orders) > len(scenario.robots):
         _join_nearest(orders, travel.positions)
-    solution = patrol_solution(travel, _share_robots(travel, orders))
+    solution = with_lateness(scenario, patrol_solution(travel, _share_robots(travel, orders)), 0.0)
     plan = Plan(
         "patrol",
         "stopgap",
@@ -52,6 +56,7 @@ def stopgap_patrol(scenario: Scenario, earlier: Plan) -> Plan | None:
         0.0,
         scenario.points,
         solution.missions,
+        solution.figures,
         datum=scenario.datum,
     )
     check_plan(scenario, plan)
@@ -74,15 +79,21 @@ def _join_nearest(orders: list[list[int]], positions: Floats) -> None:
 
 
 def _share_robots(travel: Travel, orders: list[list[int]]) -> list[Loop]:
-    """Give each loop a robot, and each further robot to the loop that waits longest."""
-    motion = travel.robots[0].motion
-    laps = [Lap(travel.waypoints(order, loop=True), motion).duration for order in orders]
+    """Give each loop a robot, and each further robot to the loop whose points are latest."""
+    motion, points = travel.robots[0].motion, travel.scenario.points
+    laps = [Lap(travel.waypoints(order, loop=True), motion) for order in orders]
+    limits = {at.name: travel.scenario.limit_of(at) or 1.0 for at in points}
+
+    @cache
+    def need(loop: int, robots: int) -> float:
+        if not robots:
+            return math.inf
+        waits = laps[loop].waits(robots) if laps[loop].moves else {}
+        return max((wait / limits[name] for name, wait in waits.items()), default=0.0)
+
     crews: list[list[int]] = [[] for _ in orders]
     for robot in sorted(range(len(travel.robots)), key=lambda at: -travel.robots[at].speed):
-        neediest = max(
-            range(len(orders)), key=lambda at: (not crews[at], laps[at] / max(len(crews[at]), 1))
-        )
-        crews[neediest].append(robot)
+        crews[max(range(len(orders)), key=lambda at: need(at, len(crews[at])))].append(robot)
     return [Loop(order, crew) for order, crew in zip(orders, crews, strict=True)]
 
 

@@ -97,7 +97,7 @@ class PatrolAlgorithm:
             teams = [_placed(team, points) for team in self.teams(case_of(points), len(team))]
             loops += _loops(teams, team)
         solution = patrol_solution(travel, loops)
-        if scenario.max_period is not None and solution.value > scenario.max_period:
+        if solution.value > (scenario.max_period or np.inf) and not scenario.has_own_limits:
             clock.warnings.append(
                 f"the revisit period of {solution.value:.6g} s is over "
                 f"max_period {scenario.max_period:g} s"
@@ -119,16 +119,17 @@ class PatrolAlgorithm:
     def _smallest_fleet(
         self, problem: Problem, travel: Travel, case_of: Callable[[Integers], PatrolCase]
     ) -> Solution:
-        max_period = problem.scenario.max_period
-        assert max_period is not None
+        """The papers know one period only, so each region keeps to its shortest limit."""
         teams = [
             team
             for points in travel.points_by_region().values()
-            for team in self._teams_within(travel, points, case_of(points), max_period)
+            for team in self._teams_within(
+                travel, points, case_of(points), float(travel.limits[points].min())
+            )
         ]
         fleet = _robots_in(teams)
         solution = patrol_solution(travel.with_fleet(fleet), _loops(teams, range(fleet)))
-        figures = {"fleet_size": fleet, "fleet_bound": fleet_bound(problem, max_period)}
+        figures = {"fleet_size": fleet, "fleet_bound": fleet_bound(problem, travel.limits.min())}
         return replace(solution, bound=bound(problem, solution.value, fleet), figures=figures)
 
     def _teams_within(
@@ -148,7 +149,7 @@ class PatrolAlgorithm:
 
         def period(team: Team) -> float:
             lap = Lap(travel.waypoints(team.order, loop=True, share=share), motion)
-            return lap.period(team.robots if lap.moves else 1)
+            return lap.period(team.robots)
 
         best, low, high, aim = None, 0.0, max_period, max_period
         while high - low > PRECISION * max_period:

@@ -13,6 +13,7 @@ import numpy as np
 from sweep_coverage.model.geometry import Floats, Position
 from sweep_coverage.model.motion import SAME_PLACE, Motion, timetable
 from sweep_coverage.model.plan import Waypoint
+from sweep_coverage.model.revisits import longest_gap
 
 
 class Lap:
@@ -36,16 +37,20 @@ class Lap:
         """The position of each visit."""
         return np.array([at.position for at in self.waypoints if at.point is not None])
 
-    def period(self, robots: int) -> float:
-        """Return the longest gap between arrivals at a point, with robots evenly spaced."""
-        headway = self.duration / robots
+    def waits(self, robots: int) -> dict[str, float]:
+        """Return the longest gap between arrivals at each point, with robots evenly spaced.
+
+        A lap that stays in one place has no room for a second robot.
+        """
+        headway = self.duration / (robots if self.moves else 1)
         arrivals = defaultdict(list)
         for point, arrival in self.visits():
             arrivals[point].append(arrival)
-        if headway == 0 or any(len(times) == 1 for times in arrivals.values()):
-            return headway
-        folded = (np.sort(np.mod(times, headway)) for times in arrivals.values())
-        return max(float(np.diff(times, append=times[0] + headway).max()) for times in folded)
+        return {point: longest_gap(times, headway) for point, times in arrivals.items()}
+
+    def period(self, robots: int) -> float:
+        """Return the longest of the ``waits``."""
+        return max(self.waits(robots).values())
 
     def position_at(self, phase: float) -> Position:
         """Return where a robot is, that many seconds into the lap."""

@@ -100,8 +100,12 @@ def sweep_solution(
 
 def loop_period(travel: Travel, loop: Loop) -> float:
     """Return the longest wait of any point on a loop."""
-    lap = _lap(travel, loop)
-    return lap.period(len(loop.robots) if lap.moves else 1)
+    return _lap(travel, loop).period(len(loop.robots))
+
+
+def loop_share(travel: Travel, loop: Loop) -> float:
+    """Return the largest share of its limit that any point on a loop waits."""
+    return _share(travel, loop, _lap(travel, loop)) if len(loop.order) else 0.0
 
 
 def patrol_solution(travel: Travel, loops: Sequence[Loop], *, reassign: bool = True) -> Solution:
@@ -121,9 +125,9 @@ def patrol_solution(travel: Travel, loops: Sequence[Loop], *, reassign: bool = T
         slots = [(robot, loops[at].order) for at, team in enumerate(teams) for robot in team]
         nearest = iter(nearest_robots(travel, slots))
         teams = [[next(nearest) for _ in team] for team in teams]
-    missions, period = {}, 0.0
+    missions, value, is_share = {}, 0.0, travel.scenario.has_own_limits
     for loop, lap, team in zip(loops, laps, teams, strict=True):
-        period = max(period, lap.period(len(team)))
+        value = max(value, _share(travel, loop, lap) if is_share else lap.period(len(team)))
         phases = phases_near_starts(travel, loop.order, lap, team)
         for robot, phase in zip(team, phases, strict=True):
             missions[robot] = Mission(
@@ -136,27 +140,32 @@ def patrol_solution(travel: Travel, loops: Sequence[Loop], *, reassign: bool = T
                 turn_rate=lap.motion.turn_rate,
                 acceleration=lap.motion.acceleration,
             )
-    is_narrowed = travel.scenario.max_period is not None and any(
+    is_narrowed = travel.scenario.has_limits and any(
         list(lap.waypoints) != travel.waypoints(np.asarray(loop.order).tolist(), loop=True)
         for loop, lap in zip(loops, laps, strict=True)
         if travel.site.has_preferred_margin
     )
     warnings = (NARROWED,) if is_narrowed else ()
-    return Solution(tuple(missions[robot] for robot in sorted(missions)), period, warnings=warnings)
+    return Solution(tuple(missions[robot] for robot in sorted(missions)), value, warnings=warnings)
 
 
 def _lap(travel: Travel, loop: Loop) -> Lap:
     """Return the lap with the most of the preferred margin that meets ``max_period``, or all."""
-    order, limit = np.asarray(loop.order).tolist(), travel.scenario.max_period
+    order = np.asarray(loop.order).tolist()
     motion = slowest_motion(travel.robots[robot] for robot in loop.robots)
     laps = (Lap(travel.waypoints(order, loop=True, share=share), motion) for share in MARGIN_SHARES)
     roomiest = next(laps)
-    if limit is None or travel.is_open:
+    if not (travel.scenario.has_limits and travel.site.has_preferred_margin):
         return roomiest
     for lap in chain([roomiest], laps):
-        if lap.period(len(loop.robots) if lap.moves else 1) <= limit * (1 + 1e-9):
+        if _share(travel, loop, lap) <= 1 + 1e-9:
             return lap
     return roomiest
+
+
+def _share(travel: Travel, loop: Loop, lap: Lap) -> float:
+    waits, points = lap.waits(len(loop.robots)), travel.scenario.points
+    return float(max(waits[points[at].name] / travel.limits[at] for at in loop.order))
 
 
 def _approach(travel: Travel, robot: int, goal: Position) -> tuple[Waypoint, ...]:

@@ -11,7 +11,7 @@ from sweep_coverage.planning.routing.route_vehicle import Order, loop_vehicle
 from sweep_coverage.planning.routing.search_context import SearchContext
 from sweep_coverage.planning.routing.split_kernel import measure
 from sweep_coverage.planning.routing.tours import first_tour, shorten
-from sweep_coverage.planning.routing.travel import ANY_REGION, Travel
+from sweep_coverage.planning.routing.travel import ANY_REGION, Travel, slowness
 
 TOUR_SHARE = 0.4
 MOST_POINTS_KICKED = 8000
@@ -36,7 +36,7 @@ def region_tours(context: SearchContext) -> dict[int, Order]:
         {},
     )
     travel = travel if travel.robots else travel.with_fleet(1)
-    fastest = min(range(len(travel.robots)), key=lambda robot: slowness(travel, robot))
+    fastest = min(range(len(travel.robots)), key=lambda robot: slowness(travel.robots[robot]))
     for region, points in travel.points_by_region().items():
         ring = loop_vehicle(context.locations, travel, [fastest], region)
         share = context.budget.part(TOUR_SHARE * len(points) / travel.point_count)
@@ -56,11 +56,12 @@ def staffed_regions(
 ) -> list[Region]:
     """Keep robots where they start, and send each other one to where the work is heaviest."""
     robots, starts_in = travel.robots, travel.robot_regions
-    by_speed = sorted(range(len(robots)), key=lambda robot: slowness(travel, robot))
+    by_speed = sorted(range(len(robots)), key=lambda robot: slowness(travel.robots[robot]))
     teams = {region: [at for at in by_speed if starts_in[at] == region] for region in tours}
     speeds = {region: sum(robots[at].speed for at in team) for region, team in teams.items()}
     work = {
         region: measure(loop_vehicle(context.locations, travel, by_speed[:1], region), tour)[0]
+        * (np.mean(travel.limits[tour] ** -2.0) ** 0.5 if travel.scenario.has_own_limits else 1.0)
         for region, tour in tours.items()
     }
     for robot in by_speed:
@@ -75,11 +76,5 @@ def staffed_regions(
                 f"no robot is left for point {name!r}: the points lie in {len(tours)} parts of "
                 "the site with no way between them"
             )
-        team.sort(key=lambda robot: slowness(travel, robot))
+        team.sort(key=lambda robot: slowness(travel.robots[robot]))
     return [Region(region, tour, teams[region]) for region, tour in tours.items()]
-
-
-def slowness(travel: Travel, robot: int) -> tuple[float, float, float]:
-    """Return a key that sorts the fastest robots first."""
-    body = travel.robots[robot]
-    return -body.speed, -(body.acceleration or np.inf), -(body.turn_rate or np.inf)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 import threading
 import time
@@ -42,6 +43,12 @@ class Worker:
         self.context = context
         self.number = number
         self.random = np.random.default_rng([context.problem.seed, number])
+
+    def serving(self, context: SearchContext) -> Worker:
+        """Return this worker, with the same stream of random numbers, for another context."""
+        other = copy.copy(self)
+        other.context = context
+        return other
 
     def seed(self) -> int:
         return int(self.random.integers(2**63))
@@ -103,6 +110,19 @@ class SearchContext:
     def aim(self, goal: float) -> None:
         """Set a goal, and forget the values so far, which were those of another fleet."""
         self.goal, self.best_value = goal, math.inf
+
+    def aside(self) -> SearchContext:
+        """Return a context for a side search, whose values are neither reported nor enough."""
+        other = copy.copy(self)
+        other.problem = replace(self.problem, progress=lambda value, bound: None)
+        other.neighbours, other.bound = self.neighbours, None
+        other.workers = [worker.serving(other) for worker in self.workers]
+        other.aim(0.0)
+        return other
+
+    def within(self, budget: Budget) -> Budget:
+        """Return a budget that ends when this context's goal is met, and not another's."""
+        return replace(budget, halted=self._halted)
 
     def limited(self, share: float = BOUND_SHARE) -> Problem:
         """Return the problem with a share of the time that is left."""

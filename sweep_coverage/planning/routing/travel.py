@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING
@@ -78,6 +79,19 @@ class Travel:
         sized.robots = sized.scenario.robots
         sized.starts = np.full(size, NO_START, dtype=np.int64)
         return sized
+
+    def with_more(self, size: int) -> Travel:
+        """Return the same places for a fleet grown to a size, by robots like its slowest."""
+        grown, model = copy.copy(self), replace(slowest_robot(self.robots), start=None)
+        grown.robots = (*self.robots, *[model] * (size - len(self.robots)))
+        grown.starts = np.append(self.starts, np.full(size - len(self.robots), NO_START))
+        return grown
+
+    @cached_property
+    def limits(self) -> Floats:
+        """The seconds that each point may wait, which are infinite where there are no limits."""
+        scenario = self.scenario
+        return np.array([scenario.limit_of(at) or np.inf for at in scenario.points], dtype=float)
 
     @cached_property
     def position_ids(self) -> Integers:
@@ -188,6 +202,15 @@ def travel_of(problem: Problem) -> Travel:
     travel = Travel(problem.scenario, problem.site, replanning=problem.warm_start is not None)
     _latest[:] = [travel]
     return travel
+
+
+def slowness(robot: Robot) -> tuple[float, float, float]:
+    """Return a key that sorts the fastest robots first."""
+    return -robot.speed, -(robot.acceleration or np.inf), -(robot.turn_rate or np.inf)
+
+
+def slowest_robot(robots: Iterable[Robot]) -> Robot:
+    return max(robots, key=slowness)
 
 
 def slowest_motion(robots: Iterable[Robot]) -> Motion:

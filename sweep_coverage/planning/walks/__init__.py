@@ -1,0 +1,1 @@
+"""Patrols in which each point has its own revisit limit: closed walks that repeat urgent points."""

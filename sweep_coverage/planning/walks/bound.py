@@ -1,0 +1,99 @@
+"""A share of the limits, and a fleet size, that no patrol can beat, however its robots move.
+
+If no point waits more than z times its limit, every span of z times some limit has a visit to
+each point whose limit is no longer. So in each such span the robots drive a path apiece that
+together take in those points, and they also dwell at every point at its own rate. A lone robot
+closes a tour of those points, and of any one other, within the gap of one of them.
+"""
+
+from __future__ import annotations
+
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from sweep_coverage.formats.limits import MAX_ROBOTS
+from sweep_coverage.model.geometry import Floats, Integers
+from sweep_coverage.planning.bounds.ascent import SAFETY, ascend, share_of_time
+from sweep_coverage.planning.bounds.fleet import Pace, paces, separate_parts
+from sweep_coverage.planning.bounds.graph import TimeGraph, Tree
+from sweep_coverage.planning.bounds.loops import LoopBound
+from sweep_coverage.planning.problem import Problem
+from sweep_coverage.planning.routing.least_travel import least_travel
+from sweep_coverage.planning.routing.travel import Travel
+from sweep_coverage.planning.walks.urgency import tier_limits
+
+TIERS_TRIED = 5
+MOST_GAINED = 1.3
+"""Penalties seldom raise a bound by more than this ratio."""
+
+
+def share_bound(problem: Problem, fleet: int | None = None) -> float:
+    """Return the bound on the value. ``fleet`` is the number of robots, where none are given."""
+    travel = least_travel(problem, any_path=True)
+    if not travel.robots:
+        if fleet is None:
+            raise ValueError("a scenario with no robots needs a fleet size to bound its value")
+        travel = travel.with_fleet(fleet)
+    cases = [
+        (points, pace, limit)
+        for points, robots in separate_parts(travel)
+        for pace in paces([travel.robots[robot].motion for robot in robots])
+        for limit in {travel.limits[points].min(), *tier_limits(travel.limits[points], TIERS_TRIED)}
+    ]
+    at_once = replace(problem, deadline=time.monotonic())
+    quick = [_tier_bound(at_once, travel, *case) for case in cases]
+    best = max(quick)
+    hopeful = [at for at in np.argsort(quick)[::-1] if quick[at] * MOST_GAINED > best]
+    for done, at in enumerate(hopeful):
+        limited = share_of_time(problem, 1 / (len(hopeful) - done))
+        if limited.seconds_left() and quick[at] * MOST_GAINED > best:
+            best = max(best, _tier_bound(limited, travel, *cases[at]))
+    return SAFETY * best
+
+
+def fewest_robots(problem: Problem) -> int:
+    """Return the number of default robots below which no patrol meets the limits."""
+    at_once = replace(problem, deadline=time.monotonic())
+    low, high = 0, 1
+    while high < MAX_ROBOTS and share_bound(at_once, high) > 1:
+        low, high = high, 2 * high
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if share_bound(at_once, middle) > 1 else (low, middle)
+    while high < MAX_ROBOTS and share_bound(share_of_time(problem, 0.5), high) > 1:
+        high += 1
+    return high
+
+
+def _tier_bound(
+    problem: Problem, travel: Travel, points: Integers, pace: Pace, limit: float
+) -> float:
+    tier, robots = points[travel.limits[points] <= limit], len(pace.shares)
+    dwelling = (pace.dwell(travel.dwell[points]) / travel.limits[points]).sum()
+    driving = _least_paths(problem, travel, tier, pace) if robots < len(tier) else 0.0
+    share = float(driving / limit + dwelling) / float(pace.shares.sum())
+    if robots > 1 or len(points) == 1:
+        return share
+    some = tier[:: -(-len(tier) // 50)]
+    farthest = points[travel.lengths_between(some[:, None], points).min(axis=0).argmax()]
+    if len(toured := np.union1d(tier, [farthest])) == 1:
+        return share
+    tour = LoopBound(travel, toured, pace, patrol=False).least_period(problem, np.inf)
+    return max(share, tour / limit)
+
+
+def _least_paths(problem: Problem, travel: Travel, points: Integers, pace: Pace) -> float:
+    """Return the seconds that a path for each robot, through all of some points, must take."""
+    graph, paths = TimeGraph(travel, points, pace.motion), len(pace.shares)
+
+    def relaxation(tree: Tree, _: Floats) -> tuple[float, Floats]:
+        kept, ends = np.arange(graph.size - 1) < graph.size - paths, np.zeros(graph.size)
+        ends[np.argsort(tree.penalties, kind="stable")[:paths]] = 2
+        seconds = tree.levels[kept].sum() + (ends - 2) @ tree.penalties
+        return float(seconds), tree.degrees(kept.astype(float)) + ends - 2
+
+    if paths == 1:  # The tour's bound is nearly always the higher, so it gets most of the time.
+        problem = share_of_time(problem, 0.3)
+    return max(0.0, relaxation(*ascend(problem, graph, relaxation))[0])
