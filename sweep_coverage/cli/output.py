@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from sweep_coverage.model.plan import Plan
     from sweep_coverage.model.scenario import Scenario
 
+_IN_SECONDS = ("longest_wait",)
+
 
 def plan_with_progress(
     scenario: Scenario,
@@ -67,7 +69,7 @@ def plan_with_progress(
 
 def print_plan(plan: Plan) -> None:
     """Print a plan's value, bound and other figures, and its warnings."""
-    objective = TASKS[plan.task].objective
+    objective = plan.objective
     print(
         f"{plan.task} by {plan.algorithm}: {counted(len(plan.points), 'point')}, "
         f"{counted(len(plan.missions), 'mission')}"
@@ -76,12 +78,16 @@ def print_plan(plan: Plan) -> None:
         objective.name: objective.amount(plan.value),
         "bound": objective.amount(plan.bound) + bound_remark(plan),
         "gap": f"{plan.gap:.2%}{bound_remark(plan)}",
-        **{name.replace("_", " "): f"{figure:.6g}" for name, figure in plan.figures.items()},
+        **{name.replace("_", " "): _figure(name, figure) for name, figure in plan.figures.items()},
     }
     for name, text in rows.items():
         print(f"  {name:<{max(map(len, rows))}}  {text}")
     for warning in plan.warnings:
         print(f"warning: {warning}", file=sys.stderr)
+
+
+def _figure(name: str, figure: float) -> str:
+    return TASKS["patrol"].objective.amount(figure) if name in _IN_SECONDS else f"{figure:.6g}"
 
 
 def counted(count: int, noun: str) -> str:

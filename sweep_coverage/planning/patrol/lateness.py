@@ -44,7 +44,8 @@ def _warning(
     text = f"{len(late):,} points are" if late[1:] else "1 point is"
     text += f" late, waiting past max_period: {', '.join(named)}"
     text += f" and {len(late) - len(named):,} more" * (len(late) > len(named))
-    text += "; these robots cannot meet the limits" * (bound > LATE)
+    if bound > LATE:
+        text += "; these robots cannot meet the limits"
     if "robots_needed" not in figures:
         return f"{text}; leave out robots to size the fleet"
     is_mixed = len({robot.motion for robot in scenario.robots}) > 1

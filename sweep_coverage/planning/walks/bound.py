@@ -50,7 +50,7 @@ def share_bound(problem: Problem, fleet: int | None = None) -> float:
         limited = share_of_time(problem, 1 / (len(hopeful) - done))
         if limited.seconds_left() and quick[at] * MOST_GAINED > best:
             best = max(best, _tier_bound(limited, travel, *cases[at]))
-    return SAFETY * best
+    return float(SAFETY * best)
 
 
 def fewest_robots(problem: Problem) -> int:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,7 +9,7 @@ import numpy as np
 
 from sweep_coverage.model.geometry import Flags
 from sweep_coverage.planning.routing.route_vehicle import NO_POINTS, Order
-from sweep_coverage.planning.routing.travel import ANY_REGION, slowness
+from sweep_coverage.planning.routing.travel import slowness
 from sweep_coverage.planning.walks.construction import WalkBuilder
 from sweep_coverage.planning.walks.walk_set import Walk, WalkSet
 
@@ -35,8 +34,6 @@ def changed(builder: WalkBuilder, walk_set: WalkSet) -> list[Walk]:
     first = walks.pop(int(chosen))
     local = [walk for walk in walks if walk.region == first.region]
     luck = random.random()
-    if len(local) < len(walks) and luck > 0.7 and (moved := _reinforced(builder, walk_set, first)):
-        return moved
     if len(first.order) > 1 and luck < 0.1:
         return [*walks, replace(first, order=np.tile(first.order, 3 - len(first.robots) % 2))]
     if (len(first.order) and luck < 0.45) or not local:
@@ -47,25 +44,6 @@ def changed(builder: WalkBuilder, walk_set: WalkSet) -> list[Walk]:
     bodies = builder.fleet.travel.robots
     robots = sorted(first.robots + second.robots, key=lambda at: slowness(bodies[at]))
     return walks + divided(builder, np.union1d(first.order, second.order), robots, first.region)
-
-
-def _reinforced(builder: WalkBuilder, walk_set: WalkSet, needy: Walk) -> list[Walk]:
-    """Return the walks with a robot that has no start brought in from another region, or none."""
-    fleet, teams = builder.fleet, defaultdict(list)
-    for walk in walk_set.walks:
-        teams[walk.region] += walk.robots
-    is_free = fleet.travel.robot_regions == ANY_REGION
-    others = [(at, team) for at, team in teams.items() if at != needy.region and team[1:]]
-    free = [(region, robot) for region, team in others for robot in team if is_free[robot]]
-    if not free:
-        return []
-    donor, robot = free[builder.random.integers(len(free))]
-    teams[donor].remove(robot)
-    teams[needy.region].append(robot)
-    walks = [walk for walk in walk_set.walks if walk.region not in (donor, needy.region)]
-    for region in (donor, needy.region):
-        walks += divided(builder, fleet.tours[region], teams[region], region)
-    return walks
 
 
 def _gap(builder: WalkBuilder, one: Walk, other: Walk) -> float:
@@ -84,7 +62,9 @@ def _divided(
         ]
     random = builder.random
     if len(robots) == 1 or (len(robots) <= largest and random.random() < 0.7):
-        return [builder.walk(points, robots, region)[0]]
+        team = _team(builder, robots)
+        idle = [Walk((robot,), region, NO_POINTS) for robot in robots if robot not in team]
+        return [builder.walk(points, team, region)[0], *idle]
     if len(points) <= len(robots) and random.random() < 0.5:
         return _divided(builder, points[:1], robots[:1], region, 1) + _divided(
             builder, points[1:], robots[1:], region, largest
@@ -105,6 +85,19 @@ def _divided(
     return _divided(builder, points[inside], robots[:taken], region, largest) + _divided(
         builder, points[~inside], robots[taken:], region, largest
     )
+
+
+def _team(builder: WalkBuilder, robots: list[int]) -> list[int]:
+    """Return the robots, or only the faster ones where the rest may hold them back."""
+    bodies = builder.fleet.travel.robots
+    team = sorted(robots, key=lambda robot: slowness(bodies[robot]))
+    motions = [bodies[robot].motion for robot in team]
+    sizes = [size for size in range(1, len(team)) if motions[size] != motions[size - 1]]
+    pace = [
+        size * motions[size - 1].speed * builder.random.uniform(1, 1.5)
+        for size in [*sizes, len(team)]
+    ]
+    return team[: [*sizes, len(team)][int(np.argmax(pace))]]
 
 
 def _first_share(builder: WalkBuilder, points: Order, ordered: Order, share: float) -> Flags:

@@ -76,8 +76,8 @@ def _ample_teams(travel: Travel, tour: Order) -> list[tuple[int, Order]]:
         return [(1, order) for order in tour[:, None]]
     point = travel.scenario.points[by_limit[can_park.argmin() - 1]]
     raise NoPlanError(
-        f"no fleet keeps to the limits: point {point.name!r} has a dwell of {point.dwell:g} s, over "
-        "its max_period, and there is no other place for a loop to take turns through"
+        f"no fleet keeps to the limits: point {point.name!r} has a dwell of {point.dwell:g} s, "
+        "over its max_period, and there is no other place for a loop to take turns through"
     )
 
 

@@ -39,11 +39,11 @@ def tune(values: Any) -> None:
         TUNE[i] = values[i]
 
 
-tune([3, 8, 8, 24, 0.05, 0.03, 0.3, 1.0, 0.5, 20, 0.5, 0.1, 1.0])
+tune([3, 8, 8, 24, 0.05, 0.03, 0.3, 1.0, 0.5, 20, 0.5, 0.1, 1.0, 0.7, 0.05])
 MOST_REMOVED = cython.declare(cython.int, 48)
 MOST_BINS = cython.declare(cython.int, 4096)
 LONGEST_REVERSAL = cython.declare(cython.int, 30)
-REACH = cython.declare(cython.double, 1.35)
+REACH = cython.declare(cython.double, 1.25)
 """The longest gap that is tried where a shorter one is on offer, over the longest one now."""
 
 Visit = cython.struct(
@@ -122,6 +122,8 @@ class WalkAnnealer:
     point_count: cython.int
     walk_count: cython.int
     offer_count: cython.int
+    holes: cython.double[4]
+    hole_count: cython.int
     change_count: cython.int
     doomed_count: cython.int
     taken_count: cython.int
@@ -130,6 +132,8 @@ class WalkAnnealer:
     random: uint64_t
     robots: cython.double
     sharpness: cython.double
+    mildness: cython.double
+    lateness_price: cython.double
     thrift: cython.double
     scale: cython.double  # one over the value against which strains are taken
     strain: cython.double
@@ -182,6 +186,7 @@ class WalkAnnealer:
             team.mask = len(table) - 1
             team.yaws = cython.cast(cython.p_double, address(layout.yaws))
         self.best_value, self.scale, self.sharpness = INFINITY, 1.0, 16.0
+        self.mildness, self.lateness_price = 16.0, 1.0
         with cython.nogil:
             self.load()
 
@@ -199,6 +204,8 @@ class WalkAnnealer:
     ) -> None:
         """Take steps. The temperature is a share of the value, and ``thrift`` prices all time."""
         self.sharpness, self.thrift, self.strain = sharpness, thrift, 0.0
+        self.mildness = min(sharpness, TUNE[3])
+        self.lateness_price = sharpness / self.mildness * TUNE[12]
         with cython.nogil:
             while steps > 0 and self.value > 0:
                 if not 0.1 < self.strain < 1e6:
@@ -433,10 +440,13 @@ class WalkAnnealer:
             visit = self.slots[slot]
             self.offers[self.offer_count] = Offer(-1, stop.home, self.visits[visit].time, 0.0, 0.0)
             self.offer_count += 1
+        self.hole_count = 0
         for index in range(self.doomed_count):
             if self.changes[index].was.point == point:
-                visit = self.changes[index].was.previous
-                self.offer(point, visit)
+                self.offer(point, self.changes[index].was.previous)
+                self.holes[self.hole_count & 3] = self.changes[index].was.time
+                self.hole_count += 1
+        is_patchy: cython.bint = stop.count > self.hole_count and 0 < self.hole_count <= 4
         for index in range(self.width):
             near: cython.int = self.neighbours[point * self.width + index]
             if near < 0:
@@ -444,6 +454,8 @@ class WalkAnnealer:
             for slot in range(
                 self.stops[near].first, self.stops[near].first + self.stops[near].count
             ):
+                if is_patchy and not self.is_near_a_hole(stop, self.visits + self.slots[slot]):
+                    continue
                 self.offer(point, self.slots[slot])
                 self.offer(point, self.visits[self.slots[slot]].previous)
         anywhere = anywhere or self.offer_count == 0
@@ -480,6 +492,22 @@ class WalkAnnealer:
                     return anywhere
                 self.add(point, offer.walk, offer.after)
         return stop.count > 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def is_near_a_hole(
+        self, stop: cython.pointer(Stop), visit: cython.pointer(Visit)
+    ) -> cython.bint:
+        """Whether a visit comes at about the time of one that a point has lost."""
+        index: cython.int
+        headway: cython.double = self.walks[stop.home].load.headway
+        for index in range(self.hole_count if visit.walk == stop.home else 0):
+            apart: cython.double = fabs(visit.time - self.holes[index]) / (headway + 1e-30)
+            apart -= cython.cast(cython.int, apart)
+            if min(apart, 1 - apart) * headway * stop.urgency * self.scale < TUNE[13]:
+                return True
+        return False
 
     @cython.cfunc
     @cython.nogil
@@ -567,10 +595,11 @@ class WalkAnnealer:
         lateness: cython.double = self.lateness(max(alone, added * (walk.size == 0)) * pace)
         least: cython.double = self.offers[cheapest].cost + lateness
         bins[0].offer, bins[0].chosen, bins[1].chosen = cheapest, 0, -1
-        if headway > 0 and walk.size > 0 and (is_kept or lateness > 0.5 * least):
+        is_tight: cython.bint = headway * pace > 1.01 or self.chance() < TUNE[14]
+        if headway > 0 and walk.size > 0 and (is_kept or (is_tight and lateness > 0.5 * least)):
             count: cython.int = self.fill_bins(first, headway, pace)
             start: cython.int
-            latest: cython.double = self.offers[bins[0].offer].time + REACH / pace
+            latest: cython.double = self.offers[bins[0].offer].time + 1 / pace
             if not is_kept and headway * pace < REACH:
                 bins[count].offer, bins[0].chosen = cheapest, count
             else:
@@ -592,8 +621,7 @@ class WalkAnnealer:
     @cython.exceptval(check=False)
     def lateness(self, share: cython.double) -> cython.double:
         """A milder strain, since times are only roughly known until the step is measured."""
-        mild: cython.double = min(self.sharpness, TUNE[3])
-        return strain_of(share, mild) * self.sharpness / mild * TUNE[12]
+        return strain_of(share, self.mildness) * self.lateness_price
 
     @cython.cfunc
     @cython.nogil
@@ -669,7 +697,9 @@ class WalkAnnealer:
                 share: cython.double = (time - self.offers[bins[earlier].offer].time) * pace
                 if share > REACH and earlier < index - 1:
                     break
-                total: cython.double = bins[earlier].total + offer.cost + self.lateness(share)
+                total: cython.double = bins[earlier].total + offer.cost
+                if total < bins[index].total:
+                    total += self.lateness(share)
                 if total < bins[index].total:
                     bins[index].total, bins[index].back = total, earlier
         if bins[count].total >= least:
