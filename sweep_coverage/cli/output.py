@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from sweep_coverage.model.plan import Plan
     from sweep_coverage.model.scenario import Scenario
 
-_IN_SECONDS = ("longest_wait",)
+_IN_SECONDS = ("longest_wait", "sustained_period")
 
 
 def plan_with_progress(
@@ -74,11 +74,14 @@ def print_plan(plan: Plan) -> None:
         f"{plan.task} by {plan.algorithm}: {counted(len(plan.points), 'point')}, "
         f"{counted(len(plan.missions), 'mission')}"
     )
+    figures = {name.replace("_", " "): _figure(name, at) for name, at in plan.figures.items()}
+    sustained = "sustained share" if plan.has_own_limits else "sustained period"
     rows = {
         objective.name: objective.amount(plan.value),
+        **({sustained: figures[sustained]} if sustained in figures else {}),
         "bound": objective.amount(plan.bound) + bound_remark(plan),
         "gap": f"{plan.gap:.2%}{bound_remark(plan)}",
-        **{name.replace("_", " "): _figure(name, figure) for name, figure in plan.figures.items()},
+        **figures,
     }
     for name, text in rows.items():
         print(f"  {name:<{max(map(len, rows))}}  {text}")

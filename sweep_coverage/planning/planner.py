@@ -7,9 +7,12 @@ import math
 import threading
 import time
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from numbers import Integral, Real
+from typing import cast
 
+from sweep_coverage.model.battery import has_batteries
 from sweep_coverage.model.errors import CoverageError, InputError, InvalidPlanError
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Scenario
@@ -69,6 +72,11 @@ def plan(
         time_limit,
     )
     check_places(scenario, problem.site)
+    if TASKS[scenario.task].revisits and has_batteries(scenario):
+        again = partial(
+            plan, algorithm=name, seed=seed, iterations=iterations, progress=progress, stop=stop
+        )
+        return cast("Plan", import_module(f"{package}.sustained").with_batteries(problem, again))
     solution: Solution = solver.solve(problem)
     bound, scope = _bound_and_scope(problem, solution)
     solution = with_lateness(scenario, solution, bound)

@@ -1,5 +1,5 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-# mypy: disable-error-code="valid-type, name-defined, index, attr-defined"
+# mypy: disable-error-code="valid-type, name-defined, index, attr-defined, operator"
 """Ruin and recreate under simulated annealing, for closed walks that repeat urgent points.
 
 A team is evenly spaced, so a point's gaps are those between its visits modulo the headway. Each
