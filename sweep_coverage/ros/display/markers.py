@@ -38,7 +38,7 @@ from sweep_coverage.ros.display.point_states import MOST_LABELS, PointStates
 from sweep_coverage.ros.display.sensor_fields import SensorFields
 from sweep_coverage.ros.display.view import BORDER_PIXELS, VIEW_PIXELS, Rectangle, view_of
 
-TROUBLE = ("no_pose", "blocked", "no_link", "refused", "stalled", "bad_pose")
+TROUBLE = ("no_pose", "blocked", "no_link", "refused", "stalled", "bad_pose", "dock_failed")
 MOST_ROBOT_LABELS = 50
 """Past this many robots, only those in trouble are labelled."""
 MOST_ARROWS = 500

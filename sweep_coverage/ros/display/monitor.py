@@ -22,6 +22,7 @@ from sweep_coverage.ros.nodes.node import FleetNode
 
 FRAME_PERIOD = 0.2
 REFUSAL_SECONDS = 8.0
+DISABLED = ("stalled", "bad_pose", "dock_failed")
 MOST_ALARMS = 50
 MARKERS_A_SECOND = 600
 VERTICES_A_SECOND = 5000
@@ -107,7 +108,7 @@ class Monitor:
             self._map.publish(grid_message(site_map, Header(frame_id=self._frame)))
             self._published_map = site_map
         silent = [robot.name for robot in snapshot.robots if robot.silent]
-        disabled = [robot for robot in snapshot.robots if robot.state in ("stalled", "bad_pose")]
+        disabled = [robot for robot in snapshot.robots if robot.state in DISABLED]
         is_well = snapshot.plan is not None and not (silent or disabled or snapshot.blocked)
         values = {
             "mode": snapshot.mode,

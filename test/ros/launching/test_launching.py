@@ -12,7 +12,9 @@ from sweep_coverage.formats.scenario.writer import save_scenario
 from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.scenario import Robot
 from sweep_coverage.ros.launching import processes
-from sweep_coverage.ros.launching.processes import planner_processes, robot_processes, sim_processes
+from sweep_coverage.ros.launching.processes import planner_processes, sim_processes
+from sweep_coverage.ros.launching.robot import robot_processes
+from sweep_coverage.ros.loopback import LOOPBACK_ONLY
 
 CONFIG = ROOT / "config"
 
@@ -42,7 +44,7 @@ def test_a_simulation_has_a_process_for_each_node_on_one_local_clock(arguments, 
     assert [each.essential for each in processes] == [True, True, False, False]
     for each in processes:
         assert each.remappings == {"/clock": "/east/clock"}
-        assert each.environment["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST"
+        assert each.environment.items() >= LOOPBACK_ONLY.items()
     assert not sim_processes({**given, "network": "true"}, CONFIG)[0].environment
 
 
@@ -90,6 +92,33 @@ def test_a_robot_needs_only_its_name_and_its_driver_settings():
     assert agent.namespace == "/no"
     assert agent.parameter_file == CONFIG / "robots" / "turtlebot4.yaml"
     assert agent.parameters == {"robot": "no", "driver": "nav2", "start": [1.0, 2.0, 0.5]}
+
+
+def test_lists_of_names_and_truth_values_are_launch_arguments_too():
+    given = {"robot": "r1", "actions": "[photo, 'arm/wave']", "require_laser": "true"}
+    (agent,) = robot_processes(given, CONFIG)
+    assert agent.parameters == {
+        "robot": "r1",
+        "actions": ["photo", "arm/wave"],
+        "require_laser": True,
+    }
+
+
+def test_a_base_with_no_command_timeout_gets_a_watchdog(tmp_path):
+    given = {"robot": "r1", "config": "turtlebot3", "cmd_vel_topic": "/cmd_vel"}
+    agent, watchdog = robot_processes(given, CONFIG)
+    assert (ROOT / "scripts" / watchdog.executable).is_file()
+    assert (watchdog.namespace, watchdog.essential) == (agent.namespace, True)
+    assert watchdog.parameters == {
+        "cmd_vel_topic": "/cmd_vel",
+        "cmd_vel_type": "TwistStamped",
+        "command_timeout": 0.5,
+    }
+    assert len(robot_processes({**given, "command_timeout": "0"}, CONFIG)) == 1
+
+    (tmp_path / "own.yaml").write_text("r1: {agent: {ros__parameters: {command_timeout: 0.3}}}")
+    own = {"config": str(tmp_path / "own.yaml")}
+    assert [len(robot_processes({**own, "robot": name}, CONFIG)) for name in ("r1", "r2")] == [2, 1]
 
 
 @pytest.mark.parametrize(
