@@ -3,9 +3,11 @@
 # make test   run the tests
 # make lint   run ruff and mypy
 
+SHELL := bash
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
+LOG := .venv/install.log
 DEMO_RUN := runs/demo-$(shell date +%Y%m%d-%H%M%S)
 DEMO := config/office_patrol.yaml -o $(DEMO_RUN) --duration 600 --time-limit 2
 
@@ -21,11 +23,25 @@ endif
 
 venv: $(READY)
 
-$(READY): setup.py $(shell find sweep_coverage -name '*_kernel.py' -o -name '*.pxd') $(wildcard $(patsubst %.pxd,%.py,$(shell find sweep_coverage -name '*.pxd')))
-	$(PYTHON) -m venv $(VENV_FLAGS) .venv
-	touch .venv/COLCON_IGNORE
-	$(BIN)/python -m pip install --quiet --editable '.[$(EXTRAS)]'
-	touch $@
+COMPILED := $(shell find sweep_coverage -name '*_kernel.py' -o -name '*.pxd')
+
+# pip shows a build's progress only among all else that it does, so that goes to a log.
+$(READY): setup.py kernel_build.py $(COMPILED) $(wildcard $(COMPILED:.pxd=.py))
+	@$(PYTHON) sweep_coverage/ros/distribution.py
+	@echo 'Setting up .venv, which takes about two minutes. $(LOG) has the details.'
+	@$(PYTHON) -m venv $(VENV_FLAGS) .venv
+	@touch .venv/COLCON_IGNORE
+	@echo '1/3 Fetching the libraries'
+	@set -o pipefail; \
+	$(BIN)/python -m pip install --verbose --editable '.[$(EXTRAS)]' 2>&1 | tee $(LOG) | \
+	while read -r line; do \
+		case "$$line" in \
+			'Building wheels for collected'*) echo '2/3 Compiling the kernels';; \
+			'kernels: '*) echo "    $${line#kernels: }";; \
+			'Successfully built'*) echo '3/3 Installing';; \
+		esac; \
+	done || { tail -n 40 $(LOG); exit 1; }
+	@touch $@
 
 demo: $(READY)
 	@if $(BIN)/python -c 'import rclpy' 2>/dev/null; then \
@@ -36,7 +52,7 @@ demo: $(READY)
 	fi
 
 test: $(READY)
-	$(BIN)/python -m pytest --numprocesses auto
+	$(BIN)/python -m pytest --numprocesses auto --dist worksteal
 
 lint: $(READY)
 	$(BIN)/ruff check .

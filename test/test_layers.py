@@ -1,6 +1,7 @@
 """The package's shape: which layer may import which, and what is public."""
 
 import ast
+import re
 import subprocess
 import sys
 from collections import defaultdict
@@ -9,6 +10,7 @@ from pathlib import Path
 
 import sweep_coverage
 
+ROOT = Path(__file__).parents[1]
 PACKAGE = Path(sweep_coverage.__file__).parent
 LAYERS = [
     "model",
@@ -23,6 +25,12 @@ LAYERS = [
     "cli",
 ]
 ROS_PREFIXES = ("rclpy", "launch", "tf2", "ament_index", "rosidl", "builtin_interfaces")
+STATION_PROGRAMS = ("gazebo", "planner", "sim")
+
+
+def is_ros(module):
+    package = module.split(".")[0]
+    return package.startswith(ROS_PREFIXES) or package.endswith(("_msgs", "_srvs", "_interfaces"))
 
 
 def imports():
@@ -79,16 +87,12 @@ def test_imports_point_only_up():
 
 
 def test_only_the_ros_layer_imports_ros():
-    assert {
-        layer
-        for _, layer, name in imports()
-        if name[0].startswith(ROS_PREFIXES) or name[0].endswith(("_msgs", "_srvs"))
-    } == {"ros"}
+    assert {layer for _, layer, name in imports() if is_ros(name[0])} == {"ros"}
 
 
-def test_a_robot_needs_no_station_planner_scipy_or_compiler():
-    waiting = [name for name in MODULES if name.startswith("sweep_coverage.fleet.robot")]
-    importers = dict.fromkeys(waiting)
+def needed_by(names):
+    """Return every module that those import, however indirectly, and one importer of each."""
+    importers, waiting = dict.fromkeys(names), [name for name in names if name in MODULES]
     while waiting:
         module = waiting.pop()
         package = module.rpartition(".")[0] or module
@@ -96,12 +100,32 @@ def test_a_robot_needs_no_station_planner_scipy_or_compiler():
             if name not in importers:
                 importers[name] = module
                 waiting += [name] * (name in MODULES)
+    return importers
+
+
+def test_a_robot_needs_no_station_planner_scipy_or_compiler():
+    importers = needed_by(
+        [name for name in MODULES if name.startswith("sweep_coverage.fleet.robot")]
+    )
     assert "sweep_coverage.model.geometry" in importers
     banned = ("sweep_coverage.fleet.station", "sweep_coverage.planning", "scipy", "cython")
     assert not {
         name: importer
         for name, importer in importers.items()
         if name.startswith(banned) or name.endswith("_kernel")
+    }
+
+
+def test_a_robots_nodes_and_launch_files_need_only_ros_and_three_libraries():
+    programs = [*(ROOT / "scripts").iterdir(), *(ROOT / "launch").glob("*.py")]
+    texts = [path.read_text() for path in programs if not path.name.startswith(STATION_PROGRAMS)]
+    importers = needed_by(re.findall(r"sweep_coverage(?:\.\w+)+", "\n".join(texts)))
+    assert "sweep_coverage.fleet.robot.agent" in importers
+    allowed = {"sweep_coverage", "numpy", "shapely", "yaml", *sys.stdlib_module_names}
+    assert not {
+        name: importer
+        for name, importer in importers.items()
+        if name.endswith("_kernel") or not (name.split(".")[0] in allowed or is_ros(name))
     }
 
 
