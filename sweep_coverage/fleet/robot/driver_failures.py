@@ -31,7 +31,7 @@ FIRST_RETURN, LAST_RETURN = 20.0, 320.0
 
 def effort(seconds: float, speed: float) -> float:
     """Return how much a step counts towards a time limit for headway."""
-    return min(seconds, LONGEST_STEP) * min(speed / SLOW, 1.0)
+    return seconds * min(speed / SLOW, 1.0)
 
 
 class Advance:
@@ -87,7 +87,7 @@ class DriverWatch:
 
         ``route`` is what the driver was last given.
         """
-        seconds, self._time = time - self._time, time
+        seconds, self._time = min(time - self._time, LONGEST_STEP), time
         if pose is not None and self._advance.note(pose):
             self._forgive()
             if self._advance.has_left:
@@ -113,7 +113,7 @@ class DriverWatch:
         self._problem = senses.driver_problem or self._problem
         if senses.fault and is_kept:
             self._is_fault, cause, limit = True, senses.fault, OUT_OF_ORDER
-            self._failed_for += min(seconds, LONGEST_STEP)
+            self._failed_for += seconds
         elif self._problem and route.corners and senses.obstacle_distance != 0:
             # A robot that turned when tried, and fails here again, is at something unseen.
             is_open = senses.obstacle_distance == math.inf and not self._has_stalled_here
@@ -137,26 +137,3 @@ class DriverWatch:
         elif self._time >= self._trial_at and not self.trial.corners:
             yaw = wrap_angle(pose.yaw + self._trial_turn)
             self.trial = ClearedRoute((pose.position,), 2 * SLOW, yaw, is_turning=True)
-
-
-class DriverFailures:
-    """The first failure in a place is put down to an obstacle, and the robot gets another way.
-
-    If that fails there too, the robot is stalled. It cannot be tested with a turn, so after a rest
-    it simply asks for work again.
-    """
-
-    def __init__(self) -> None:
-        self._gave_up_at: Pose | None = None
-        self._stalled_until = -math.inf
-
-    def is_stalled(self, time: float, pose: Pose, *, is_failing: bool, has_given_up: bool) -> bool:
-        """``has_given_up`` says that the pilot is waiting for another way."""
-        if has_given_up:
-            self._gave_up_at = pose
-        place = self._gave_up_at
-        if place is not None and math.dist(place.position, pose.position) > 2 * HEADWAY:
-            self._gave_up_at, self._stalled_until = None, -math.inf
-        elif place is not None and is_failing and not has_given_up:
-            self._stalled_until = time + LONGEST_REST
-        return time < self._stalled_until

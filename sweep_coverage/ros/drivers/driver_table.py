@@ -6,4 +6,5 @@ A driver is imported only when it is chosen, so launch files can read the names 
 DRIVERS = {
     "velocity": "sweep_coverage.ros.drivers.velocity:VelocityDriver",
     "nav2": "sweep_coverage.ros.drivers.nav2:Nav2Driver",
+    "nav2_path": "sweep_coverage.ros.drivers.nav2_path:Nav2PathDriver",
 }
