@@ -8,13 +8,11 @@ from pathlib import Path
 
 from sweep_coverage.fleet import wire
 from sweep_coverage.fleet.messages import (
-    FARTHEST,
     NO_LIMITS,
     Assignment,
     Control,
     Limits,
     RobotState,
-    StandOrder,
     Status,
     within_limits,
 )
@@ -29,26 +27,18 @@ from sweep_coverage.fleet.robot.handover import Handover
 from sweep_coverage.fleet.robot.headway import Headway
 from sweep_coverage.fleet.robot.laser_health import LaserHealth
 from sweep_coverage.fleet.robot.orders import Orders
+from sweep_coverage.fleet.robot.perception import Perception
 from sweep_coverage.fleet.robot.pilot.pilot import Command, Pilot
 from sweep_coverage.fleet.robot.pilot.stay import YAW_TOLERANCE
 from sweep_coverage.fleet.robot.planner_link import PlannerLink
 from sweep_coverage.fleet.robot.point_actions import NO_ACTIONS, ActionRules, PointActions
-from sweep_coverage.fleet.robot.pose_jumps import PoseJumps
 from sweep_coverage.fleet.robot.reporter import Reporter
-from sweep_coverage.fleet.robot.scan import Scan
 from sweep_coverage.fleet.robot.states import Explained
-from sweep_coverage.fleet.robot.surroundings import surroundings_of
 from sweep_coverage.fleet.timing import SteadyTime
-from sweep_coverage.fleet.traffic.protocol import Surroundings
 from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.event import Event, RobotEventKind
 from sweep_coverage.model.geometry import Polygon, Pose
 from sweep_coverage.model.scenario import Robot
-
-SURROUNDINGS_PERIOD = 0.9
-"""The least seconds between two scans that are passed on to the planner."""
-
-_REFUTALS: tuple[StandOrder, ...] = ("in_wall", "misplaced")
 
 
 class Agent:
@@ -83,7 +73,7 @@ class Agent:
     ) -> None:
         self.name = name
         session = secrets.randbits(40) if session is None else session
-        self._limits, self._pose_timeout = limits, pose_timeout
+        self._limits, self._pose_error = limits, pose_error
         body = within_limits(Robot(name, radius=limits.radius or 0.0), limits)
         self._pilot = Pilot(
             body,
@@ -101,12 +91,10 @@ class Agent:
         if limits.staging is not None:
             self._docking = Docking(limits.staging, docking or DockRules(), self._pilot, self._link)
         self._handover = Handover()
-        self._laser = LaserHealth(laser, required=requires_laser)
-        self._pose_error = pose_error
-        self._scan: tuple[Scan, Pose] | None = None
-        self._surroundings_due = 0.0
+        laser_health = LaserHealth(laser, required=requires_laser)
+        self._perception = Perception(self._pilot, laser_health, pose_timeout)
         self._steered, self._simulated = steered, simulated
-        self._headway, self._jumps, self._arrivals = Headway(), PoseJumps(), Arrivals()
+        self._headway, self._arrivals = Headway(), Arrivals()
         self._driver_watch = DriverWatch()
         self._duty = Duty()
         self._clock = SteadyTime()
@@ -130,7 +118,7 @@ class Agent:
         docking = self._docking
         is_asleep = docking is not None and docking.is_at_dock
         warnings = (
-            "" if is_asleep else self._laser.warning(self._clock.seconds),
+            "" if is_asleep else self._perception.laser.warning(self._clock.seconds),
             self._actions.warning,
             docking.warning if docking else "",
         )
@@ -172,12 +160,14 @@ class Agent:
                 self._pilot.receive(time, answer.grant)
 
     def step(self, now: float, senses: Senses) -> AgentOutput:
-        before, pilot, docking = self._clock.seconds, self._pilot, self._docking
-        time = self._clock.at(now)
-        pose = self._usable_pose(time, senses)
+        pilot, perception, docking = self._pilot, self._perception, self._docking
+        before, time, stand = self._clock.seconds, self._clock.at(now), self._link.stand
+        pose = perception.usable_pose(
+            time, senses, stand, has_begun=self._orders.assignment is not None
+        )
         link_is_up = self._link.is_up(time)
         order = self._orders.cause_to_stand(link_is_up)
-        fault = self._take_scan(time, pose, senses)
+        fault = perception.take_scan(time, pose, senses)
         dock_command, is_at_dock, trial_turn = None, False, 0.0
         if docking is not None:
             dock_command = docking.step(
@@ -189,14 +179,8 @@ class Agent:
             pose, halt = docking.last_pose, order or docking.explain(time, "held")
         else:
             halt = order or self._own_cause_to_stand(fault)
-            if self._headway.is_stalled:
-                may_turn = halt is None or halt[0] in ("no_mission", "waiting")
-                trial_turn = self._headway.try_again(time, pose if may_turn else None, pilot.motion)
-                halt = states.STALLED
-            elif not self._steered:
-                has_work = self._has_way_to_go
-                route = self.cleared_route()
-                halt = self._driver_watch.judge(time, pose, senses, route, halt, has_work=has_work)
+            if self._headway.is_stalled or not self._steered:
+                halt, trial_turn = self._judge_stall(time, pose, senses, halt)
         self._standing = halt is not None or pose is None
         obstacle = 0.0 if senses.driver_problem else senses.obstacle_distance
         command = pilot.step(time, pose, hold=halt is not None, obstacle=obstacle)
@@ -209,7 +193,7 @@ class Agent:
             command = pilot.step(time, pose, hold=True)
 
         if pose is None:
-            state, reason = self._explain_no_pose(senses)
+            state, reason = perception.explain_no_pose(senses, stand)
         else:
             state, reason = halt or self._explain(time, command.state, senses)
         messages: list[Status | Event] = self._reporter.due(time, link_is_up)
@@ -225,34 +209,17 @@ class Agent:
         self._actions.abandon("the agent stopped before the reply")
         self._reporter.close()
 
-    def _usable_pose(self, time: float, senses: Senses) -> Pose | None:
-        pose = senses.pose
-        if pose is None or not (
-            senses.pose_age <= self._pose_timeout
-            and abs(pose.x) + abs(pose.y) + abs(pose.yaw) < FARTHEST
-        ):
-            return None
-        if self.assignment is None:
-            return pose  # Its localisation may still be finding itself, and it stands anyway.
-        is_refuted = self._link.stand in _REFUTALS
-        is_believed = self._jumps.believes(time, pose, self._pilot.filter.noise, is_refuted)
-        return pose if is_believed else None
-
-    def _take_scan(self, time: float, pose: Pose | None, senses: Senses) -> str:
-        """Return what is wrong with the laser, or with the rest of the robot's set-up."""
-        if (scan := senses.scan) is not None and self._laser.accepts(time, scan):
-            self._pilot.sensor.receive(scan)
-            seen_from = (scan.taken_from or pose) if pose else self._pose_before_jump()
-            self._scan = (scan, seen_from) if seen_from else None
-        return senses.fault or self._laser.fault(time)
-
-    @property
-    def _has_way_to_go(self) -> bool:
-        return bool(self.assignment and self.assignment.mission) and not self._duty.arrived_for
-
-    def _pose_before_jump(self) -> Pose | None:
-        estimate = self._pilot.filter
-        return Pose(estimate.x, estimate.y, estimate.yaw) if self._jumps.doubted else None
+    def _judge_stall(
+        self, time: float, pose: Pose | None, senses: Senses, halt: Explained | None
+    ) -> tuple[Explained | None, float]:
+        """Return why the robot stands, and the turn rate that tries whether it still must."""
+        if self._steered:
+            may_turn = halt is None or halt[0] in ("no_mission", "waiting")
+            motion = self._pilot.motion
+            return states.STALLED, self._headway.try_again(time, pose if may_turn else None, motion)
+        has_work = bool(self.assignment and self.assignment.mission) and not self._duty.arrived_for
+        route = self.cleared_route()
+        return self._driver_watch.judge(time, pose, senses, route, halt, has_work=has_work), 0.0
 
     def _follow_up(self, time: float, dt: float, pose: Pose, command: Command) -> None:
         """Report what the pilot's step achieved, and notice if it achieves nothing."""
@@ -309,26 +276,19 @@ class Agent:
         body = within_limits(taken.body, self._limits)
         if self._pose_error is not None:
             body = replace(body, pose_error=self._pose_error)
-        self._jumps.motion = taken.body.motion
+        self._perception.jumps.motion = taken.body.motion
         self._pilot.patience = taken.patience
         self._pilot.assign(time, taken.mission, taken.revision, body)
 
     def _own_cause_to_stand(self, fault: str) -> Explained | None:
         if self._actions.waiting:
             return "dwelling", f"waiting for its action at {self._actions.waiting[0][0].point}"
-        is_off_dock = self.assignment is not None and self.assignment.dock is not None
-        if not is_off_dock and (errand := states.STANDING_ERRANDS.get(self._duty.arrived_for)):
+        errand = states.STANDING_ERRANDS.get(self._duty.arrived_for)
+        if (
+            errand and self.assignment and not self.assignment.dock
+        ):  # Else it has come off its dock.
             return errand
         return ("blocked", f"blocked: {fault}") if fault else None
-
-    def _explain_no_pose(self, senses: Senses) -> Explained:
-        if senses.pose is not None and senses.pose_age > self._pose_timeout:
-            return "no_pose", f"no pose: the last is {senses.pose_age:.0f} s old"
-        if senses.pose is not None and self._jumps.doubted is senses.pose:
-            if self._link.stand in _REFUTALS:
-                return states.STAND_ORDERS[self._link.stand]
-            return "bad_pose", f"its pose jumped by {self._jumps.distance:.1f} m"
-        return "no_pose", "no pose" if senses.pose is None else "no pose: it is not finite"
 
     def _explain(self, time: float, pilot_state: str, senses: Senses) -> Explained:
         assert self.assignment is not None
@@ -361,7 +321,8 @@ class Agent:
         self, time: float, state: RobotState, reason: str, pose: Pose | None, battery: float | None
     ) -> Status:
         self._has_news = False
-        assignment, outbox, doubted = self.assignment, self._reporter.outbox, self._jumps.doubted
+        assignment, outbox = self.assignment, self._reporter.outbox
+        doubted = self._perception.jumps.doubted
         return Status(
             self.name,
             self._link.boot,
@@ -379,12 +340,5 @@ class Agent:
             limits=self._limits,
             refusal=self._orders.refusal,
             doubted=doubted.position if doubted else None,
-            surroundings=self._surroundings(time),
+            surroundings=self._perception.surroundings(time),
         )
-
-    def _surroundings(self, time: float) -> Surroundings | None:
-        if self._scan is None or time < self._surroundings_due:
-            return None
-        (scan, pose), self._scan = self._scan, None
-        self._surroundings_due = time + SURROUNDINGS_PERIOD
-        return surroundings_of(scan, pose, self._pilot.robot.radius)

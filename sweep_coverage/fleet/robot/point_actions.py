@@ -42,16 +42,21 @@ class PointActions:
     def __init__(self, rules: ActionRules, report: Callable[[Event], None]) -> None:
         self.waiting: deque[tuple[Event, str]] = deque()
         """Each visit that is not yet settled, with its action."""
-        self.warning = ""
-        """What the mission asks for, and the robot does not allow."""
+        self._unknown = ""
+        self._failing: dict[str, str] = {}
+        """How each action last failed, until it succeeds again."""
         self._rules, self._report = rules, report
         self._asked: float | None = None
         self._failures, self._retry_at = 0, -math.inf
 
+    @property
+    def warning(self) -> str:
+        return "; ".join(filter(None, (self._unknown, *self._failing.values())))
+
     def assign(self, mission: Mission | None) -> None:
         named = {at.action for at in mission.waypoints if at.action} if mission else set()
         unknown = sorted(name for name in named - {NO_ACTION} if not self._rules.allows(name))
-        self.warning = _not_allowed(", ".join(unknown)) if unknown else ""
+        self._unknown = _not_allowed(", ".join(unknown)) if unknown else ""
 
     def visit(self, visit: Event, action: str | None) -> None:
         action = action or self._rules.default
@@ -91,8 +96,10 @@ class PointActions:
         (visit, action), tries = self.waiting[0], self._rules.tries
         self._asked = None
         if reply.success:
+            self._failing.pop(action, None)
             self._report(replace(visit, action=reply))
         else:
+            self._failing[action] = f"{action} failed at {visit.point}: {reply.message[:100]}"
             self._failures += 1
             self._fail(visit, reply, f"{action[:200]} failed, try {self._failures} of {tries}")
         if reply.success or self._failures >= tries:

@@ -58,7 +58,9 @@ def test_a_failed_action_is_tried_again_and_the_visit_counts_from_the_call_that_
     bench.step(3)
     bench.step(action_reply=FAILED)
     assert bench.step(12).linear == 0
+    assert bench.agent.warning == "photo failed at door: lens cap"
     bench.step(action_reply=DONE)
+    assert bench.agent.warning == ""
     assert outcomes(bench) == [("action_failed", FAILED), ("visit", DONE)]
     assert bench.events[0].detail == "photo failed, try 1 of 3: lens cap"
     assert bench.events[-1].time == pytest.approx(1.4, abs=0.11)
