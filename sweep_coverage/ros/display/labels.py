@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sweep_coverage.model.geometry import Floats, Position
+from sweep_coverage.model.geometry import Flags, Floats, Position
 from sweep_coverage.ros.display.view import Rectangle, View
 
 LABEL_PIXELS = 15
@@ -76,8 +76,8 @@ class LabelLayout:
     ) -> list[PlacedLabel]:
         """Return the labels that have room, served in order. An urgent one may go farther off.
 
-        None covers a box in ``clear``. Where there is a choice, none covers a row of ``spared``
-        or takes the place of a later label.
+        None covers a box in ``clear``. Where there is a choice, none takes the place of a later
+        label, or covers a row of ``spared`` that its own subject is not in.
         """
         before, self._before = self._before, {}
         rows = {key: row for row, key in enumerate(before)}
@@ -98,16 +98,19 @@ class LabelLayout:
         self, label: Label, sides: Sequence[tuple[int, int]], taken: Floats, avoided: Floats
     ) -> PlacedLabel | None:
         line = LABEL_PIXELS * self._view.pixel
+        is_anothers = ~_overlaps(Rectangle.around(label.subject, 0.0, 0.0), avoided)
         for words in map(printable, label.wordings):
             for lines_away in range(URGENT_REACH if label.is_urgent else REACH):
-                fallback = None
+                best, fewest = None, len(avoided) + 1
                 for placed in self._choices(label, words, sides, lines_away * line):
-                    if not _overlaps(placed.box, taken):
-                        if not _overlaps(placed.box, avoided):
+                    if not _overlaps(placed.box, taken).any():
+                        count = np.count_nonzero(_overlaps(placed.box, avoided) & is_anothers)
+                        if count == 0:
                             return placed
-                        fallback = fallback or placed
-                if fallback:
-                    return fallback
+                        if count < fewest:
+                            best, fewest = placed, count
+                if best:
+                    return best
         return None
 
     def _choices(
@@ -124,7 +127,7 @@ class LabelLayout:
                 yield PlacedLabel(label, words, box, (across, up))
 
 
-def _overlaps(box: Rectangle, others: Floats) -> bool:
-    """A row of NaN overlaps nothing."""
+def _overlaps(box: Rectangle, others: Floats) -> Flags:
+    """Return which rows overlap a box. One of NaN never does."""
     across = (others[:, 0] < box.right) & (others[:, 2] > box.left)
-    return bool((across & (others[:, 1] < box.top) & (others[:, 3] > box.bottom)).any())
+    return np.asarray(across & (others[:, 1] < box.top) & (others[:, 3] > box.bottom))

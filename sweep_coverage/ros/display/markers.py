@@ -145,14 +145,14 @@ class Scene:
             )
 
     def _boxes_round(self, things: Iterable[Point | Charger]) -> Floats:
-        """Return a box for each thing, and one for the arrow of its heading."""
-        places: list[Position] = []
-        size = POINT_PIXELS * self._view.pixel
+        """Return where a label would hide an arrow, or seem to belong to one of the things."""
+        boxes, size = [], POINT_PIXELS * self._view.pixel
         for thing in things:
-            places.append((thing.x, thing.y))
+            place = (thing.x, thing.y)
+            boxes.append(Rectangle.around(place, 2.5 * size, 2.5 * size))
             if thing.yaw is not None:
-                places.append(ahead(places[-1], thing.yaw, 1.5 * size))
-        return np.reshape([Rectangle.around(at, 0.8 * size, 0.8 * size) for at in places], (-1, 4))
+                boxes.append(Rectangle.around(ahead(place, thing.yaw, 1.5 * size), size, size))
+        return np.reshape(boxes, (-1, 4))
 
     def _cross(self, at: Position) -> Marker:
         arm = 0.7 * CROSS_PIXELS * self._view.pixel

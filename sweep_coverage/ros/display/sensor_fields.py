@@ -18,6 +18,7 @@ from sweep_coverage.ros.display.pen import Level, Pen, robot_colour
 
 MOST_TRACED = 10
 """Fields worked out for one frame. While more robots than this move, only those at rest get one."""
+RAYS = 480
 SAME_PLACE = 0.05
 TINT = 0.18
 
@@ -72,7 +73,7 @@ class SensorFields:
             self._traced[index] = (origin, list(self._fans(index, origin)))
 
     def _fans(self, index: int, origin: Position) -> Iterator[Marker]:
-        rays = field_of_view(self._scenario, np.array(origin)) - origin
+        rays = field_of_view(self._scenario, np.array(origin), RAYS) - origin
         lengths = np.maximum(np.hypot(*rays.T), 1e-9)
         for layer, reach in self._reaches.items():
             rim = shapely.linestrings(origin + rays * np.minimum(reach / lengths, 1.0)[:, None])

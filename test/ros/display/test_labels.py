@@ -41,7 +41,8 @@ def test_a_label_keeps_its_side_and_a_newcomer_goes_round_it():
 def test_a_label_spares_a_point_if_it_can():
     below = np.array([Rectangle.around((400, 285), 10, 10)])
     assert LabelLayout(VIEW).place([label(1, 400, 300)], [], below)[0].box.bottom > 300
-    assert LabelLayout(VIEW).place([label(1, 400, 300)], [], np.array([VIEW.window]))
+    around = np.array([Rectangle(0, 0, 900, 299), Rectangle(0, 301, 900, 700)])
+    assert LabelLayout(VIEW).place([label(1, 400, 300)], [], around)
 
 
 def test_with_no_room_a_label_is_shortened_or_left_out_unless_it_is_urgent():

@@ -229,3 +229,14 @@ def test_every_topic_of_the_rviz_file_matches_the_planners(probe, tmp_path):
     assert frames == {manager["Global Options"]["Fixed Frame"]}
     assert (np.reshape(grid.data, (grid.info.height, grid.info.width)) == floor.cells).all()
     assert math.isclose(grid.info.origin.position.x, -6.0)
+
+
+def test_the_planner_shows_why_it_refused_a_click(probe, tmp_path):
+    fleet = Fleet(probe, tmp_path, scenario_of(), speed_up=1.0)
+    frames = probe.hear(MarkerArray, "markers")
+    probe.until(lambda: fleet.coordinator.plan)
+    click = PointStamped()
+    click.point.x = 4.0
+    probe.publisher(PointStamped, "clicked_point").publish(click)
+    probe.until(lambda: frames and layer(frames[-1].markers, "refused click"))
+    assert "'p0' is already at" in layer(frames[-1].markers, "refused click")[1].text
