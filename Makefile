@@ -33,7 +33,7 @@ $(READY): setup.py kernel_build.py $(COMPILED) $(wildcard $(COMPILED:.pxd=.py))
 	@touch .venv/COLCON_IGNORE
 	@echo '1/3 Fetching the libraries'
 	@set -o pipefail; \
-	$(BIN)/python -m pip install --verbose --editable '.[$(EXTRAS)]' 2>&1 | tee $(LOG) | \
+	$(BIN)/python -m pip install --verbose --no-compile --editable '.[$(EXTRAS)]' 2>&1 | tee $(LOG) | \
 	while read -r line; do \
 		case "$$line" in \
 			'Building wheels for collected'*) echo '2/3 Compiling the kernels';; \
