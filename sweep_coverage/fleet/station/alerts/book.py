@@ -26,7 +26,8 @@ class Alert:
     id: str
     kind: str
     robot: str | None
-    """Of the latest incident, as are ``place`` and ``detail``."""
+    """Of the latest incident, as are ``point``, ``place`` and ``detail``."""
+    point: str | None
     place: Position | None
     detail: str
     first: float
@@ -79,7 +80,9 @@ class AlertBook:
     def _raise(self, event: Event) -> None:
         key = f"{event.kind}:{event.robot}" if event.robot and not event.point else event.kind
         place = None if event.x is None or event.y is None else (event.x, event.y)
-        alert = Alert(key, event.kind, event.robot, place, event.detail, event.time, event.time)
+        alert = Alert(
+            key, event.kind, event.robot, event.point, place, event.detail, event.time, event.time
+        )
         before = self.alerts.get(key)
         if before and before.closed_at is not None:
             before = before if event.time - before.closed_at <= REGROUP_SECONDS else None

@@ -72,4 +72,4 @@ def _is_in_trouble(member: Member, alert: Alert) -> bool:
     # What is left is a robot that could not get to its goal, or could not charge.
     if member.recalled:
         return state != "charging"
-    return state in ("waiting", "blocked")
+    return state in ("waiting", "blocked", "dock_failed", "docking", "undocking")

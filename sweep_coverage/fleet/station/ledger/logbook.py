@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sweep_coverage.model.event import ROBOT_EVENT_KINDS, ActionReply, Event
+from sweep_coverage.model.event import INCIDENT_KINDS, ROBOT_EVENT_KINDS, ActionReply, Event
 from sweep_coverage.model.geometry import Flags
 from sweep_coverage.model.point import Point
 
 MOST_FLEET_ENTRIES = 200
 MOST_POINT_ENTRIES = 12
+_TOO_MANY = (ROBOT_EVENT_KINDS - INCIDENT_KINDS) | {"late"}
 
 
 class PointEntry(NamedTuple):
@@ -37,7 +38,7 @@ class ActionTally:
 class Logbook:
     def __init__(self) -> None:
         self.fleet: deque[Event] = deque(maxlen=MOST_FLEET_ENTRIES)
-        """The planner's own latest events."""
+        """The latest events, less the kinds that would crowd the others out."""
         self.points: dict[str, list[PointEntry]] = {}
         self.actions: dict[str, ActionTally] = {}
         self.failing: set[str] = set()
@@ -49,7 +50,7 @@ class Logbook:
 
     def record(self, event: Event) -> None:
         self.counts[event.kind] += 1
-        if event.kind not in ROBOT_EVENT_KINDS:
+        if event.kind not in _TOO_MANY:
             self.fleet.append(event)
         if event.point is None:
             return
