@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING
 from sweep_coverage.cli.output import counted
 from sweep_coverage.cli.progress import activity
 from sweep_coverage.model.task import TASKS
-from sweep_coverage.report.headline import headline, settled_wait
+from sweep_coverage.report.headline import headline, planned, settled_wait
 
 if TYPE_CHECKING:
-    from sweep_coverage.formats.run.summary import Summary
+    from sweep_coverage.formats.run.folder import Run
+    from sweep_coverage.formats.run.summary import PointSummary, Summary
     from sweep_coverage.model.event import Event
+    from sweep_coverage.model.plan import Plan
 
 PICTURE = "run.png"
 MOST_TRAIL_POSES = 200_000
@@ -23,30 +25,28 @@ _UNITS = {"longest_gap": " s", "travel": " m"}
 
 def show_run(summary: Summary, folder: Path) -> None:
     """Print a finished run's summary, and leave a picture of it in its folder."""
-    print_summary(summary)
-    if summary.plans:
+    from sweep_coverage.formats.run.folder import read_run
+
+    run = read_run(folder) if summary.plans else None
+    print_summary(summary, run.plan if run else None)
+    if run is not None:
         with activity("Drawing the run"):
-            _save_picture(summary, folder)
+            _save_picture(summary, run)
         print(f"Wrote {folder}, with a picture in {folder / PICTURE}")
 
 
-def print_summary(summary: Summary) -> None:
-    objective = TASKS[summary.task].objective
+def print_summary(summary: Summary, first: Plan | None) -> None:
     visits = f", {counted(summary.visits, 'visit')}" if TASKS[summary.task].visits else ""
     print(
         f"{summary.task} for {summary.duration:,.0f} s: {counted(len(summary.robots), 'robot')}"
         f"{visits}, {counted(summary.plans, 'plan')}"
     )
-    if summary.first_planned is None:
+    if first is None:
         return
-    rows = {result.label: result.text for result in headline(summary)}
-    rows[f"planned {objective.name}"] = objective.amount(summary.first_planned)
+    rows = {result.label: result.text for result in (*headline(summary, first), planned(first))}
     if TASKS[summary.task].revisits:
-        waits = [
-            (at.longest_revisit_wait, at.name) for at in summary.points if at.longest_revisit_wait
-        ]
-        if worst := sorted(waits, reverse=True)[:WORST_POINTS_SHOWN]:
-            rows["worst points"] = ", ".join(f"{name} {wait:,.1f} s" for wait, name in worst)
+        if worst := sorted(filter(_has_waited, summary.points), key=_badness, reverse=True):
+            rows["worst points"] = ", ".join(map(_wait_in_words, worst[:WORST_POINTS_SHOWN]))
         settled = settled_wait(summary)
         rows[settled.label] = settled.text
     for name, figure in summary.figures.items():
@@ -69,19 +69,34 @@ def print_incident(event: Event) -> None:
     print(f"  at {event.time:,.1f} s: {subjects}: {event.detail}")
 
 
-def _save_picture(summary: Summary, folder: Path) -> None:
+def _has_waited(point: PointSummary) -> bool:
+    return bool(point.longest_revisit_wait)
+
+
+def _badness(point: PointSummary) -> tuple[float, str]:
+    return (point.longest_revisit_wait or 0.0) / (point.limit or 1.0), point.name
+
+
+def _wait_in_words(point: PointSummary) -> str:
+    limit = f" of {point.limit:,.0f} s" if point.limit else ""
+    return f"{point.name} {point.longest_revisit_wait:,.1f} s{limit}"
+
+
+def _save_picture(summary: Summary, run: Run) -> None:
     from collections import defaultdict
 
     import numpy as np
 
-    from sweep_coverage.formats.run.folder import read_run
     from sweep_coverage.report.picture import save_picture
 
-    run, trails = read_run(folder), defaultdict(list)
+    trails = defaultdict(list)
     for count, sample in enumerate(run.poses(every=0.4)):
         if count >= MOST_TRAIL_POSES:
             break
         trails[sample.robot].append((sample.x, sample.y))
-    note = "; ".join(f"{result.label}: {result.text}" for result in headline(summary))
+    results = headline(summary, run.plan)
+    del results[1:-1]  # Three would be wider than the picture.
+    note = "; ".join(f"{result.label}: {result.text}" for result in results)
     arrays = {robot: np.array(trail) for robot, trail in trails.items()}
-    save_picture(run.scenario, run.plan, folder / PICTURE, trails=arrays, note=note)
+    waits = {at.name: at.longest_revisit_wait for at in summary.points if at.longest_revisit_wait}
+    save_picture(run.scenario, run.plan, run.path / PICTURE, arrays, note, waits)

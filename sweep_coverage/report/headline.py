@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING, NamedTuple
 
 from sweep_coverage.model.task import TASKS
@@ -21,11 +22,18 @@ class Result(NamedTuple):
         return f"{self.amount} ({self.remark})" if self.remark else self.amount
 
 
-def headline(summary: Summary) -> list[Result]:
-    """Return what really happened, against the first plan. The first one matters most."""
+def headline(summary: Summary, first: Plan | None = None) -> list[Result]:
+    """Return what really happened, against the first plan. The first one matters most.
+
+    Give that plan where limits may have been edited, since the summary does not say its unit.
+    """
     task = TASKS[summary.task]
     if task.revisits:
-        return [_longest_wait(summary), _time_to_cover(summary)]
+        began_with_limits = first.has_own_limits if first else _has_own_limits(summary)
+        share = summary.first_planned if began_with_limits else None
+        seconds = None if began_with_limits else summary.first_planned
+        shares = [_largest_share(summary, share)] if _has_own_limits(summary) else []
+        return [*shares, _longest_wait(summary, seconds), _time_to_cover(summary)]
     label = f"measured {task.objective.name}"
     if summary.measured is None:
         return [Result(label, "not measured", task.unmeasured)]
@@ -33,6 +41,13 @@ def headline(summary: Summary) -> list[Result]:
     if summary.figures.get("still_covered"):
         remark = "so far: still covered when the run ended"
     return [Result(label, task.objective.amount(summary.measured), remark)]
+
+
+def planned(plan: Plan) -> Result:
+    """Return a plan's value, in words for what it measures."""
+    if plan.has_own_limits:
+        return Result("planned wait for its limit", f"{plan.value:.1%}")
+    return Result(f"planned {plan.objective.name}", plan.objective.amount(plan.value))
 
 
 def bound_remark(plan: Plan) -> str:
@@ -46,15 +61,36 @@ def settled_wait(summary: Summary) -> Result:
     if summary.measured is None:
         return Result(label, "not measured", task.unmeasured)
     remark = _against(summary.measured, summary.planned, "the last settled plan")
+    if _has_own_limits(summary):
+        return Result(f"{label} for its limit", f"{summary.measured:.1%}", remark)
     return Result(label, task.objective.amount(summary.measured), remark)
 
 
-def _longest_wait(summary: Summary) -> Result:
+def _has_own_limits(summary: Summary) -> bool:
+    return any(point.limit for point in summary.points)
+
+
+def _largest_share(summary: Summary, first_planned: float | None) -> Result:
+    label, share = "longest wait for its limit", summary.largest_share
+    if share is None:
+        return Result(label, "not measured", "no point was visited")
+    over = sum((at.longest_revisit_wait or 0.0) > (at.limit or math.inf) for at in summary.points)
+    never = sum(not point.visits for point in summary.points)
+    remarks = [
+        _against(share, first_planned, "the first plan"),
+        f"at {summary.largest_share_point}",
+        f"{over:,} of {len(summary.points):,} points went over" if over else "",
+        f"with {never:,} never visited" if never else "",
+    ]
+    return Result(label, f"{share:.1%}", ", ".join(filter(None, remarks)))
+
+
+def _longest_wait(summary: Summary, first_planned: float | None) -> Result:
     label, wait = "longest wait", summary.longest_revisit_wait
     if wait is None:
         return Result(label, "not measured", "no point was visited")
     remarks = [
-        _against(wait, summary.first_planned, "the first plan"),
+        _against(wait, first_planned, "the first plan"),
         f"at {summary.longest_revisit_point}",
     ]
     if never := sum(not point.visits for point in summary.points):
@@ -74,5 +110,5 @@ def _time_to_cover(summary: Summary) -> Result:
     return Result(label, "not reached", remark)
 
 
-def _against(measured: float, planned: float | None, plan: str) -> str:
-    return f"{measured / planned - 1:+.1%} against {plan}" if planned else ""
+def _against(measured: float, value: float | None, plan: str) -> str:
+    return f"{measured / value - 1:+.1%} against {plan}" if value else ""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -13,7 +14,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Affine2D
 from PIL.Image import Image
 
-from sweep_coverage.model.geometry import Floats
+from sweep_coverage.model.geometry import Floats, Position
 from sweep_coverage.model.motion import Motion, timetable
 from sweep_coverage.model.occupancy import OccupancyMap
 from sweep_coverage.model.plan import Mission, Plan
@@ -25,6 +26,9 @@ from sweep_coverage.site.sensing import is_covered, joint_detection
 from sweep_coverage.site.site import site_of
 
 MOST_LABELS = 40
+MOST_HEADINGS = 300
+HEADING_LENGTH = 17
+"""In typographic points, whatever the size of the site."""
 
 
 def draw_site(axes: Axes, scenario: Scenario) -> None:
@@ -40,6 +44,7 @@ def draw_site(axes: Axes, scenario: Scenario) -> None:
         axes.plot(*np.array(scenario.path.line).T, color=palette.INK, linewidth=1, zorder=3)
     for charger in scenario.chargers:
         axes.plot(charger.x, charger.y, "P", color=palette.INK, markersize=9, zorder=4)
+        _draw_heading(axes, (charger.x, charger.y), charger.yaw)
 
 
 def draw_missions(axes: Axes, scenario: Scenario, plan: Plan, trails: Mapping[str, Floats]) -> None:
@@ -75,8 +80,10 @@ def robot_symbol(index: int) -> Line2D:
     return Line2D([], [], marker="o", linestyle="", markersize=9, color=colour, mec="white")
 
 
-def draw_points(axes: Axes, scenario: Scenario, plan: Plan) -> None:
-    """Draw the points, as red crosses where a placement leaves them unwatched."""
+def draw_points(
+    axes: Axes, scenario: Scenario, plan: Plan, waits: Mapping[str, float] | None
+) -> None:
+    """Draw the points, as red crosses where they go unwatched or wait longer than their limits."""
     places = np.array([point.position for point in plan.points])
     watched = np.ones(len(places), dtype=bool)
     if TASKS[plan.task].weighs_points and scenario.sensing is not None:
@@ -85,20 +92,32 @@ def draw_points(axes: Axes, scenario: Scenario, plan: Plan) -> None:
             site_of(scenario), scenario.sensing, posts, places, plan.tolerance
         )
         watched = is_covered(scenario.sensing, chances)
+    labels = [point.name for point in plan.points]
+    if scenario.has_limits:
+        waits = plan.promised_waits if waits is None else waits
+        for index, point in enumerate(plan.points):
+            wait, limit = waits.get(point.name), scenario.limit_of(point) or math.inf
+            watched[index] = wait is None or wait <= limit + 1e-6
+            if wait is not None and (plan.has_own_limits or not watched[index]):
+                labels[index] += f"\n{wait:,.0f} of {limit:,.0f} s"
+    for point in plan.points if len(places) <= MOST_HEADINGS and TASKS[plan.task].visits else ():
+        _draw_heading(axes, point.position, point.yaw)
     area = 8 if scenario.path else float(np.clip(2000 / len(places), 0.05, 20))
     xs, ys = places.T
     axes.scatter(xs[watched], ys[watched], area, color=palette.INK, linewidths=0, zorder=4)
     axes.scatter(xs[~watched], ys[~watched], 1.5 * area, color=palette.ZONE, marker="x", zorder=4)
     if len(places) <= MOST_LABELS and scenario.path is None:
-        for point in plan.points:
+        for point, label, is_fine in zip(plan.points, labels, watched, strict=True):
+            looks_up = math.sin(point.yaw or 0.0) > 0.5
             axes.annotate(
-                point.name,
+                label,
                 point.position,
-                xytext=(0, 5),
+                xytext=(0, -6 if looks_up else 5),
+                va="top" if looks_up else "baseline",
                 textcoords="offset points",
                 ha="center",
                 fontsize=7.5,
-                color=palette.INK,
+                color=palette.INK if is_fine else palette.ZONE,
                 path_effects=[withStroke(linewidth=2, foreground="white")],
                 zorder=6,
             )
@@ -113,6 +132,13 @@ def draw_shifts(axes: Axes, plan: Plan) -> None:
     axes.set(xlabel="awake (s)", ylabel="robot", xlim=(0, plan.value or 1))
     axes.invert_yaxis()
     axes.spines[:].set_color(palette.MUTED)
+
+
+def _draw_heading(axes: Axes, place: Position, yaw: float | None) -> None:
+    if yaw is not None:
+        tip = (HEADING_LENGTH * math.cos(yaw), HEADING_LENGTH * math.sin(yaw))
+        arrow = {"arrowstyle": "<|-", "color": palette.INK, "shrinkA": 0, "shrinkB": 0, "lw": 1}
+        axes.annotate("", place, tip, textcoords="offset points", arrowprops=arrow, zorder=6)
 
 
 def _draw_cells(axes: Axes, grid: OccupancyMap, image: Image) -> None:

@@ -43,19 +43,29 @@ def save_picture(
     path: Path,
     trails: Mapping[str, Floats] | None = None,
     note: str = "",
+    waits: Mapping[str, float] | None = None,
 ) -> None:
-    """Write a picture of a plan, with the (x, y) rows that each robot drove if they are given."""
+    """Write a picture of a plan, with the (x, y) rows that each robot drove if they are given.
+
+    Points with limits are judged by the longest ``waits`` that they had, or else by the plan's.
+    """
     data = io.BytesIO()
     # Names are plain text, whatever dollar signs or scripts they hold.
     with matplotlib.rc_context(STYLE):
-        figure = draw(scenario, plan, trails or {}, note)
+        figure = draw(scenario, plan, trails or {}, note, waits)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing from")
             figure.savefig(data, format=picture_format(path), dpi=130, bbox_inches="tight")
     write_atomically(path, data.getvalue())
 
 
-def draw(scenario: Scenario, plan: Plan, trails: Mapping[str, Floats], note: str) -> Figure:
+def draw(
+    scenario: Scenario,
+    plan: Plan,
+    trails: Mapping[str, Floats],
+    note: str,
+    waits: Mapping[str, float] | None = None,
+) -> Figure:
     """Return the figure: the site and missions and, for a schedule, the shifts beneath."""
     low, high = extent(scenario, plan)
     height = float(np.clip(WIDTH_INCHES * (high - low)[1] / (high - low)[0], 3.0, 11.0))
@@ -69,7 +79,7 @@ def draw(scenario: Scenario, plan: Plan, trails: Mapping[str, Floats], note: str
         axes = figure.subplots()
     layers.draw_site(axes, scenario)
     layers.draw_missions(axes, scenario, plan, trails)
-    layers.draw_points(axes, scenario, plan)
+    layers.draw_points(axes, scenario, plan, waits)
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xlabel="x (m)", ylabel="y (m)")
     axes.set_aspect("equal")
     axes.spines[:].set_color(palette.MUTED)
@@ -78,7 +88,7 @@ def draw(scenario: Scenario, plan: Plan, trails: Mapping[str, Floats], note: str
 
 
 def _caption(axes: Axes, plan: Plan, note: str) -> None:
-    objective = TASKS[plan.task].objective
+    objective = plan.objective
     title = (
         f"{plan.task.capitalize()} by {plan.algorithm}: {objective.name} "
         f"{objective.amount(plan.value)}, bound {objective.amount(plan.bound)}{bound_remark(plan)}"

@@ -37,7 +37,7 @@ function drawChart(svg, data, seek) {
   curve(measured, { stroke: "#0072b2" });
   curve(planned, { stroke: INK, "stroke-dasharray": "5 4" });
   for (const [time] of data.tables.incidents.rows) add("path", { d: `M${x(time)},${bottom - 9} l5,9 h-10 z`, fill: BAD });
-  [["— measured", "#0072b2"], ["- - planned", INK], ["▲ incident", BAD]].forEach(([text, colour], index) => {
+  [["— measured", "#0072b2"], [`- - ${data.course.against}`, INK], ["▲ incident", BAD]].forEach(([text, colour], index) => {
     add("text", { x: left + 90 * index, y: 11, style: `fill: ${colour}` }, text);
   });
   const cursor = add("line", { y1: top, y2: bottom, stroke: IDLE });

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
 
+from sweep_coverage.fleet.robot.point_actions import NO_ACTION
+from sweep_coverage.fleet.station.ledger.logbook import Logbook
 from sweep_coverage.formats.run.summary import PointSummary, Summary
 from sweep_coverage.model.event import INCIDENT_KINDS
 from sweep_coverage.model.geometry import Floats
@@ -13,7 +16,7 @@ from sweep_coverage.model.motion import Motion, timetable
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.model.task import TASKS
-from sweep_coverage.report.headline import bound_remark, headline, settled_wait
+from sweep_coverage.report.headline import bound_remark, headline, planned, settled_wait
 from sweep_coverage.report.html.history import History
 
 CHART_STEPS = 600
@@ -26,10 +29,9 @@ def tiles(summary: Summary, plan: Plan) -> list[tuple[str, str, str]]:
     task = TASKS[summary.task]
     incidents = ", ".join(f"{n} {kind.replace('_', ' ')}" for kind, n in summary.incidents.items())
     shown = [
-        *headline(summary),
+        *headline(summary, plan),
         (
-            f"planned {task.objective.name}",
-            task.objective.amount(plan.value),
+            *planned(plan)[:2],
             f"the first plan, within {plan.gap:.1%} of the best{bound_remark(plan)}",
         ),
         *([settled_wait(summary)] if task.revisits else []),
@@ -44,30 +46,80 @@ def course(history: History, summary: Summary) -> dict[str, Any]:
     moments = np.linspace(0.0, summary.duration, CHART_STEPS + 1)
     marks = {name: np.sort(history.marks[name]) for name in history.points}
     if TASKS[summary.task].revisits:
-        measured = np.zeros(len(moments))
-        for name, visits in marks.items():
-            until = history.removed.get(name, summary.duration)
-            measured = np.maximum(measured, _longest_waits(visits, until, moments))
-        planned = np.full(len(moments), history.plans[0][1].value)
-        return _chart("Longest wait between visits, against the first plan (s)", measured, planned)
+        return _course_of_waits(history, marks, moments)
     if TASKS[summary.task].visits:
-        firsts = np.sort([visits[0] for visits in marks.values() if len(visits)])
+        starts = np.array([0.0, *history.fresh])
+        since = starts[np.searchsorted(starts, moments, "right") - 1]
+        done = np.zeros(len(moments))
+        for visits in marks.values():
+            done += np.searchsorted(visits, moments, "right") > np.searchsorted(visits, since)
         due = np.sort(list(_planned_visits(history).values()))
-        done, planned = (np.searchsorted(times, moments, "right") for times in (firsts, due))
-        return _chart("Points visited", done, planned)
+        elapsed = np.where(since > 0, moments - since + (history.began or 0.0), moments)
+        return _chart("Points visited", done, np.searchsorted(due, elapsed, "right"))
     measured = np.zeros(len(moments))
     for changes in marks.values():
         measured += np.searchsorted(changes, moments, "right") % 2
     plan = history.plans[0][1]
-    planned = np.full(len(moments), plan.figures.get("covered_points", len(plan.points)))
+    expected = np.full(len(moments), plan.figures.get("covered_points", len(plan.points)))
     if TASKS[summary.task].works_shifts:
-        planned[moments > plan.value + (history.began or 0.0)] = 0
-    return _chart("Points covered", measured, planned)
+        expected[moments > plan.value + (history.began or 0.0)] = 0
+    return _chart("Points covered", measured, expected)
+
+
+def _course_of_waits(history: History, marks: dict[str, Floats], moments: Floats) -> dict[str, Any]:
+    """Where points have limits of their own, each wait is a percentage of the last that it had."""
+    limits = {
+        point.name: scenario.limit_of(point) or math.inf
+        for _, scenario in history.scenarios
+        for point in (scenario.points if scenario.has_own_limits else ())
+    }
+    measured = np.zeros(len(moments))
+    for name, visits in marks.items():
+        waits = _longest_waits(visits, history, moments)
+        waits[moments > history.removed.get(name, math.inf)] = 0.0
+        measured = np.maximum(
+            measured, 100 * waits / limits.get(name, math.inf) if limits else waits
+        )
+    if limits:
+        title = "Longest wait for its limit (% of the point's own limit)"
+        return _chart(title, measured, np.full(len(moments), 100.0), against="limit")
+    period = np.full(len(moments), history.plans[0][1].longest_wait)
+    return _chart("Longest wait between visits, against the first plan (s)", measured, period)
 
 
 def point_table(history: History, summary: Summary, scenario: Scenario) -> dict[str, Any]:
     """Return a row for each point, the worst first. ``bar`` is the column drawn to scale."""
     points: list[PointSummary] = list(summary.points)
+    if any(point.limit for point in points):
+        shares = {
+            one.name: one.longest_revisit_wait and 100 * one.longest_revisit_wait / (one.limit or 1)
+            for one in points
+        }
+        points.sort(key=lambda each: (bool(each.visits), -(shares[each.name] or 0)))
+        return _table(
+            [
+                "Point",
+                "Visits",
+                "Mean wait (s)",
+                "Longest wait (s)",
+                "Limit (s)",
+                "Of its limit (%)",
+            ],
+            [
+                (
+                    at.name,
+                    at.visits,
+                    at.mean_wait,
+                    at.longest_revisit_wait,
+                    at.limit,
+                    shares[at.name],
+                )
+                for at in points
+            ],
+            bar=5,
+            mark=100,
+            note="Waits count from a point's first visit. The line marks each point's own limit.",
+        )
     if TASKS[summary.task].revisits:
         points.sort(key=lambda each: (bool(each.visits), -(each.longest_revisit_wait or 0)))
         return _table(
@@ -91,7 +143,7 @@ def point_table(history: History, summary: Summary, scenario: Scenario) -> dict[
                 for one in points
             ],
             bar=5,
-            mark=summary.first_planned,
+            mark=history.plans[0][1].longest_wait,
             note="Waits count from a point's first visit. The line marks the first plan's period.",
         )
     if TASKS[summary.task].visits:
@@ -125,6 +177,21 @@ def point_table(history: History, summary: Summary, scenario: Scenario) -> dict[
     )
 
 
+def action_table(history: History, logbook: Logbook) -> dict[str, Any]:
+    """Return the results at each point that has an action, or at which one was tried."""
+    rows = []
+    for name, point in history.points.items():
+        if tally := logbook.actions.get(name):
+            outcome = "succeeded" if tally.latest.success else "failed"
+            latest = ": ".join(filter(None, (outcome, tally.latest.message[:LONGEST_DETAIL])))
+            rows.append((name, point.action or "default", tally.succeeded, tally.failed, latest))
+        elif point.action not in (None, NO_ACTION):
+            rows.append((name, point.action or "", 0, 0, "never tried"))
+    rows.sort(key=lambda row: (-row[3], bool(row[2])))
+    note = "Each try counts. A visit is an inspection only if its action succeeded."
+    return _table(["Point", "Action", "Succeeded", "Failed", "Latest result"], [*rows], note=note)
+
+
 def robot_table(summary: Summary) -> dict[str, Any]:
     """Return each robot's work, in the columns that the run has figures for."""
     robots = summary.robots
@@ -153,14 +220,21 @@ def log_table(history: History, *, incidents: bool) -> dict[str, Any]:
     return _table(["Time", "What", "Robot", "Point", "Detail"], rows, note=note, timed=True)
 
 
-def _longest_waits(visits: Floats, until: float, moments: Floats) -> Floats:
-    """Return the longest that a point had waited since a visit, within each step of the chart."""
+def _longest_waits(visits: Floats, history: History, moments: Floats) -> Floats:
+    """Return the longest that a point had waited since a visit, within each step of the chart.
+
+    A wait ends with the working hours, and the next begins with the first visit after them.
+    """
     if not len(visits):
         return np.zeros(len(moments))
-    waits = moments - visits[(np.searchsorted(visits, moments, "right") - 1).clip(0)]
-    steps = np.searchsorted(moments, visits[1:]).clip(max=len(moments) - 1)
-    np.maximum.at(waits, steps, np.diff(visits))
-    return np.where(moments <= until, waits.clip(0), 0.0)
+    closings = np.array([*(start for start, _ in history.rests), math.inf])
+    ends = np.minimum([*visits[1:], moments[-1]], closings[np.searchsorted(closings, visits)])
+    for start, end in history.rests:
+        ends = np.where((visits >= start) & (visits < (end or math.inf)), visits, ends)
+    latest = (np.searchsorted(visits, moments, "right") - 1).clip(0)
+    waits = np.where(moments <= ends[latest], moments - visits[latest], 0.0)
+    np.maximum.at(waits, np.searchsorted(moments, ends).clip(max=len(moments) - 1), ends - visits)
+    return waits.clip(0)
 
 
 def _planned_visits(history: History) -> dict[str, float]:
@@ -180,8 +254,11 @@ def _covered_time(history: History, name: str, end: float) -> float:
     return sum(lost - gained for gained, lost in zip(changes[::2], changes[1::2], strict=False))
 
 
-def _chart(title: str, measured: np.ndarray, planned: np.ndarray) -> dict[str, Any]:
-    return {"title": title, "measured": measured.round(1).tolist(), "planned": planned.tolist()}
+def _chart(
+    title: str, measured: np.ndarray, expected: np.ndarray, against: str = "planned"
+) -> dict[str, Any]:
+    curves = {"measured": measured.round(1).tolist(), "planned": expected.tolist()}
+    return {"title": title, "against": against} | curves
 
 
 def _table(header: list[str], rows: list[tuple[Any, ...]], **settings: Any) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from sweep_coverage.model.event import INCIDENT_KINDS, Event
 from sweep_coverage.model.geometry import Position
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.point import Point
+from sweep_coverage.model.scenario import Scenario
 
 NOTABLE_KINDS = {
     "plan",
@@ -24,6 +25,9 @@ NOTABLE_KINDS = {
     "recovered",
     "obstacle",
     "obstacle_gone",
+    "hours_began",
+    "hours_ended",
+    "acknowledged",
 }
 
 
@@ -46,6 +50,12 @@ class History:
     removed: dict[str, float] = field(default_factory=dict)
     marks: defaultdict[str, array] = field(default_factory=lambda: defaultdict(lambda: array("d")))
     plans: list[tuple[float, Plan]] = field(default_factory=list)
+    scenarios: list[tuple[float, Scenario]] = field(default_factory=list)
+    """The first, and each that an edit or a reload brought into force."""
+    fresh: list[float] = field(default_factory=list)
+    """When working hours or a repeated sweep began again, and every point with them."""
+    rests: list[tuple[float, float | None]] = field(default_factory=list)
+    """The spans outside working hours."""
     spells: list[Spell] = field(default_factory=list)
     log: list[Event] = field(default_factory=list)
     began: float | None = None
@@ -55,7 +65,12 @@ class History:
     @classmethod
     def of(cls, run: Run) -> tuple[History, Ledger]:
         history = cls(points={point.name: point for point in run.scenario.points})
+        history.scenarios.append((0.0, run.scenario))
         return history, Ledger.replay(run, history._observe)
+
+    @property
+    def _is_resting(self) -> bool:
+        return bool(self.rests) and self.rests[-1][1] is None
 
     def _observe(self, ledger: Ledger, event: Event) -> None:
         if event.kind == "visit":
@@ -68,6 +83,14 @@ class History:
         if event.kind == "plan" and ledger.plan is not None:
             self.plans.append((event.time, ledger.plan))
             self._change_points(event.time, ledger.scenario.points)
+            if ledger.scenario is not self.scenarios[-1][1]:
+                self.scenarios.append((event.time, ledger.scenario))
+        if event.kind == "hours_ended" and not self._is_resting:
+            self.rests.append((event.time, None))
+        if event.kind in ("hours_began", "round"):
+            self.fresh.append(event.time)
+            if self._is_resting:
+                self.rests[-1] = (self.rests[-1][0], event.time)
         if event.robot is not None:
             self._follow_robot(ledger, event.robot, event.time)
         if ledger.cover is not None:

@@ -39,10 +39,11 @@ for (const [label, figure, remark] of data.headline) {
   element(tile, "span", { className: "muted", textContent: remark });
 }
 for (const note of data.notes) element(byId("notes"), "li", { textContent: note });
-for (const [colour, text] of replay.key) {
-  swatch(byId("key"), colour);
+for (const [status, text] of replay.key) {
+  element(byId("key"), "span", { textContent: SYMBOLS[LOOKS[status].shape] }).style.color = LOOKS[status].colour;
   byId("key").append(text);
 }
+byId("actions").hidden = !data.tables.actions.rows.length;
 const robotColours = new Map(data.scene.robots.map((robot) => [robot.name, robot.colour]));
 for (const [id, table] of Object.entries(data.tables)) drawTable(byId(id), table, seek, id === "robots" && robotColours);
 

@@ -15,7 +15,7 @@ from sweep_coverage.report.html.history import History
 from sweep_coverage.report.html.scene import scene
 from sweep_coverage.report.html.tracks import Tracks
 
-SCRIPTS = ("replay.js", "chart.js", "tables.js", "main.js")
+SCRIPTS = ("drawing.js", "replay.js", "chart.js", "tables.js", "main.js")
 
 
 def report_page(run: Run) -> str:
@@ -27,7 +27,9 @@ def report_page(run: Run) -> str:
     tracks = Tracks.of(run, duration, max(len(ledger.robots), len(run.plan.missions)))
     if summary is None or summary.duration < ledger.time:
         summary = ledger.summary(max(duration, tracks.end), tracks.travel(), {})
-        notes.append("This run had not ended cleanly, so its figures come from its event log.")
+        notes.append(
+            "This run was still going or had not ended cleanly, so its figures come from its log."
+        )
     elif summary.first_planned is None:
         summary = _measured_again(summary, ledger)
     planned = (mission.robot for _, plan in history.plans for mission in plan.missions)
@@ -44,6 +46,7 @@ def report_page(run: Run) -> str:
         "course": figures.course(history, summary),
         "tables": {
             "points": figures.point_table(history, summary, ledger.scenario),
+            "actions": figures.action_table(history, ledger.logbook),
             "robots": figures.robot_table(summary),
             "incidents": figures.log_table(history, incidents=True),
             "changes": figures.log_table(history, incidents=False),

@@ -1,24 +1,23 @@
 // The map, with the routes, points and robots at one moment.
 
-const GOOD = "#1a9850", DUE = "#e6a700", BAD = "#d64545", IDLE = "#8a949e", INK = "#1f262d";
-const LATE = 1.15, TRAIL_SECONDS = 20, MOST_LABELS = 40;
+const TRAIL_SECONDS = 20, MOST_NAMED = 40;
 
 function decode(text, Kind) {
   return new Kind(Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0)).buffer);
 }
 
-const OBSTACLE = "#7b2d8e";
-
 class Replay {
   constructor(canvas, data, redraw) {
-    const scene = data.scene;
-    Object.assign(this, { canvas, data, scene, context: canvas.getContext("2d") });
-    this.points = this.unpack(scene.points);
+    const scene = data.scene, view = new View();
+    Object.assign(this, { canvas, data, scene, view, drawing: new Drawing(canvas, view) });
+    this.firstPoints = this.unpack(scene.points).map(([x, y], index) => ({
+      name: data.names[index], x, y, yaw: scene.yaws[index], limit: scene.limits[index],
+    }));
     this.lines = scene.lines.map((line) => this.unpack(line));
     this.tracks = scene.robots.map((robot) => this.unpack(robot.track));
     this.marks = decode(scene.marks, Float32Array);
     this.markEnds = decode(scene.markEnds, Uint32Array);
-    this.images = scene.images.map((one) => Object.assign(new Image(), { onload: redraw, src: one.source }));
+    this.images = siteImages(scene, redraw);
   }
 
   unpack(text) {
@@ -27,37 +26,42 @@ class Replay {
     return Array.from({ length: shares.length / 2 }, (_, index) => [metres(index, 0), metres(index, 1)]);
   }
 
+  // The statuses that points take in this run, and what each means.
   get key() {
-    if (this.data.duty === "revisit") {
-      return [[GOOD, "waited under half the period"], [DUE, "due soon"], [BAD, "over 15% late"]];
+    const { due, slack, limits } = this.scene, percent = (share) => `${Math.round(100 * share)}%`;
+    if (this.data.duty !== "revisit") {
+      const statuses = this.data.duty === "visit once" ? ["visited", "unvisited"] : ["covered", "uncovered"];
+      return statuses.map((status) => [status, LOOKS[status].words]);
     }
-    return this.data.duty === "visit once"
-      ? [[GOOD, "visited"], [IDLE, "not yet visited"]]
-      : [[GOOD, "covered"], [BAD, "not covered"]];
+    return limits.length || this.scene.edits.some((edit) => Object.values(edit.points).some((point) => point.limit))
+      ? [["on_time", "on time"], ["due", `waited over ${percent(due)} of its limit`], ["overdue", "over its limit"]]
+      : [["on_time", "on time"], ["due", `waited over ${percent(due)} of the period`], ["overdue", `over ${percent(slack - 1)} late`]];
   }
 
   planAt(time) {
     return this.scene.plans.findLast((plan) => plan.time <= time) ?? this.scene.plans[0];
   }
 
-  // A point's colour and its state in words, or null where it is not part of the task then.
-  pointAt(index, time, period) {
-    const [added, removed] = this.scene.lives[index] ?? [0, null];
+  // A point's status and its state in words, or null where it is not part of the task then.
+  pointAt(index, time, period, afresh) {
+    const [added, removed] = this.scene.lives[index] ?? [0, null], { duty } = this.data;
     if (time < added || time > (removed ?? Infinity)) return null;
-    if (time >= (this.scene.marksUntil ?? Infinity)) return { colour: IDLE, text: "not recorded" };
+    const plain = (status) => ({ status, text: LOOKS[status].words });
+    if (time >= (this.scene.marksUntil ?? Infinity)) return plain("unknown");
+    if (afresh === null) return plain("resting");
     const first = index ? this.markEnds[index - 1] : 0;
     let low = first, high = this.markEnds[index];
     while (low < high) {
       const middle = (low + high) >> 1;
       if (this.marks[middle] <= time) low = middle + 1; else high = middle;
     }
-    if (this.data.duty === "revisit") {
-      const wait = time - (low > first ? this.marks[low - 1] : added), share = wait / Math.max(period, 1);
-      return { wait, colour: share > LATE ? BAD : share > 0.5 ? DUE : GOOD, text: `waited ${wait.toFixed(0)} s` };
-    }
-    const done = this.data.duty === "visit once" ? low > first : (low - first) % 2 === 1;
-    const [colour, text] = this.key[done ? 0 : 1];
-    return { done, colour, text };
+    const latest = low > first ? this.marks[low - 1] : -Infinity;
+    if (duty === "visit once") return plain(latest >= afresh ? "visited" : "unvisited");
+    if (duty !== "revisit") return plain((low - first) % 2 ? "covered" : "uncovered");
+    const wait = time - Math.max(latest, added, afresh), { limit } = this.points[index];
+    const share = wait / (limit ?? Math.max(period, 1));
+    const status = share > (limit ? 1 : this.scene.slack) ? "overdue" : share > this.scene.due ? "due" : "on_time";
+    return { wait, share, status, text: `waited ${wait.toFixed(0)} s${limit ? ` of its ${limit.toFixed(0)} s` : ""}` };
   }
 
   robotAt(index, time) {
@@ -68,129 +72,64 @@ class Replay {
     return from.map((value, axis) => value + (to[axis] - value) * (at % 1));
   }
 
-  fit() {
-    const { low, span } = this.scene, width = this.canvas.clientWidth, density = devicePixelRatio;
-    const height = Math.max(220, Math.min((width * span[1]) / span[0], 680));
-    this.canvas.width = width * density;
-    this.canvas.height = height * density;
-    this.scale = Math.min(width / span[0], height / span[1]);
-    this.origin = [
-      (width - this.scale * span[0]) / 2 - this.scale * low[0],
-      (height + this.scale * span[1]) / 2 + this.scale * low[1],
-    ];
-    this.context.scale(density, density);
-    this.context.fillStyle = this.scene.background;
-    this.context.fillRect(0, 0, width, height);
-    Object.assign(this.context, { lineJoin: "round", textAlign: "center", font: "11px system-ui, sans-serif" });
-    // A bar of a round number of metres.
-    const metres = 10 ** Math.floor(Math.log10(width / 5 / this.scale));
-    return { text: `${metres} m`, box: [12, height - 10, metres * this.scale, 3] };
-  }
-
-  pixel([x, y]) {
-    return [this.origin[0] + this.scale * x, this.origin[1] - this.scale * y];
-  }
-
-  paint(fill, stroke, width = 1) {
-    if (fill) Object.assign(this.context, { fillStyle: fill }).fill();
-    if (stroke) Object.assign(this.context, { strokeStyle: stroke, lineWidth: width }).stroke();
-  }
-
-  line(places, fill, stroke, width) {
-    this.context.beginPath();
-    for (const place of places) this.context.lineTo(...this.pixel(place));
-    if (fill) this.context.closePath();
-    this.paint(fill, stroke, width);
-  }
-
-  disc(place, radius, fill, stroke, width) {
-    this.context.beginPath();
-    this.context.arc(...this.pixel(place), radius, 0, 2 * Math.PI);
-    this.paint(fill, stroke, width);
-  }
-
-  label(text, place, rise, colour) {
-    const [x, y] = this.pixel(place);
-    Object.assign(this.context, { strokeStyle: "white", lineWidth: 3, fillStyle: colour });
-    this.context.strokeText(text, x, y - rise, 160);
-    this.context.fillText(text, x, y - rise, 160);
-  }
-
-  drawSite() {
-    const { context, scene } = this;
-    scene.images.forEach(({ origin, resolution }, index) => {
-      context.save();
-      context.translate(...this.pixel(origin));
-      context.rotate(-origin[2]);
-      context.scale(this.scale * resolution, -this.scale * resolution);
-      context.imageSmoothingQuality = "high";
-      context.drawImage(this.images[index], 0, 0);
-      context.restore();
-    });
-    for (const zone of scene.zones) this.line(zone, `${BAD}33`, BAD);
-    this.line(scene.path, null, INK);
-    for (const charger of scene.chargers) {
-      this.disc(charger, 8, "white", INK);
-      this.label("+", charger, -4, INK);
-    }
-  }
-
   drawRobot(index, time, spell) {
     const { name, colour, radius } = this.scene.robots[index], place = this.robotAt(index, time);
     if (!place) return;
-    const silent = spell && spell[1] === null, asleep = !spell && this.data.duty === "work shifts";
     const trail = Array.from({ length: 41 }, (_, back) => this.robotAt(index, time - (back * TRAIL_SECONDS) / 40));
-    const few = this.scene.robots.length <= MOST_LABELS, size = Math.max(few ? 7 : 4, radius * this.scale);
-    this.line(trail.filter(Boolean), null, colour, 3);
-    this.disc(place, size, silent ? IDLE : asleep ? "white" : colour, asleep ? colour : "white", 2);
-    if (few) this.label(silent ? `${name} (silent)` : name, place, -size - 12, silent ? BAD : INK);
+    const isSmall = this.scene.robots.length > MOST_NAMED;
+    this.drawing.line(trail.filter(Boolean), null, colour, 3);
+    this.drawing.robot({
+      place, radius, colour, isSmall,
+      label: isSmall ? "" : name,
+      trouble: spell?.[1] === null ? "silent" : "",
+      isAsleep: !spell && this.data.duty === "work shifts",
+    });
   }
 
   // Draw a moment, and return a sentence about it.
   draw(time) {
-    const { scene, context } = this, ruler = this.fit(), plan = this.planAt(time);
-    const spells = scene.spells.filter(([, , start, end]) => start <= time && time < (end ?? Infinity));
-    this.drawSite();
+    const { scene, drawing, view } = this, plan = this.planAt(time);
+    const during = (start, end) => start <= time && time < (end ?? Infinity);
+    const spells = scene.spells.filter(([, , start, end]) => during(start, end));
+    const edits = scene.edits.filter((edit) => edit.time <= time);
+    this.points = Object.assign([...this.firstPoints], ...edits.map((edit) => edit.points));
+    view.width = this.canvas.clientWidth;
+    view.height = Math.max(220, Math.min((view.width * scene.span[1]) / scene.span[0], 680));
+    view.fit(scene.low, scene.span);
+    drawing.clear(scene.background);
+    drawing.site(scene, this.images, edits.at(-1)?.zones);
     for (const [x, y, radius, start, end] of scene.obstacles) {
-      if (time < start || time >= (end ?? Infinity)) continue;
-      const size = Math.max(5, radius * this.scale);
-      this.disc([x, y], size, `${OBSTACLE}44`, OBSTACLE);
-      if (scene.obstacles.length <= MOST_LABELS) this.label("obstacle", [x, y], size + 4, OBSTACLE);
+      if (during(start, end)) drawing.obstacle([x, y], radius, scene.obstacles.length <= MOST_NAMED);
     }
     for (const [robot, post] of spells.filter((spell) => spell[1] !== null)) {
-      const { place, view } = scene.posts[post], colour = scene.robots[robot].colour;
-      if (view) this.line(view, `${colour}22`, `${colour}88`);
-      else this.disc(place, scene.range * this.scale, `${colour}22`, `${colour}88`);
+      drawing.cover(scene.posts[post].view, scene.posts[post].place, scene.range, scene.robots[robot].colour);
     }
-    for (const [line, robot] of plan.routes) this.line(this.lines[line], null, `${scene.robots[robot].colour}66`, 1.5);
-    const size = scene.path.length ? 2.5 : Math.max(0.7, Math.min(5, 45 / Math.sqrt(this.points.length)));
-    const named = this.points.length <= MOST_LABELS && !scene.path.length && this.canvas.clientWidth > 600;
-    this.states = this.points.map((_, index) => this.pointAt(index, time, plan.value));
-    this.states.forEach((state, index) => {
-      if (state) this.disc(this.points[index], size, state.colour);
-      if (state && named) this.label(this.data.names[index], this.points[index], 9, INK);
-    });
+    for (const [line, robot] of plan.routes) drawing.route(this.lines[line], scene.robots[robot].colour);
+    const afresh = scene.rests.some((rest) => during(...rest)) ? null : scene.fresh.findLast((start) => start <= time) ?? 0;
+    this.states = this.points.map((_, index) => this.pointAt(index, time, plan.period, afresh));
+    drawing.points(this.points, this.states.map((state) => state?.status), { areSamples: scene.path.length > 0 });
+    drawing.chargers(scene.chargers);
     scene.robots.forEach((_, index) => this.drawRobot(index, time, spells.find((spell) => spell[0] === index)));
-    Object.assign(context, { fillStyle: INK, textAlign: "left" }).fillRect(...ruler.box);
-    context.fillText(ruler.text, ruler.box[0], ruler.box[1] - 4);
-    return this.describe(time);
+    drawing.ruler();
+    return afresh === null ? "Outside working hours." : this.describe(time);
   }
 
   describe(time) {
     if (time >= (this.scene.marksUntil ?? Infinity)) return "";
-    const present = this.states.filter(Boolean);
+    const present = this.states.filter(Boolean), [done, words] = this.key[0];
     if (this.data.duty !== "revisit") {
-      return `${present.filter((state) => state.done).length} of ${present.length} points ${this.key[0][1]}.`;
+      return `${present.filter((state) => state.status === done).length} of ${present.length} points ${words}.`;
     }
-    const worst = present.reduce((one, other) => (other.wait > one.wait ? other : one));
-    return `Longest wait now: ${this.data.names[this.states.indexOf(worst)]}, ${worst.wait.toFixed(0)} s.`;
+    const worst = present.reduce((one, other) => (other.share > one.share ? other : one));
+    const { name, limit } = this.points[this.states.indexOf(worst)];
+    return limit ? `Longest wait now, for its limit: ${name}, ${worst.text}.` : `Longest wait now: ${name}, ${worst.wait.toFixed(0)} s.`;
   }
 
   describePointNear(x, y) {
     let nearest = "", least = 12;
-    this.points.forEach((place, index) => {
-      const [pixelX, pixelY] = this.pixel(place), gap = Math.hypot(pixelX - x, pixelY - y);
-      if (gap < least && this.states[index]) [nearest, least] = [`${this.data.names[index]}: ${this.states[index].text}`, gap];
+    this.points.forEach((point, index) => {
+      const [pixelX, pixelY] = this.view.pixel([point.x, point.y]), gap = Math.hypot(pixelX - x, pixelY - y);
+      if (gap < least && this.states[index]) [nearest, least] = [`${point.name}: ${this.states[index].text}`, gap];
     });
     return nearest;
   }

@@ -5,7 +5,9 @@ from __future__ import annotations
 import base64
 import io
 import math
+from dataclasses import asdict
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -15,9 +17,11 @@ from PIL.Image import Image
 from sweep_coverage.model.geometry import Floats, Position
 from sweep_coverage.model.occupancy import OccupancyMap
 from sweep_coverage.model.scenario import Scenario
+from sweep_coverage.model.task import TASKS
 from sweep_coverage.report import palette
 from sweep_coverage.report.html.history import History
 from sweep_coverage.report.html.tracks import Tracks
+from sweep_coverage.report.limits import DUE, SLACK
 from sweep_coverage.report.shapes import extent, field_of_view, map_image, mask_image, route_line
 
 MOST_MARKS = 500_000
@@ -57,21 +61,19 @@ def scene(
     place_index: dict[Position | None, int] = {place: n for n, place in enumerate(places)}
     radii = {robot.name: robot.radius for robot in scenario.robots}
     resampled = {robot: tracks.resampled(robot) for robot in tracks.rows}
-    return {
+    first = history.points | {point.name: point for point in scenario.points}
+    return site_layer(scenario) | {
         "low": low.tolist(),
         "span": span.tolist(),
-        "background": palette.FLOOR if scenario.map is None else palette.UNKNOWN,
-        "images": [
-            _placed_image(grid, image(grid))
-            for grid, image in ((scenario.map, map_image), (scenario.keepout_mask, mask_image))
-            if grid is not None
-        ],
-        "zones": scenario.keepout,
-        "path": scenario.path.line if scenario.path else [],
-        "chargers": [(charger.x, charger.y) for charger in scenario.chargers],
         "obstacles": _remembered(history),
-        "range": scenario.sensing.range if scenario.sensing else 0,
-        "points": packed([point.position for point in history.points.values()]),
+        "points": packed([point.position for point in first.values()]),
+        "yaws": {n: point.yaw for n, point in enumerate(first.values()) if point.yaw is not None},
+        "limits": list(map(scenario.limit_of, first.values())) if scenario.has_limits else [],
+        "due": DUE,
+        "slack": SLACK,
+        "edits": _edits(history),
+        "fresh": history.fresh,
+        "rests": history.rests,
         "lives": {
             index: (history.added.get(name, 0.0), history.removed.get(name))
             for index, name in enumerate(history.points)
@@ -93,6 +95,39 @@ def scene(
             for index, name in enumerate(robots)
         ],
     }, notes
+
+
+def site_layer(scenario: Scenario) -> dict[str, Any]:
+    """Return the ground that the replay and the console both draw on."""
+    return {
+        "background": palette.FLOOR if scenario.map is None else palette.UNKNOWN,
+        "images": [
+            _placed_image(grid, image(grid))
+            for grid, image in ((scenario.map, map_image), (scenario.keepout_mask, mask_image))
+            if grid is not None
+        ],
+        "zones": scenario.keepout,
+        "path": scenario.path.line if scenario.path else [],
+        "chargers": [asdict(charger) for charger in scenario.chargers],
+        "range": scenario.sensing.range
+        if scenario.sensing and not TASKS[scenario.task].visits
+        else 0,
+    }
+
+
+def _edits(history: History) -> list[dict[str, Any]]:
+    """Return each later scenario's zones, and those of its points that differ, by index."""
+    index = {name: number for number, name in enumerate(history.points)}
+    edits = []
+    for (_, before), (time, after) in pairwise(history.scenarios):
+        known = {(point, before.limit_of(point)) for point in before.points}
+        points = {
+            index[at.name]: {"name": at.name, "x": at.x, "y": at.y, "yaw": at.yaw, "limit": limit}
+            for at in after.points
+            if (at, limit := after.limit_of(at)) not in known
+        }
+        edits.append({"time": time, "zones": after.keepout, "points": points})
+    return edits
 
 
 def _remembered(history: History) -> list[list[float | None]]:
@@ -126,7 +161,7 @@ def _routes(
                 lines.append(line)
             if line.tobytes() in index_of:
                 used.setdefault(index_of[line.tobytes()], robots.index(mission.robot))
-        plans.append({"time": time, "value": plan.value, "routes": list(used.items())})
+        plans.append({"time": time, "period": plan.longest_wait, "routes": list(used.items())})
     if room < 0:
         notes.append("The replay leaves out the routes of some later plans.")
     return lines, plans

@@ -15,7 +15,7 @@ function drawTable(section, { header, rows, bar, mark, note, timed }, seek, colo
   const filter = element(section, "input", { type: "search", placeholder: "Filter", ariaLabel: "Filter rows" });
   const table = element(section, "table"), head = table.createTHead().insertRow(), body = table.createTBody();
   const more = element(section, "button", { type: "button" });
-  const numeric = (column) => !timed && column > 0;
+  const numeric = (column) => !timed && column > 0 && !rows.some((row) => typeof row[column] === "string");
   const decimals = header.map((_, column) => (rows.some((row) => row[column] % 1) ? 1 : 0));
   const longest = rows.reduce((most, row) => Math.max(most, row[bar] ?? 0), mark ?? 0) || 1;
   let shown = PAGE_ROWS;
@@ -31,7 +31,7 @@ function drawTable(section, { header, rows, bar, mark, note, timed }, seek, colo
         element(cell, "a", { href: "#map", textContent: clock(value), onclick: () => seek(value) });
       } else {
         if (colours) swatch(cell, colours.get(value));
-        cell.append(value);
+        cell.append(value ?? "");
       }
     });
     if (bar === undefined) return;
