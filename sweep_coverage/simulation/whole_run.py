@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable
+from datetime import datetime
 from functools import partial
 
-from sweep_coverage.fleet.station.replan import ReplanRequest
+from sweep_coverage.fleet.station.replan import Outcome, ReplanRequest
 from sweep_coverage.fleet.tasks import fleet_task
 from sweep_coverage.formats.run.folder import RunFolder
 from sweep_coverage.formats.run.summary import Summary
@@ -14,7 +15,8 @@ from sweep_coverage.model.event import Event
 from sweep_coverage.model.motion import Motion, timetable
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Door, Fault, Obstacle, Scenario
-from sweep_coverage.simulation.simulator import Simulator
+from sweep_coverage.simulation.pacing import Onlooker, Pacer
+from sweep_coverage.simulation.simulator import STEP, STEPS_PER_TURN, Simulator
 
 SPARE_SECONDS = 120.0
 PROGRESS_EVERY = 5.0
@@ -32,17 +34,29 @@ def simulate_plan(
     iterations: int | None,
     stop: threading.Event | None = None,
     progress: Callable[[float, float, list[Event]], None] | None = None,
+    start: datetime | None = None,
+    speed_up: float | None = None,
+    onlooker: Onlooker | None = None,
 ) -> Summary:
     """Run until the duration is up, the task is done or ``stop`` is set.
 
     ``progress`` is told the simulated time, the duration, and the events since it was last told.
+    With no ``speed_up`` it runs as fast as it can.
     """
-    solve = partial(ReplanRequest.solve, time_limit=time_limit, seed=seed, iterations=iterations)
+    pace = Pacer(speed_up, onlooker, stop)
+    stride = STEP * STEPS_PER_TURN if speed_up or onlooker else PROGRESS_EVERY
+
+    def solve(request: ReplanRequest) -> Outcome:
+        return pace.meanwhile(partial(request.solve, None, time_limit, seed, iterations))
+
     duration = duration or default_duration(scenario, plan)
-    simulator = Simulator(scenario, plan, folder, seed=seed, solve=solve)
+    simulator = Simulator(scenario, plan, folder, seed=seed, solve=solve, start=start)
     try:
+        if onlooker is not None:
+            onlooker.start(simulator.coordinator)
         while simulator.time < duration - 1e-6 and not simulator.coordinator.finished:
-            events = simulator.run(min(duration, simulator.time + PROGRESS_EVERY))
+            events = simulator.run(min(duration, simulator.time + stride))
+            pace.keep(simulator.time)
             if progress:
                 progress(simulator.time, duration, events)
             if stop and stop.is_set():

@@ -15,6 +15,7 @@ import numpy as np
 from sweep_coverage.fleet.messages import FARTHEST
 from sweep_coverage.formats.files import write_atomically
 from sweep_coverage.formats.names import csv_cell
+from sweep_coverage.formats.scenario.loader import load_scenario
 from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.occupancy import OccupancyMap
 from sweep_coverage.model.point import Point
@@ -44,20 +45,38 @@ def reloaded(running: Scenario, changed: Scenario) -> Scenario:
     return changed
 
 
+def read_again(file: str, running: Scenario) -> Scenario:
+    """Return what a reload of a file would put in force. It is slow, and any thread may call it."""
+    if not file:
+        raise InputError("there is no file to reload: the scenario parameter is empty")
+    scenario = reloaded(running, load_scenario(file, datum=running.datum))
+    check_places(scenario, site_of(scenario))
+    return scenario
+
+
 def with_point(scenario: Scenario, x: float, y: float) -> Scenario:
     """Return a patrol with one more point, or raise InputError where no robot can get there."""
     if not TASKS[scenario.task].revisits:
         raise InputError(f"a point can be added only to a patrol, and this is a {scenario.task}")
     if not abs(x) + abs(y) < FARTHEST:
         raise InputError(f"({x:g}, {y:g}) is no place for a point")
-    for point in scenario.points:
-        if math.dist(point.position, (x, y)) < SAME_CLICK:
-            raise InputError(f"the point {point.name!r} is already at ({x:.2f}, {y:.2f})")
-    taken = {point.name for point in scenario.points}
-    name = next(name for number in count(1) if (name := f"added_{number}") not in taken)
-    longer = replace(scenario, points=(*scenario.points, Point(name, round(x, 3), round(y, 3))))
+    point = Point(free_name(scenario.points), round(x, 3), round(y, 3))
+    check_apart(point, scenario.points)
+    longer = replace(scenario, points=(*scenario.points, point))
     check_places(replace(longer, source=None), site_of(longer))
     return longer
+
+
+def free_name(points: Iterable[Point]) -> str:
+    taken = {point.name for point in points}
+    return next(name for number in count(1) if (name := f"added_{number}") not in taken)
+
+
+def check_apart(point: Point, others: Iterable[Point]) -> None:
+    for other in others:
+        if other.name != point.name and math.dist(other.position, point.position) < SAME_CLICK:
+            place = f"({point.x:.2f}, {point.y:.2f})"
+            raise InputError(f"the point {other.name!r} is already at {place}")
 
 
 def save_points(points: Iterable[Point], path: Path) -> None:
@@ -65,11 +84,19 @@ def save_points(points: Iterable[Point], path: Path) -> None:
     text = io.StringIO()
     rows = csv.writer(text, lineterminator="\n")
     points = tuple(points)
-    width = 6 if any(point.yaw is not None for point in points) else 5
-    rows.writerow(["name", "x (m)", "y (m)", "dwell", "weight", "yaw (rad)"][:width])
-    rows.writerows(
-        [csv_cell(at.name), at.x, at.y, at.dwell, at.weight, at.yaw][:width] for at in points
-    )
+    columns: dict[str, list[object]] = {
+        "name": [csv_cell(at.name) for at in points],
+        "x (m)": [at.x for at in points],
+        "y (m)": [at.y for at in points],
+        "dwell": [at.dwell for at in points],
+        "weight": [at.weight for at in points],
+        "yaw (rad)": [at.yaw for at in points],
+        "max_period": [at.max_period for at in points],
+        "action": [at.action and csv_cell(at.action) for at in points],
+    }
+    used = {title: cells for title, cells in columns.items() if set(cells) != {None}}
+    rows.writerow(used)
+    rows.writerows(zip(*used.values(), strict=True))
     write_atomically(path, text.getvalue())
 
 

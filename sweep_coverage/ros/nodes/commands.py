@@ -13,7 +13,6 @@ from std_srvs.srv import SetBool, Trigger
 from sweep_coverage.fleet.station import edits
 from sweep_coverage.fleet.station.coordinator import Coordinator, Reply
 from sweep_coverage.formats.names import safe_name, shown
-from sweep_coverage.formats.scenario.loader import load_scenario
 from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.ros import qos, topics
@@ -21,8 +20,6 @@ from sweep_coverage.ros.display.monitor import Monitor
 from sweep_coverage.ros.nodes.background import Background
 from sweep_coverage.ros.nodes.node import FleetNode
 from sweep_coverage.ros.settings import PlannerSettings
-from sweep_coverage.site.place_checks import check_places
-from sweep_coverage.site.site import site_of
 
 
 class Commands:
@@ -89,14 +86,7 @@ class Commands:
         self._reloads.append((Background(self._read_scenario), caller))
 
     def _read_scenario(self) -> Scenario:
-        if not self._settings.scenario:
-            raise InputError("there is no file to reload: the scenario parameter is empty")
-        running = self._coordinator.scenario
-        scenario = edits.reloaded(
-            running, load_scenario(self._settings.scenario, datum=running.datum)
-        )
-        check_places(scenario, site_of(scenario))
-        return scenario
+        return edits.read_again(self._settings.scenario, self._coordinator.scenario)
 
     def _finish_reload(self) -> None:
         if self._reloads and self._reloads[0][0].future.done():

@@ -6,7 +6,7 @@ import math
 import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rclpy.parameter import Parameter
 
@@ -21,6 +21,10 @@ from sweep_coverage.ros.nodes.planner_node import PlannerNode
 from sweep_coverage.ros.nodes.simulator_node import SimulatorNode
 from sweep_coverage.ros.nodes.spinning import Host, hosting
 from sweep_coverage.ros.signals import stop_requests
+from sweep_coverage.ros.simulated_agent import simulated_agent
+
+if TYPE_CHECKING:
+    from sweep_coverage.console.service import Console
 
 POSE_PERIOD = 0.2
 
@@ -36,6 +40,7 @@ class SimulatedFleet:
         outbox: str,
         speed_up: float = 1.0,
         namespace: str = "/",
+        live_console: Console | None = None,
         **planner_settings: Any,
     ) -> None:
         def options(namespace_of_node: str, **settings: Any) -> dict[str, Any]:
@@ -59,12 +64,13 @@ class SimulatedFleet:
         self.simulator.after_step = self._after_step
         host.add(self.simulator)
         self.planner = PlannerNode(
-            coordinator, **options(namespace, use_sim_time=True, **planner_settings)
+            coordinator,
+            live_console,
+            **options(namespace, use_sim_time=True, simulated=True, **planner_settings),
         )
         host.add(self.planner)
         self.agents = {}
-        shared = {"use_sim_time": True, "outbox": outbox}
-        shared |= {} if scenario.simulation.has_scans else {"scan_topic": ""}
+        shared = simulated_agent(scenario, outbox)
         for robot in scenario.robots:
             home = topics.within(namespace, safe_name(robot.name))
             agent = AgentNode(**options(home, robot=robot.name, **shared))
@@ -95,6 +101,7 @@ def run_fleet(
     duration: float | None,
     speed_up: float,
     watch: Callable[[], None] = lambda: None,
+    live_console: Console | None = None,
     **planner_settings: Any,
 ) -> Summary:
     """Run until the work is done, the simulated time is up, or a signal comes."""
@@ -104,7 +111,11 @@ def run_fleet(
         return stopping() or coordinator.finished or coordinator.time >= (duration or math.inf)
 
     with stop_requests() as stopping, tempfile.TemporaryDirectory() as outbox, hosting() as host:
-        fleet = SimulatedFleet(host, coordinator, folder, outbox, speed_up, **planner_settings)
-        host.spin_until(is_over)
+        fleet = SimulatedFleet(
+            host, coordinator, folder, outbox, speed_up, "/", live_console, **planner_settings
+        )
+        host.spin_until(lambda: is_over() or fleet.simulator.finished)
+        if fleet.simulator.failure:
+            raise fleet.simulator.failure
     assert fleet.planner.summary is not None
     return fleet.planner.summary

@@ -6,10 +6,11 @@ import threading
 from collections import deque
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from std_msgs.msg import String
 
+from sweep_coverage.console.opening import ConsoleOptions, open_console
 from sweep_coverage.fleet import wire
 from sweep_coverage.fleet.messages import Assignment, Status
 from sweep_coverage.fleet.station.coordinator import Coordinator
@@ -25,6 +26,9 @@ from sweep_coverage.ros.nodes.runs import fresh_folder, open_run
 from sweep_coverage.ros.nodes.spinning import run_node
 from sweep_coverage.ros.settings import PlannerSettings
 
+if TYPE_CHECKING:
+    from sweep_coverage.console.service import Console
+
 STEP = 0.1
 OVERDUE = 2.5 * STEP
 SOLVER_GRACE = 2.0
@@ -39,6 +43,8 @@ NEWS = INCIDENT_KINDS | {
     "recovered",
     "obstacle",
     "obstacle_gone",
+    "hours_began",
+    "hours_ended",
 }
 """The kinds of event that go into the node's log as well as the run's."""
 
@@ -48,13 +54,25 @@ class PlannerNode(FleetNode):
 
     summary: Summary | None = None
 
-    def __init__(self, coordinator: Coordinator | None = None, **options: Any) -> None:
+    def __init__(
+        self, coordinator: Coordinator | None = None, console: Console | None = None, **options: Any
+    ) -> None:
         super().__init__("planner", **options)
         self.settings = settings = self.declare_settings(PlannerSettings)
+        port = settings.console if settings.console >= 0 else None
+        self.console = console or open_console(
+            ConsoleOptions(
+                port,
+                settings.console_host,
+                settings.webhook,
+                settings.scenario,
+                settings.simulated or self.is_simulated,
+            )
+        )
         if coordinator is None:
             folder = Path(settings.output).expanduser()
             folder = folder if settings.output else fresh_folder(settings.scenario)
-            coordinator = open_run(settings, folder)
+            coordinator = open_run(settings, folder, is_simulated=self.is_simulated)
             self.get_logger().info(f"run folder: {folder.resolve()}")
         self.coordinator = coordinator
         self._solving: Background[Any] | None = None
@@ -70,6 +88,9 @@ class PlannerNode(FleetNode):
         monitor = Monitor(self, settings.map_frame, coordinator.snapshot)
         self._commands = Commands(self, coordinator, settings, monitor)
         self.every(STEP, self._step)
+        if self.console is not None:
+            self.console.start(coordinator)
+            self.every_real(STEP, self._serve_console)
 
     @property
     def is_solving(self) -> bool:
@@ -80,8 +101,14 @@ class PlannerNode(FleetNode):
         self.summary = self.coordinator.close(self.now())
         if self.coordinator.plan is not None:
             self.get_logger().info(self.coordinator.snapshot().headline)
+        if self.console is not None:
+            self.console.close()
         if self._solving:
             self._solving.wait(SOLVER_GRACE)
+
+    def _serve_console(self) -> None:
+        assert self.console is not None
+        self.console.serve(self.now())
 
     def _hear(self, kind: type[Status | Event], message: String) -> None:
         """When overloaded, keep only the newest statuses, or they would starve the steps."""
@@ -110,6 +137,7 @@ class PlannerNode(FleetNode):
                 self._missions.queue(message)
                 self._commands.offer_hold(message.robot)
             else:
+                message.simulated = settings.simulated
                 self._control.publish(String(data=wire.encode(message)))
         self._missions.publish_some()
         for event in output.events:

@@ -12,6 +12,7 @@ from sweep_coverage.formats.plan_file import load_plan
 from sweep_coverage.formats.run.folder import RunFolder, read_run
 from sweep_coverage.formats.scenario.loader import load_scenario
 from sweep_coverage.model.errors import InputError
+from sweep_coverage.model.working_hours import first_opening, moment_of
 from sweep_coverage.planning.checker import check_plan
 from sweep_coverage.planning.checker.posts import tolerance_warning
 from sweep_coverage.planning.planner import algorithm_name
@@ -27,7 +28,7 @@ def fresh_folder(scenario_file: str) -> Path:
     return next(path for path in paths if not path.exists()).resolve()
 
 
-def open_run(settings: PlannerSettings, folder: Path) -> Coordinator:
+def open_run(settings: PlannerSettings, folder: Path, *, is_simulated: bool = False) -> Coordinator:
     """Resume the run that the folder holds, or begin one there."""
     scenario = load_scenario(settings.scenario) if settings.scenario else None
     if scenario:
@@ -51,4 +52,5 @@ def open_run(settings: PlannerSettings, folder: Path) -> Coordinator:
         check_plan(scenario, plan)
         if warning := tolerance_warning(scenario, plan):
             log.warning("%s: %s", settings.plan, warning)
-    return Coordinator(scenario, RunFolder.create(folder), plan)
+    start = moment_of(scenario, first_opening(scenario)) if is_simulated else None
+    return Coordinator(scenario, RunFolder.create(folder), plan, start=start)

@@ -1,0 +1,1 @@
+"""The console's page: plain files, with no build step."""

@@ -1,0 +1,50 @@
+// Four figures that say at a glance whether the work is being done.
+
+import { byId, element, keyedList, setClass, setText } from "./dom.js";
+import { capitalised, duration, number, troubleOf } from "./words.js";
+
+export function setUpTiles(fleet) {
+  const show = keyedList(byId("tiles"), (_, index) => index, (tile) => {
+    const parts = [element(tile, "dt"), element(tile, "dd", "figure"), element(tile, "dd", "remark")];
+    return ([label, figure, remark, isBad]) => {
+      [label, `${isBad ? "▲ " : ""}${figure}`, remark].forEach((text, index) => setText(parts[index], text));
+      setClass(parts[1], isBad ? "figure bad" : "figure");
+    };
+  }, "div");
+  fleet.addEventListener("update", () => show([...workTiles(fleet), robotTile(fleet), timeTile(fleet)]));
+}
+
+function workTiles(fleet) {
+  const { statuses, points, live: { plan, waits, off_hours: isOff }, site: { duty, has_limits: hasLimits } } = fleet;
+  const count = (status) => statuses.filter((each) => each === status).length, of = `of ${number(points.length)}`;
+  if (duty === "revisit") {
+    const worst = points.reduce((most, _, index) => (fleet.urgency(index) > fleet.urgency(most) ? index : most), 0);
+    const { name, limit } = points[worst], against = limit ? `, ${hasLimits ? "limit" : "planned"} ${duration(limit)}` : "";
+    const others = count("unvisited") ? `${number(count("unvisited"))} not yet visited` : `${number(count("due"))} due soon`;
+    return [
+      ["Overdue points", `${number(count("overdue"))} ${of}`, isOff ? "waits do not count now" : others, count("overdue")],
+      isOff ? ["Most urgent wait", "None", ""] : ["Most urgent wait", duration(waits[worst]), name + against, statuses[worst] === "overdue"],
+    ];
+  }
+  const figure = !plan ? "…" : plan.unit === "s" ? duration(plan.value) : `${number(plan.value, 1)} ${plan.unit}`;
+  const planned = [`Planned ${plan?.objective ?? ""}`, figure, plan?.number > 1 ? "from the latest change of plan" : "by the first plan"];
+  if (duty === "visit once") {
+    const troubled = count("overdue") + count("blocked") + count("action_failed");
+    const remark = troubled ? `${number(troubled)} late or in trouble` : `${number(count("unvisited"))} to go`;
+    return [["Points visited", `${number(count("visited"))} ${of}`, remark, troubled], planned];
+  }
+  const remark = count("uncovered") ? `${number(count("uncovered"))} not covered` : count("left_out") ? `${number(count("left_out"))} left out of the plan` : "none is open";
+  return [["Points covered", `${number(count("covered"))} ${of}`, remark, count("uncovered")], planned];
+}
+
+function robotTile({ live: { robots, mode } }) {
+  const count = (test) => robots.filter(test).length, troubled = count(troubleOf);
+  const working = mode === "running" ? count((robot) => robot.purpose === "work" && !troubleOf(robot)) : 0;
+  const parts = [[troubled, "in trouble"], [count((robot) => robot.held), "held"], [count((robot) => robot.purpose === "charge"), "charging"]];
+  const remark = parts.filter(([many]) => many).map(([many, words]) => `${many} ${words}`).join(", ");
+  return ["Robots at work", `${working} of ${robots.length}`, remark || "all in contact", troubled];
+}
+
+function timeTile({ live }) {
+  return [capitalised(`${live.simulated ? "simulated" : "running"} for`), duration(live.time), live.plan ? `plan ${live.plan.number} in force` : "making the first plan"];
+}
