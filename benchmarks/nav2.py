@@ -9,7 +9,7 @@ from itertools import product
 from pathlib import Path
 
 from benchmarks.common import data_folder, parser, points_on_map, print_table
-from benchmarks.nav2_trial import Trial, nav2_trial
+from benchmarks.nav2_trial import Figures, nav2_trial
 from sweep_coverage.formats.maps.map_file import load_map
 from sweep_coverage.formats.scenario.loader import load_scenario
 from sweep_coverage.model.geometry import Pose
@@ -25,7 +25,7 @@ BLOCKED_AT = 300.0
 POSE_ERROR = 0.1
 HEADER = (
     *("site", "controller", "planned wait, s", "longest wait", "inside the claim", "contacts"),
-    *("to skip the blocked point, s", "farthest visit, m", "seconds a goal"),
+    *("to skip the blocked point, s", "farthest visit, m", "AMCL's error, m", "seconds a goal"),
 )
 
 
@@ -49,25 +49,28 @@ def patrol(site: str, data: Path | None) -> tuple[Scenario, Path, str]:
     return replace(scenario, simulation=simulation), map_file, blocked.name
 
 
-def figures(trial: Trial, blocked: str) -> list[str]:
-    planned, skips = trial.plan.longest_wait, trial.seconds_to_skip(blocked, BLOCKED_AT)
-    return [
-        f"{planned:.0f}",
-        f"{trial.longest_wait(but=blocked) / planned:.2f}",
-        f"{trial.share_inside_claim():.2%}",
-        str(len(trial.contacts)),
-        f"{max(skips):.1f}" if skips else "-",
-        f"{trial.farthest_visit():.2f}",
-        f"{trial.world.time * len(trial.trace) / max(len(trial.goals), 1):.1f}",
-    ]
-
-
-def row(site: str, controller: str, seconds: float, data: Path | None, folder: Path) -> list[str]:
+def measure(
+    site: str, controller: str, data: Path | None, folder: Path, seconds: float = SECONDS
+) -> Figures:
     scenario, map_file, blocked = patrol(site, data)
     first, folder = plan(scenario, iterations=2000), folder / f"{site}_{controller}"
-    with nav2_trial(scenario, first, map_file, folder, {"controller": controller}) as trial:
+    nav2 = {"controller": controller, "navigator": "false"}
+    with nav2_trial(scenario, first, map_file, folder, nav2) as trial:
         trial.run(seconds)
-        return [site, controller, *figures(trial, blocked)]
+    return trial.figures(blocked, BLOCKED_AT)
+
+
+def cells(figures: Figures) -> list[str]:
+    return [
+        f"{figures.planned_wait:.0f}",
+        f"{figures.longest_wait / figures.planned_wait:.2f}",
+        f"{figures.share_inside_claim:.2%}",
+        str(figures.contacts),
+        "-" if figures.seconds_to_skip is None else f"{figures.seconds_to_skip:.1f}",
+        f"{figures.farthest_visit:.2f}",
+        f"{figures.pose_error:.2f}",
+        f"{figures.seconds_a_goal:.1f}",
+    ]
 
 
 def main() -> None:
@@ -86,7 +89,8 @@ def main() -> None:
     seconds, runs = (60.0, runs[:1]) if args.quick else (SECONDS, runs)
     with tempfile.TemporaryDirectory() as scratch:
         folder = (args.output or Path(scratch)).absolute()
-        print_table(HEADER, (row(*run, seconds, args.data, folder) for run in runs))
+        rows = ([*run, *cells(measure(*run, args.data, folder, seconds))] for run in runs)
+        print_table(HEADER, rows)
 
 
 if __name__ == "__main__":

@@ -36,6 +36,7 @@ from sweep_coverage.simulation.world import World
 
 PERIOD = 0.04
 COMMAND_TIMEOUT = 0.5
+RECENT_SCANS = 20
 DISTANCE_ERROR, TURN_ERROR, VEER = 0.02, 0.03, 0.01
 """Odometry overstates distances and turns by these shares, and veers by radians a metre."""
 SLIP = 0.01
@@ -48,6 +49,8 @@ class Base:
     def __init__(self, node: FleetNode, name: str, start: Pose) -> None:
         self.odometry = Pose(0.0, 0.0)
         self.commanded_at = -math.inf
+        self.scanned_from: dict[tuple[int, int], Pose] = {}
+        """The true pose at the stamp of each recent scan."""
         self._true, self._random = start, random.Random(name)
         self._odom = node.create_publisher(Odometry, f"{name}/odom", 10)
         self._scan = node.create_publisher(LaserScan, f"{name}/scan", 10)
@@ -83,6 +86,9 @@ class Base:
         odometry.twist.twist.linear.x, odometry.twist.twist.angular.z = map(float, velocity)
         self._odom.publish(odometry)
         if scan is not None:
+            self.scanned_from[stamp.sec, stamp.nanosec] = self._true
+            if len(self.scanned_from) > RECENT_SCANS:
+                del self.scanned_from[next(iter(self.scanned_from))]
             message = LaserScan(
                 header=Header(stamp=stamp, frame_id="base_scan"),
                 angle_min=scan.angle_min,

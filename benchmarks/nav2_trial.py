@@ -7,15 +7,18 @@ import os
 import signal
 import subprocess
 import time
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
 import shapely
 from action_msgs.msg import GoalStatusArray
+from geometry_msgs.msg import PoseWithCovarianceStamped
 from rclpy.qos import qos_profile_action_status_default
 from std_srvs.srv import Trigger
 
@@ -26,6 +29,7 @@ from sweep_coverage.model.event import Event
 from sweep_coverage.model.geometry import Pose
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Robot, Scenario
+from sweep_coverage.ros import qos
 from sweep_coverage.ros.nodes.planner_node import PlannerNode
 from sweep_coverage.ros.nodes.spinning import Host, hosting
 
@@ -36,7 +40,21 @@ NEAR = 2.0
 """Metres from a blocked point at which the time to skip it begins."""
 
 
-class Trial:
+@dataclass(frozen=True)
+class Figures:
+    """In seconds and metres. docs/benchmarks/nav2.md defines each."""
+
+    planned_wait: float
+    longest_wait: float
+    share_inside_claim: float
+    contacts: int
+    seconds_to_skip: float | None
+    farthest_visit: float
+    pose_error: float
+    seconds_a_goal: float
+
+
+class Nav2Trial:
     """Times are in seconds since the planner started."""
 
     def __init__(self, host: Host, scenario: Scenario, plan: Plan, folder: Path) -> None:
@@ -48,6 +66,8 @@ class Trial:
         """Each robot's time, true pose and speed, ten times a second."""
         self.claim_used: list[float] = []
         """At each sample, a robot's distance from its stretch of track over what is reserved."""
+        self.pose_errors: list[float] = []
+        """Metres from each of AMCL's estimates to the truth."""
         self.goals: set[bytes] = set()
         self._host, self._sample_at = host, 0.0
         self.robots.after_step = self._watch
@@ -57,6 +77,8 @@ class Trial:
             self.robots.listen(
                 GoalStatusArray, topic, self._count_goals, qos_profile_action_status_default
             )
+            judge = partial(self._judge_pose, name)
+            self.robots.listen(PoseWithCovarianceStamped, f"{name}/amcl_pose", judge, qos.SENSOR)
 
     def await_nav2(self, name: str, launch: subprocess.Popen[bytes]) -> None:
         client = self.robots.create_client(
@@ -77,9 +99,9 @@ class Trial:
         self._host.add(self.planner)
         self.robots.is_running = True
 
-    def run(self, seconds: float, until: Callable[[], bool] = lambda: False) -> None:
+    def run(self, seconds: float) -> None:
         end = self.world.time + seconds
-        self._host.spin_until(lambda: self.world.time >= end or until())
+        self._host.spin_until(lambda: self.world.time >= end)
 
     def events(self, kind: str) -> list[Event]:
         return [event for event in read_run(self.folder / "run").events() if event.kind == kind]
@@ -87,13 +109,22 @@ class Trial:
     def pose_at(self, robot: str | None, moment: float) -> Pose:
         return min(self.trace[robot or ""], key=lambda sample: abs(sample[0] - moment))[1]
 
+    def speed_about(self, robot: str, moment: float) -> float:
+        """Return a robot's least speed within a second of a time."""
+        return min(speed for at, _, speed in self.trace[robot] if abs(at - moment) <= 1.0)
+
     def farthest_visit(self) -> float:
-        """Return the most metres between a point and where a robot truly was at its visit."""
+        """Return the most metres by which a robot truly missed a point that it visited."""
         places = {point.name: point.position for point in self.scenario.points}
-        return max(
-            math.dist(self.pose_at(visit.robot, visit.time).position, places[visit.point or ""])
+        misses = (
+            min(
+                math.dist(pose.position, places[visit.point or ""])
+                for at, pose, _ in self.trace[visit.robot or ""]
+                if abs(at - visit.time) <= 1.5
+            )
             for visit in self.events("visit")
         )
+        return max(misses, default=0.0)
 
     def longest_wait(self, but: str = "") -> float:
         """Return the most seconds from a visit to the next, or to the end of the run."""
@@ -106,9 +137,6 @@ class Trial:
             for each in times.values()
             for earlier, later in pairwise([*sorted(each or [0.0]), self.world.time])
         )
-
-    def share_inside_claim(self) -> float:
-        return sum(used <= 1 for used in self.claim_used) / len(self.claim_used)
 
     def seconds_to_skip(self, point: str, since: float) -> list[float]:
         """Return, each time that a robot came near a blocked point, how soon it gave that up.
@@ -125,11 +153,26 @@ class Trial:
                 seconds.append(min([left, *said]) - came)
         return seconds
 
-    def tally(self) -> Counter[str]:
-        return Counter(event.kind for event in read_run(self.folder / "run").events())
+    def figures(self, blocked: str, since: float) -> Figures:
+        """Sum up a run in which a point was blocked from some time on."""
+        return Figures(
+            self.plan.longest_wait,
+            self.longest_wait(but=blocked),
+            float(np.mean(np.array(self.claim_used) <= 1)),
+            len(self.contacts),
+            max(self.seconds_to_skip(blocked, since), default=None),
+            self.farthest_visit(),
+            float(np.percentile(self.pose_errors, 99)),
+            self.world.time * len(self.trace) / max(len(self.goals), 1),
+        )
 
     def _count_goals(self, statuses: GoalStatusArray) -> None:
         self.goals.update(bytes(each.goal_info.goal_id.uuid) for each in statuses.status_list)
+
+    def _judge_pose(self, name: str, estimate: PoseWithCovarianceStamped) -> None:
+        stamp, place = estimate.header.stamp, estimate.pose.pose.position
+        if true := self.robots.bases[name].scanned_from.get((stamp.sec, stamp.nanosec)):
+            self.pose_errors.append(math.dist(true.position, (place.x, place.y)))
 
     def _watch(self, events: list[Event]) -> None:
         self.contacts += [event for event in events if event.kind == "contact"]
@@ -194,14 +237,14 @@ def nav2_trial(
     folder: Path,
     nav2: Mapping[str, object],
     agent: Mapping[str, object] | None = None,
-) -> Iterator[Trial]:
+) -> Iterator[Nav2Trial]:
     """Yield a trial that has begun. ``nav2`` and ``agent`` are further launch arguments.
 
     The caller's environment must keep ROS to this computer, and to a domain of its own.
     """
     folder.mkdir(parents=True, exist_ok=True)
     with hosting() as host, ExitStack() as programs:
-        trial, launches = Trial(host, scenario, plan, folder), {}
+        trial, launches = Nav2Trial(host, scenario, plan, folder), {}
         for robot in scenario.robots:
             arguments = {**_nav2_arguments(robot, map_file), **nav2}
             log = folder / f"nav2_{robot.name}.log"

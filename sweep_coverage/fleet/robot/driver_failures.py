@@ -20,7 +20,7 @@ SLOW = 0.1
 """Metres a second below which a robot is given longer to make headway."""
 IN_THE_OPEN = 4.0
 """Seconds of failure after which a robot is stalled, if its laser shows that the way is clear."""
-ON_TWO_WAYS = 7.0
+ON_TWO_WAYS = 8.5
 """The same otherwise. It outlasts the usual patience, so that the robot tries a second way."""
 OUT_OF_ORDER = 10.0
 """The same for a driver that cannot be reached."""

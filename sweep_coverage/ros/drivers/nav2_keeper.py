@@ -73,7 +73,7 @@ class Keeper(Generic[Goal]):
     def _rest(self) -> None:
         """Stand still, with nothing held against Nav2."""
         self.halt()
-        self._failures, self.problem = 0, ""
+        self._failures, self.problem, self._retry_at = 0, "", -math.inf
 
     def _may_send(self, now: float, pose: Pose, speed: float) -> bool:
         """Judge the goal in force, and return whether it is time for another."""

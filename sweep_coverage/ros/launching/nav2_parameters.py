@@ -193,7 +193,7 @@ def _tune_mppi(section: Tree, speed: float, turn_rate: float) -> None:
         batch_size=min(section.get("batch_size", 1000), 1000),
         vx_min=max(section.get("vx_min", -0.35), -0.1),
         visualize=False,
-        regenerate_noises=False,
+        wz_std=0.6,
     )
     for critic, values in {
         "GoalCritic": {"threshold_to_consider": near_goal, "cost_weight": 15.0},
@@ -202,7 +202,8 @@ def _tune_mppi(section: Tree, speed: float, turn_rate: float) -> None:
         "PathAlignCritic": {
             "threshold_to_consider": 0.2,
             "offset_from_furthest": 3,
-            "cost_weight": 30.0,
+            "cost_weight": 60.0,
+            "trajectory_point_step": 3,
         },
     }.items():
         section.setdefault(critic, {}).update(values)

@@ -2,6 +2,7 @@
 """The driver against an action server of the real type, which moves a simulated robot."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import pytest
@@ -15,10 +16,12 @@ from nav_msgs.msg import Odometry
 from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.task import Future
+from sensor_msgs.msg import LaserScan
 from support.ros_fleet import Fleet, relay
 
 from sweep_coverage.model.geometry import Pose, wrap_angle
 from sweep_coverage.model.point import Point
+from sweep_coverage.ros.conversions import planar_pose
 
 pytestmark = needs("nav2_msgs")
 
@@ -70,13 +73,18 @@ class Navigation:
     def _steer(self, _):
         command, pose = Twist(), self._pose()
         for ending, handle in list(self._running.items()):
-            goal = handle.request.pose.pose.position
+            wanted = handle.request.pose.pose
+            goal = planar_pose(wanted.position, wanted.orientation)
+            is_near = math.dist(pose.position, goal.position) < 0.25
+            turn = wrap_angle(goal.yaw - pose.yaw)
             if handle.is_cancel_requested:
                 self.cancels += 1
                 self._end(ending, "canceled")
             elif self.behaviour == "abort":
                 self._end(ending, "abort")
-            elif math.dist(pose.position, (goal.x, goal.y)) < 0.25:
+            elif is_near and abs(turn) > 0.25 and self.behaviour == "drive":
+                command.angular.z = math.copysign(1.0, turn)
+            elif is_near and self.behaviour == "drive":
                 self.successes.append((goal.x, goal.y))
                 self._end(ending, "succeed")
             elif self.behaviour == "drive":
@@ -110,17 +118,48 @@ def test_it_waits_for_the_server_then_patrols_without_stopping_at_corners(probe,
     assert probe.call("planner/pause").success
     assert fleet.stands_still()
     assert navigation.cancels > cancels
+    goals, heard = navigation.goals, len(limits)
+    fleet.wait(3.0)
+    assert (navigation.goals, len(limits), limits[-1].speed_limit) == (goals, heard, 0.0)
+
+
+def test_it_faces_a_points_heading_before_the_visit(probe, tmp_path):
+    points = (Point("a", -1.5, 1.0, yaw=-2.0, dwell=5.0), ROUND_A_BLOCK.points[1])
+    fleet = Fleet(probe, tmp_path, replace(ROUND_A_BLOCK, points=points), speed_up=10.0)
+    Navigation(probe, fleet)
+    fleet.agent(driver="nav2")
+    fleet.until_visited(["a"])
+    assert fleet.world.pose("r1").yaw == pytest.approx(-2.0, abs=0.3)
+
+
+@pytest.mark.parametrize("driver", ["nav2", "nav2_path"])
+def test_nav2_is_blind_until_something_that_steers_takes_the_scan(probe, fleet, driver):
+    from sweep_coverage.ros.nodes.node import FleetNode
+
+    def subscribe(name):
+        node = probe.start(partial(FleetNode, name), namespace="/r1")
+        node.create_subscription(LaserScan, "scan", lambda _: None, 1)
+
+    agent = fleet.agent(driver=driver)
+    fleet.until_said("r1", "nothing subscribes to /r1/scan, so Nav2 is blind")
+    subscribe("amcl")
+    fleet.until_said("r1", "nothing subscribes to /r1/scan but amcl, so Nav2 is blind")
+    subscribe("local_costmap")
+    probe.until(lambda: not agent._driver.setup_warnings(None))
 
 
 @pytest.mark.parametrize(
     ("behaviour", "words"),
-    [("reject", "Nav2 rejected"), ("abort", "Nav2 aborted"), ("stall", "no headway for 2 s")],
+    [("reject", "Nav2 rejected"), ("abort", "Nav2 aborted"), ("stall", "no headway for 4 s")],
 )
-def test_it_says_what_is_wrong_and_carries_on_once_nav2_does(probe, fleet, behaviour, words):
+def test_it_says_what_is_wrong_hands_on_its_work_and_carries_on_once_nav2_does(
+    probe, fleet, behaviour, words
+):
     navigation = Navigation(probe, fleet)
     navigation.behaviour = behaviour
-    fleet.agent(driver="nav2", stall_timeout=2.0)
-    probe.until(lambda: words in fleet.coordinator.snapshot().robots[0].reason)
+    fleet.agent(driver="nav2")
+    probe.until(lambda: fleet.coordinator.snapshot().robots[0].state == "stalled")
+    assert words in fleet.coordinator.snapshot().robots[0].reason
     navigation.behaviour = "drive"
     fleet.until_visited(["a", "b"])
 
