@@ -26,6 +26,8 @@ PATIENT_LAPS = 1.5
 """After so long a handover is made, although the gaps are not yet even."""
 WIDEST = 0.9
 """Gaps within this share of the widest are as good to join."""
+EARLY_SHARE = 0.15
+"""Of a gap, by which a relief aims to be early. It can give time up, and never make it up."""
 UNDOCKING = 10.0
 NEAR_POST = 3.0
 """Metres from a parked robot at which its relief has as good as arrived."""
@@ -200,10 +202,9 @@ class Crews:
         widest = max(gap.seconds for gap in gaps)
         wanted = [(gap, gap.seconds / 2) for gap in gaps if gap.seconds >= WIDEST * widest]
         if relieved is not None:
+            own = (gap for gap in gaps if gap.robot == relieved)
             wanted = [
-                (gap, min(1.5 * NOSE_TO_TAIL, gap.seconds / 2))
-                for gap in gaps
-                if gap.robot == relieved
+                (gap, min(NOSE_TO_TAIL + EARLY_SHARE * widest, gap.seconds / 2)) for gap in own
             ]
         delay = UNDOCKING if spare.status and spare.status.limits.staging else 0.0
         site, start = site_of(self._ledger.scenario), spare.pose.position

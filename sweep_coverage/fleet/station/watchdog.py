@@ -127,7 +127,8 @@ class Watchdog:
             if not visits:
                 left = promise.late_after + start_up - min(waited, time - self._promised_at)
             logged, latest = self._runs.get(name, (-2, -2))
-            carries_on = latest >= visits - 1 and waited < settled.late_after and settled > promise
+            is_excused = waited < settled.late_after and settled > promise
+            carries_on = is_excused and latest >= max(visits - 1, 1)
             if left > 0:
                 self._due = min(self._due, time + left)
                 if carries_on:

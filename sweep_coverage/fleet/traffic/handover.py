@@ -16,7 +16,7 @@ from sweep_coverage.fleet.traffic.loop_places import Team, gaps_ahead
 from sweep_coverage.fleet.traffic.vehicle import Vehicle
 
 LEEWAY = 0.02
-"""The share of a period by which a wait may exceed it while the gaps change."""
+"""The share of the shortest wait by which any may exceed its promise while a robot leaves."""
 NOSE_TO_TAIL = 5.0
 """Seconds by which one robot follows another that is right before it."""
 EVEN = 1.08
@@ -92,7 +92,7 @@ class Handovers:
             return len(staying) >= crew
         lap = self._delays.lap(itinerary)
         gaps, period = gaps_ahead(staying, lap), lap / crew
-        longest = period + max(2 * LEEWAY * period, NOSE_TO_TAIL / 2)
+        longest = period + max(2 * LEEWAY * itinerary.shortest_wait(crew), NOSE_TO_TAIL / 2)
         return max(gaps.values()) <= longest + NOSE_TO_TAIL / 2 and all(
             self._time_to_spare(place, vehicle, own, gaps[vehicle], longest) >= 0
             for place, vehicle, own in staying
@@ -103,14 +103,15 @@ class Handovers:
         self._passed = {key: self._passed.get(key, {}) for key in teams}
         reached, self._reached = self._reached, {}
         for key, team in teams.items():
-            for _, vehicle, itinerary in team:
+            for place, vehicle, itinerary in team:
                 progress = vehicle.progress
                 revision, first = reached.get(vehicle, (None, 0))
                 self._reached[vehicle] = (progress.revision, progress.next_stop)
                 if revision == progress.revision:
                     for stop in range(first, progress.next_stop):
                         if not itinerary.is_approach(stop):
-                            self._passed[key][itinerary.index(stop)] = now
+                            ago = max(place - self._delays.lap_time(itinerary, stop), 0.0)
+                            self._passed[key][itinerary.index(stop)] = now - ago
         if self._joining or self._leaving or self._crews:
             self._review_changes()
 
@@ -141,7 +142,10 @@ class Handovers:
         """Return the seconds for which each robot that is to be spaced could stand."""
         entered = [entry for entry in self._teams[key] if entry[1] not in self._joining]
         widest = max(gaps_ahead(entered, lap).values(), default=0.0)
-        longest = max((1 + LEEWAY) * lap / self._crews[key], widest)
+        crew, loop = self._crews[key], self._teams[key][0][2]
+        is_anyone_leaving = any(vehicle in self._leaving for _, vehicle, _ in entered)
+        leeway = LEEWAY * loop.shortest_wait(crew) if is_anyone_leaving else 0.0
+        longest = max(lap / crew + leeway, widest)
         spaced = self.to_be_spaced(self._teams[key])
         gaps = gaps_ahead(spaced, lap)
         return {

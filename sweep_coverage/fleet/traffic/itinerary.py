@@ -10,6 +10,7 @@ from itertools import pairwise
 from sweep_coverage.fleet.traffic.protocol import Step
 from sweep_coverage.model.motion import SAME_PLACE, Motion, Timetable, timetable
 from sweep_coverage.model.plan import Mission, Waypoint
+from sweep_coverage.model.revisits import longest_gap
 from sweep_coverage.model.scenario import Robot
 
 AT_START = 0.15
@@ -55,6 +56,7 @@ class Itinerary:
         self.lap = self.phase = 0.0
         self._approach = tuple(Waypoint(corner.x, corner.y) for corner in mission.approach)
         self._entry = 0
+        self._shortest_waits: dict[int, float] = {}
         if self.is_loop:
             self._enter_loop(mission.phase, motion)
         elif mission.loop:
@@ -124,6 +126,18 @@ class Itinerary:
         if index < 0:
             return self._approach_times[stop]
         return self._arrivals[(index + self._entry) % len(self.route)]
+
+    def shortest_wait(self, robots: int) -> float:
+        """Return the wait of the loop's most urgent point, with that many robots evenly spaced."""
+        if robots not in self._shortest_waits:
+            passes: dict[str, list[float]] = {}
+            for waypoint, arrival in zip(self.route, self._arrivals, strict=True):
+                if waypoint.point is not None:
+                    passes.setdefault(waypoint.point, []).append(arrival)
+            headway = self.lap / robots
+            waits = (longest_gap(times, headway) for times in passes.values())
+            self._shortest_waits[robots] = min(waits, default=headway)
+        return self._shortest_waits[robots]
 
     def laps_before(self, stop: int) -> int:
         """Return how often a loop's first waypoint has been reached, up to and with a stop."""

@@ -109,14 +109,16 @@ def _pace_loop(team: Team, lap: float, slack_share: float) -> Iterator[tuple[Veh
     period = lap / count
     jitter = JITTER + (motion.speed / motion.acceleration / 2 if motion.acceleration else 0.0)
     has_traffic = any(vehicle.is_solid for vehicle in vehicles)
-    slack = max(slack_share * period if has_traffic else 0.0, jitter)
+    # An error in the spacing adds its seconds to every wait, and most of all to the shortest.
+    urgent = period * team[0][2].shortest_wait(count) / (team[0][2].lap / count)
+    slack = max(slack_share * urgent if has_traffic else 0.0, jitter)
     leads = [place - rank * period for rank, place in enumerate(places)]
     allowed = list(leads)
     for rank in range(1, 2 * count):
         allowed[rank % count] = min(allowed[rank % count], allowed[(rank - 1) % count] + slack)
     for rank, vehicle in enumerate(vehicles):
         uneven = 2 * leads[rank] - leads[rank - 1] - leads[(rank + 1) % count] - 2 * jitter
-        trim = min(max(uneven, 0.0) / period, TRIM)
-        evening = (uneven - UNEVEN_SHARE * period) / max(period / 2, 2 * RESPONSE)
+        trim = min(max(uneven, 0.0) / urgent, TRIM)
+        evening = (uneven - UNEVEN_SHARE * urgent) / max(urgent / 2, 2 * RESPONSE)
         excess = (leads[rank] - allowed[rank]) / RESPONSE
         yield vehicle, round(max(1.0 - max(excess, trim, evening), SLOWEST_PACE), 2)

@@ -23,6 +23,8 @@ from sweep_coverage.site.site import site_of
 
 TRIP_STRETCH = 1.2
 """Time for a drive with its turns and traffic, over its length at top speed."""
+LOAD_MARGIN = 1.05
+"""On the mean number of robots that are away, since a rota with nothing to spare falls behind."""
 MOST_SAMPLES = 100
 HOURS_MARGIN = 1.1
 """How much longer than the working hours a battery must last, for no charging to be planned."""
@@ -126,7 +128,8 @@ def _cycle_of(
 
     queueing = 0.0 if excess(0.0) <= 0 else brentq(excess, 0.0, 2 * occupying.sum() / chargers)
     working = np.maximum(lasts - 2 * trip - CHANGEOVER - STANDBY_SHARE * queueing, 0.0)
-    on_duty = len(robots) - len(drained) + math.floor((working / cycles(queueing)).sum())
+    away = LOAD_MARGIN * (1 - working / cycles(queueing)).sum()
+    on_duty = len(robots) - min(math.ceil(away), len(drained))
     needed = math.ceil((occupying / cycles(0.0)).sum())
     absence = float(charging.max()) + queueing + 2 * longest_trip + CHANGEOVER
     return DutyCycle(robots, on_duty, needed, absence)

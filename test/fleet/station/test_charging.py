@@ -17,13 +17,13 @@ def test_robots_charge_one_at_a_time_with_a_reserve_while_the_rest_patrol():
     run = patrol(chargers=(DOCK, Charger("spare", 0.0, 6.0)))
     run.run(500)
     summary = run.close()
-    assert summary.incidents.keys() <= {"late"}  # Two robots cannot keep the promise of three.
+    assert summary.incidents == {}
     assert min(robot.lowest_battery for robot in summary.robots) > 0.15
     assert min(robot.charges for robot in summary.robots) >= 2
     turns = [event.kind for event in run.log if event.kind in ("recalled", "charged")]
     assert set(turns[::2]) == {"recalled"}
     assert set(turns[1::2]) == {"charged"}
-    assert summary.figures["longest_wait"] < 3 * run.first_plan.value
+    assert summary.first_planned == run.first_plan.figures["sustained_period"]
 
 
 def test_with_too_few_chargers_robots_wait_their_turn_and_none_runs_flat():
@@ -68,3 +68,24 @@ def test_without_a_charger_robots_stop_work_at_their_reserve():
     run.run(240)
     assert len(run.events("recalled")) == 3
     assert run.events("recalled")[0].time == pytest.approx(0.85 * 300 / 1.2, abs=3)
+    assert len(run.events("no_charger")) == 3
+
+
+def test_the_reserve_is_a_share_of_the_charge_above_the_motors_cut_out():
+    fleet = robots(1, endurance=100.0, charge_time=10.0, empty_level=0.28, reserve=0.3)
+    run = Exercise(scenario_of(robots=fleet, chargers=(DOCK,)))
+    run.run(100)
+    (robot,) = run.close().robots
+    assert robot.charges == 1
+    assert 0.28 + 0.3 * 0.72 < robot.lowest_battery < 0.7
+
+
+def test_an_operator_sends_one_robot_to_charge_and_is_told_why_a_second_cannot_go():
+    run = patrol()
+    run.run(20)
+    assert run.coordinator.send_to_charge(run.time, "r2").success
+    assert run.coordinator.send_to_charge(run.time, "r1").message == "no charger is free"
+    assert "no robot 'r9'" in run.coordinator.send_to_charge(run.time, "r9").message
+    run.run(60)
+    assert run.events("charged")[0].robot == "r2"
+    assert run.events("visit", since=run.events("charged")[0].time, robot="r2")

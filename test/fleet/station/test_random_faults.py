@@ -18,6 +18,7 @@ ONCE_FAILED = {
     20: "a visit was logged from a pose that had jumped",
     76: "the plan went on avoiding a door that had opened unseen",
     93: "a stationed robot stayed just off its point once its pose had shifted",
+    475: "a late wait went untold, since the point's first visit had been late too",
 }
 
 
