@@ -19,7 +19,8 @@ PACKAGE = "sweep_coverage"
 SUPPORT = f"{PACKAGE}._cython_support"
 DIRECTIVES = {"language_level": 3, "auto_pickle": False, "binding": False}
 
-_COLD_START = '#pragma GCC push_options\n#pragma GCC optimize("O0")\n'
+# With "O0" alone, GCC keeps a register for the frame pointer in every other function too.
+_COLD_START = '#pragma GCC push_options\n#pragma GCC optimize("O0", "omit-frame-pointer")\n'
 _COLD_END = "#pragma GCC pop_options\n"
 _RUN_ON_IMPORT = re.compile(
     r"^/\* #### Code section: (?:init_\w+|cached_\w+|pystring_table) ### \*/\n"
@@ -65,7 +66,7 @@ def _extension(name: str, sources: list[str], level: str) -> Extension:
 
 def with_cold_code_marked(code: str) -> str:
     """Return a module's C, with GCC told not to optimise what is seldom run."""
-    if _COLD_START in code:
+    if _COLD_END in code:
         return code
     if classes := _MEMORYVIEW_CLASSES.search(code):
         start, end = classes.span(1)
@@ -94,7 +95,9 @@ class BuildKernels(build_ext):
 
     def _translate(self) -> None:
         from Cython.Build import cythonize
+        from Cython.Compiler import Errors
 
+        Errors.LEVEL = 2  # Or 3.0 warns of each annotation that it has been told to ignore.
         is_shared = any(extension.name == SUPPORT for extension in self.extensions)
         sharing = {"shared_utility_qualified_name": SUPPORT} if is_shared else {}
         gc.disable()  # Cython makes many objects and little garbage.
