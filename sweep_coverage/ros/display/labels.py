@@ -77,7 +77,7 @@ class LabelLayout:
         """Return the labels that have room, served in order. An urgent one may go farther off.
 
         None covers a box in ``clear``. Where there is a choice, none takes the place of a later
-        label, or covers a row of ``spared`` that its own subject is not in.
+        label, or covers a row of ``spared`` other than one centred on its subject.
         """
         before, self._before = self._before, {}
         rows = {key: row for row, key in enumerate(before)}
@@ -98,7 +98,8 @@ class LabelLayout:
         self, label: Label, sides: Sequence[tuple[int, int]], taken: Floats, avoided: Floats
     ) -> PlacedLabel | None:
         line = LABEL_PIXELS * self._view.pixel
-        is_anothers = ~_overlaps(Rectangle.around(label.subject, 0.0, 0.0), avoided)
+        off_centre = (avoided[:, :2] + avoided[:, 2:]) / 2 - label.subject
+        is_anothers = np.hypot(*off_centre.T) > self._view.pixel
         for words in map(printable, label.wordings):
             for lines_away in range(URGENT_REACH if label.is_urgent else REACH):
                 best, fewest = None, len(avoided) + 1
