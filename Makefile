@@ -9,7 +9,7 @@ BIN := .venv/bin
 READY := .venv/ready
 LOG := .venv/install.log
 DEMO_RUN := runs/demo-$(shell date +%Y%m%d-%H%M%S)
-DEMO := config/office_patrol.yaml -o $(DEMO_RUN) --duration 600 --time-limit 2
+DEMO := config/office_patrol.yaml -o $(DEMO_RUN) --duration 600 --time-limit 2 --speed-up 10 --console 0
 
 # The ROS wheels must never be installed over a sourced ROS.
 ifeq ($(AMENT_PREFIX_PATH),)
@@ -45,7 +45,7 @@ $(READY): setup.py kernel_build.py $(COMPILED) $(wildcard $(COMPILED:.pxd=.py))
 
 demo: $(READY)
 	@if $(BIN)/python -c 'import rclpy' 2>/dev/null; then \
-		$(BIN)/sweep-coverage run $(DEMO) --speed-up 10; \
+		$(BIN)/sweep-coverage run $(DEMO); \
 	else \
 		echo 'ROS 2 is not installed and has no wheels for this platform, so the demo uses simulate.'; \
 		$(BIN)/sweep-coverage simulate $(DEMO); \
