@@ -1,9 +1,7 @@
-"""The simulated fleet: speed, waits against the plan, the loss of a robot, a day on batteries."""
+"""The simulated fleet: speed, waits against the plan, and the loss of a robot."""
 
 from __future__ import annotations
 
-import gc
-import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -124,36 +122,6 @@ def _lose_one(scenario: Scenario, quick: bool) -> list[object]:
     ]
 
 
-def batteries(data: Path | None, quick: bool) -> Rows:
-    scenario = patrol(data, "nav2_depot", robots=6, points=40, seed=0, chargers=2)
-    scenario = replace(
-        scenario,
-        robots=tuple(replace(one, endurance=7200, charge_time=1800) for one in scenario.robots),
-        simulation=Simulation(drain_factor=1.2),
-    )
-    with tempfile.TemporaryDirectory() as folder:
-        first = plan(scenario, iterations=ITERATIONS)
-        simulator = Simulator(scenario, first, RunFolder.create(folder, sync=False), solve=SOLVE)
-        for hours in (1,) if quick else (3, 6, 12, 18, 24):
-            while simulator.time < 3600 * hours - 1:
-                simulator.run(simulator.time + 60)
-            gc.collect()
-            summary = simulator.coordinator.summary()
-            spans = [at for at in summary.settled if at.end - at.start > at.planned]
-            yield [
-                hours,
-                summary.visits,
-                sum(robot.charges for robot in summary.robots),
-                f"{min(robot.lowest_battery or 0 for robot in summary.robots):.0%}",
-                _over(summary.longest_revisit_wait, summary.first_planned),
-                f"{max(span.longest_wait / span.planned for span in spans):.2f}",
-                summary.incidents or "none",
-                f"{_resident_megabytes():.1f}",
-                sys.getallocatedblocks(),
-            ]
-        simulator.close()
-
-
 def _over(wait: float | None, planned: float | None) -> str:
     return f"{wait / planned:.2f}" if wait and planned else "not measured"
 
@@ -162,11 +130,6 @@ def _longest_reachable_wait(simulator: Simulator, summary: Summary) -> float:
     """Points that the dead robot cuts off wait for good, and are counted beside this."""
     cut_off = simulator.coordinator.snapshot().blocked
     return max(at.longest_revisit_wait or 0 for at in summary.points if at.name not in cut_off)
-
-
-def _resident_megabytes() -> float:
-    status = Path("/proc/self/status").read_text()
-    return int(status.split("VmRSS:")[1].split()[0]) / 1024
 
 
 TABLES = {
@@ -178,11 +141,6 @@ TABLES = {
     loss: [
         "map", "noticed (s)", "new missions (s more)", "longest wait / first plan",
         "settled wait / fresh plan", "points cut off", "contacts",
-    ],
-    batteries: [
-        "hours", "visits", "charges", "lowest battery", "longest wait / first plan",
-        "worst settled wait / its plan", "incidents",
-        "resident MB", "Python objects",
     ],
 }  # fmt: skip
 

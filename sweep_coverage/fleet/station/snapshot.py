@@ -73,7 +73,7 @@ def take_snapshot(
     if plan is None or ledger.first_planned is None:
         parts.append("planning")
     else:
-        planned = plan.objective.amount(ledger.first_planned)
+        planned = ledger.first_objective.amount(ledger.first_planned)
         if task.revisits:
             parts += _waits_in_words(time, ledger, planned, len(scenario.points) - len(covered))
         else:

@@ -46,6 +46,7 @@ class Ledger:
         self.plan: Plan | None = None
         self.plan_number = 0
         self.first_planned: float | None = None
+        self.first_objective = scenario.objective
         self.time = 0.0
         """Of the latest event."""
         self.waits = Waits()
@@ -89,7 +90,7 @@ class Ledger:
             self.cover = CoverTracker(scenario, time, self.cover)
         self.scenario, self.plan, self.plan_number = scenario, plan, number
         if self.first_planned is None:
-            self.first_planned = plan.value
+            self.first_planned, self.first_objective = plan.value, plan.objective
         self._plan_values[number] = plan.value
         limited = scenario.points if scenario.has_own_limits else ()
         limits = {point.name: scenario.limit_of(point) for point in limited}
