@@ -125,9 +125,8 @@ def fleet_processes(
     arguments: Arguments, config: Path, run: SimulatedRun, **agent_parameters: Any
 ) -> list[Process]:
     """Return the planner, an agent for each robot, and RViz, all on simulated time."""
-    parameters = {**run.planner_parameters, "use_sim_time": True}
+    parameters = {**run.planner_parameters, "use_sim_time": True, "simulated": True}
     shared = {**simulated_agent(run.scenario, str(run.folder / "outbox")), **agent_parameters}
-    del shared["simulated"]
     return [
         Process(PACKAGE, "planner", run.namespace, parameters, essential=True),
         *(
