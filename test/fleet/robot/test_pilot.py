@@ -215,3 +215,14 @@ def test_a_robot_that_something_else_drives_is_only_watched():
     assert point == "a"
     assert math.dist(place, (2, 0)) <= 0.3
     assert bench.pilot.cleared().corners == ((3, 0),)
+
+
+def test_a_new_pilot_takes_no_track_while_something_else_still_drives_its_robot():
+    pilot = Pilot(rover("r", 0, 0), 1, steered=False, tolerance=0.2)
+    pilot.step(0.0, Pose(0.0, 0.0))
+    pilot.receive(0.0, Grant("r", pilot.report().track, "ticket", 1))
+    tickets = []
+    for step in range(1, 61):
+        pilot.step(step / 10, Pose(min(step / 20, 2.0), 0.0))
+        tickets.append(pilot.report().ticket)
+    assert (any(tickets[:40]), tickets[-1]) == (False, "ticket")

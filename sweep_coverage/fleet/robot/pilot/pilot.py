@@ -109,6 +109,7 @@ class Pilot:
         self._is_ticket_quoted = False
         self._heard = 0
         self._at_rest_from = math.inf
+        self._seen_at: Position | None = None
         self._blocked: tuple[float, Position] | None = None
         """When and where it began to wait at an obstacle."""
         self.obstacle: Position | None = None
@@ -291,6 +292,11 @@ class Pilot:
                 follower.is_alone = True
         if now > self._news_until:
             self.pace, self.waiting_for = 1.0, None
+        if not (follower.steered or self._tracks or self._is_ticket_quoted):
+            # Nav2 drives out its last path, even one from an agent that has since restarted.
+            here, last = follower.position(), self._seen_at
+            if last is None or math.dist(here, last) > follower.tolerance:
+                self._seen_at, self._at_rest_from = here, now + UNSTEERED_SETTLING
         is_safe = follower.is_alone or now >= self._at_rest_from
         if is_safe and self._ticket and not self._is_ticket_quoted:
             self._is_ticket_quoted = self.urgent = True
