@@ -5,13 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 from sweep_coverage.model.scenario import Scenario
-from sweep_coverage.simulation.actions import actions_of
 
 
 def simulated_agent(scenario: Scenario, outbox: str) -> dict[str, Any]:
     parameters: dict[str, Any] = {"use_sim_time": True, "simulated": True, "outbox": outbox}
     if not scenario.simulation.has_scans:
         parameters["scan_topic"] = ""
-    if actions := actions_of(scenario):
-        parameters["actions"] = list(actions)
     return parameters

@@ -8,6 +8,7 @@ MARKERS = "markers"
 MAP = "map"
 CLICKED_POINT = "clicked_point"
 CURRENT_POINT = "current_point"
+SIMULATED_ACTION = "simulated_action"
 CLOCK = "clock"
 DIAGNOSTICS = "/diagnostics"
 WATCHDOG_NODE = "command_watchdog"
@@ -19,11 +20,6 @@ def within(namespace: str, name: str) -> str:
 
 def robot_topic(robot: str, topic: str) -> str:
     return within(safe_name(robot), topic)
-
-
-def simulated_action(action: str) -> str:
-    """Return a name in the robot's namespace, whatever a scenario calls the action."""
-    return "/".join(map(safe_name, action.strip("/").split("/")))
 
 
 def fleet_namespace(agent_namespace: str, robot: str) -> str:

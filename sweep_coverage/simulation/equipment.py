@@ -10,7 +10,7 @@ from sweep_coverage.fleet.robot.agent_io import AgentOutput
 from sweep_coverage.fleet.robot.point_actions import ActionRules
 from sweep_coverage.model.event import ActionReply
 from sweep_coverage.model.scenario import Scenario
-from sweep_coverage.simulation.actions import actions_of, simulated_reply
+from sweep_coverage.simulation.actions import simulated_reply
 from sweep_coverage.simulation.docker import STAGING, SimulatedDocker
 from sweep_coverage.simulation.world import World
 
@@ -32,7 +32,7 @@ class Equipment:
         return Agent(
             name,
             limits=Limits(staging=STAGING if self._docks else None),
-            actions=ActionRules(actions_of(self._scenario)),
+            actions=ActionRules(allows_any=True),
             outbox=outbox,
             period=period,
             session=session,
@@ -50,7 +50,7 @@ class Equipment:
         if not output.has_let_go:
             world.command(name, output.linear, output.angular)
         if output.action is not None:
-            self._replies[name] = simulated_reply(name, output.action, world.faults.in_force)
+            self._replies[name] = simulated_reply(name, output.action.point, world.faults.in_force)
         if docker is not None:
             if output.dock is not None:
                 docker.obey(output.dock)

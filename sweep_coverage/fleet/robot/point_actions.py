@@ -28,9 +28,11 @@ class ActionRules:
     default: str | None = None
     timeout: float = 30.0
     tries: int = 3
+    allows_any: bool = False
+    """For simulated robots, since a scenario may gain an action while it runs."""
 
     def allows(self, action: str) -> bool:
-        return action == self.default or action in self.allowed
+        return self.allows_any or action == self.default or action in self.allowed
 
 
 NO_ACTIONS = ActionRules()

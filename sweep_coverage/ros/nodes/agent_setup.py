@@ -38,18 +38,23 @@ class AgentSetup:
             name if name.startswith("/") else self.in_fleet(topics.robot_topic(self._robot, name))
         )
 
-    def action_services(self) -> dict[str, str]:
-        """Return the full name of each action's service."""
+    def action_services(self) -> dict[str | None, str]:
+        """Return the full name of each action's service, and under None that of any other."""
         given = self._given
-        return {
-            action: self.on_robot(topics.simulated_action(action) if given.simulated else action)
-            for action in filter(None, (*given.actions, given.point_service))
-        }
+        names = filter(None, (*given.actions, given.point_service))
+        services: dict[str | None, str] = {name: self.on_robot(name) for name in names}
+        if given.simulated:
+            services[None] = self.on_robot(topics.SIMULATED_ACTION)
+        return services
 
     def new_agent(self) -> Agent:
         given, settings, area = self._given, self.settings, self.settings.allowed_area
         actions = ActionRules(
-            given.actions, given.point_service or None, given.point_timeout, given.point_tries
+            given.actions,
+            given.point_service or None,
+            given.point_timeout,
+            given.point_tries,
+            allows_any=given.simulated,
         )
         ros_home = Path(os.environ.get("ROS_HOME") or "~/.ros")
         driver = driver_named(settings.driver)

@@ -55,7 +55,7 @@ class GazeboRelay(FleetNode):
             name, cmd_vel = robot.name, topics.robot_topic(robot.name, "cmd_vel")
             odom = topics.within(BRIDGE_NAMESPACE, topics.robot_topic(name, "odom"))
             self._hardware[name] = Hardware(self, robot, scenario.simulation)
-            SimulatedActions(self, name, scenario, self._world)
+            SimulatedActions(self, name, self._world)
             self._wheels[name] = self.create_publisher(
                 Twist, topics.within(BRIDGE_NAMESPACE, cmd_vel), qos.NEWEST
             )

@@ -21,8 +21,10 @@ HEAD_START = 0.1
 class PointServices:
     """One call at a time. The agent keeps the time, so a late reply is simply never taken."""
 
-    def __init__(self, node: FleetNode, services: Mapping[str, str], point_topic: str) -> None:
-        """``services`` has the full name of each action's service."""
+    def __init__(
+        self, node: FleetNode, services: Mapping[str | None, str], point_topic: str
+    ) -> None:
+        """``services`` has the full name of each action's service, and under None any other's."""
         self._calls = {
             action: TriggerCall(node.create_client(Trigger, service))
             for action, service in services.items()
@@ -35,7 +37,8 @@ class PointServices:
         if self._current is not None:
             self._current.forget()
         self._points.publish(String(data=call.point))
-        self._current, self._due = self._calls[call.action], now + HEAD_START - EARLY
+        self._current = self._calls.get(call.action) or self._calls[None]
+        self._due = now + HEAD_START - EARLY
 
     def take_reply(self, now: float) -> ActionReply | None:
         """Return the answer to the last call, once."""

@@ -122,7 +122,7 @@ class SimulatorNode(FleetNode):
         self._hardware = {}
         for robot in scenario.robots:
             self._hardware[robot.name] = Hardware(self, robot, scenario.simulation)
-            SimulatedActions(self, robot.name, scenario, self.world)
+            SimulatedActions(self, robot.name, self.world)
             cmd_vel = topics.robot_topic(robot.name, "cmd_vel")
             self.listen(Twist, cmd_vel, partial(self._hear_command, robot.name), qos.SENSOR)
             self.listen(String, wire.mission_topic(robot.name), self._hear_mission, qos.LATCHED)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 from support.agent_bench import ASSIGNMENT, MISSION, Bench
+from support.fleet import Exercise, ring, robots, scenario_of
 
 from sweep_coverage.fleet.robot.agent_io import ActionCall
 from sweep_coverage.fleet.robot.outbox import Outbox
@@ -11,6 +12,7 @@ from sweep_coverage.fleet.robot.point_actions import ActionRules
 from sweep_coverage.formats.records import LONGEST_STRING
 from sweep_coverage.model.event import ActionReply
 from sweep_coverage.model.geometry import Pose
+from sweep_coverage.model.scenario import Fault
 
 DONE, FAILED = ActionReply(True, "photo 7"), ActionReply(False, "lens cap")
 
@@ -93,6 +95,16 @@ def test_a_paused_robot_calls_nothing_and_gives_up_if_it_was_driven_away():
     bench.step(10, pose=Pose(1.5, 0.0))
     assert len(bench.actions) == 1
     assert outcomes(bench)[-1][1].message == "the robot was moved off the point"
+
+
+def test_in_a_simulated_patrol_a_point_waits_for_as_long_as_its_action_fails():
+    points = tuple(replace(point, action="photo") for point in ring(3, radius=2.0))
+    fault = Fault(0.0, "action", point="p1", duration=30.0)
+    run = Exercise(scenario_of("patrol", fault, points=points, robots=robots(1)))
+    run.run(50)
+    assert {event.point for event in run.events("action_failed")} == {"p1"}
+    assert min(event.time for event in run.events("visit") if event.point == "p1") >= 30
+    assert run.close().incidents["action_failed"] == len(run.events("action_failed"))
 
 
 def test_a_call_in_flight_when_the_agent_stops_is_kept_as_a_failure(tmp_path):

@@ -93,6 +93,19 @@ def test_another_process_hears_every_point_and_a_signal_stops_the_robots(
     assert read_run(tmp_path / "run").summary.visits >= 6
 
 
+def test_actions_learn_their_point_and_a_failing_one_is_no_visit(domain, tmp_path):
+    points = tuple(replace(point, action="take photo") for point in ring(2, radius=2.5))
+    scenario = scenario_of(
+        "sweep", Fault(0.0, "action", point="p1"), points=points, robots=robots(1)
+    )
+    assert main(command(tmp_path, scenario, "--speed-up", "200")) == 0
+    events = [event for event in read_run(tmp_path / "run").events() if event.action]
+    assert {(event.kind, event.point, event.action.message) for event in events} == {
+        ("visit", "p0", "simulated at p0"),
+        ("action_failed", "p1", "a simulated fault"),
+    }
+
+
 def test_an_older_rclpy_without_the_events_executor_serves_too(domain, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "rclpy.experimental.events_executor", None)
     assert main(command(tmp_path, SCENARIOS["sweep"], "--speed-up", "200")) == 0
