@@ -19,7 +19,7 @@ def test_whole_numbers_serve_where_fractions_are_expected():
     ("values", "complaint"),
     [
         ({"drivr": "nav2"}, "no parameter drivr. Did you mean 'driver'"),
-        ({"driver": "nav"}, "velocity or nav2, not 'nav'"),
+        ({"driver": "nav"}, "velocity or nav2 or nav2_path, not 'nav'"),
         ({"robot": 7}, "text in quotes, not 7"),
         ({"rate": 1000.0}, "from 5 to 100, not 1000.0"),
         ({"speed": math.nan}, "not nan"),
@@ -46,7 +46,7 @@ def test_a_seed_must_be_whole():
         ("turtlebot3", "velocity", "TwistStamped"),
         ("turtlebot3_waffle_pi", "velocity", "TwistStamped"),
         ("turtlebot4", "velocity", "TwistStamped"),
-        ("nav2", "nav2", "Twist"),
+        ("nav2", "nav2_path", "Twist"),
     ],
 )
 def test_the_ready_robot_files_hold_valid_settings(name, driver, command_type):
