@@ -39,12 +39,15 @@ class _CrewedLoop:
     lap: Lap
     planned: list[str] = field(default_factory=list)
     present: list[Member] = field(default_factory=list)
+    is_late: bool = False
+    """Whether the plan misses limits even so."""
 
     @property
     def gains_by_more(self) -> bool:
-        """Points that come up several times a lap rely on the planned number of robots."""
+        """Points that come up several times a lap rely on the planned spacing of a team."""
         points = [point for point, _ in self.lap.visits()]
-        return self.lap.moves and len(points) == len(set(points))
+        is_alone_and_late = self.is_late and len(self.planned) == 1
+        return self.lap.moves and (len(points) == len(set(points)) or is_alone_and_late)
 
 
 class Crews:
@@ -119,6 +122,7 @@ class Crews:
                     self._loops[mission.waypoints] = _CrewedLoop(
                         mission, Lap(mission.waypoints, motion)
                     )
+                self._loops[mission.waypoints].is_late = plan.has_own_limits and plan.value > 1
                 self._loops[mission.waypoints].planned.append(mission.robot)
         return list(self._loops.values())
 
@@ -200,7 +204,9 @@ class Crews:
         if spare.pose is None or len(gaps) < len(loop.present):
             return None
         widest = max(gap.seconds for gap in gaps)
-        wanted = [(gap, gap.seconds / 2) for gap in gaps if gap.seconds >= WIDEST * widest]
+        # It takes the place that it will keep, one new period behind the robot ahead.
+        lead = min(max(widest - loop.lap.duration / (len(gaps) + 1), 2 * NOSE_TO_TAIL), widest / 2)
+        wanted = [(gap, lead) for gap in gaps if gap.seconds >= WIDEST * widest]
         if relieved is not None:
             own = (gap for gap in gaps if gap.robot == relieved)
             wanted = [

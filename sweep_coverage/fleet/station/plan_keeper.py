@@ -7,6 +7,7 @@ from dataclasses import replace
 from sweep_coverage.fleet.messages import within_limits
 from sweep_coverage.fleet.station.dispatch import Dispatch
 from sweep_coverage.fleet.station.gauges import level_of
+from sweep_coverage.fleet.station.loop_change import LoopChange
 from sweep_coverage.fleet.station.obstacle_review import ObstacleReview
 from sweep_coverage.fleet.station.progress import Progress, is_at_rest
 from sweep_coverage.fleet.station.remaining_work import (
@@ -45,6 +46,7 @@ class PlanKeeper:
         self._planned_for: set[str] = set()
         self._cause_of_growth = ""
         """The cause, for as long as robots have joined and nothing else has happened."""
+        self._loop_change: LoopChange | None = None
         self._is_short_handed = False
         """Whether the plan in force was made while more robots were charging than should be."""
         self._failed = False
@@ -53,7 +55,7 @@ class PlanKeeper:
 
     @property
     def is_steady(self) -> bool:
-        return not (self.cause or self.in_flight or self._edit)
+        return not (self.cause or self.in_flight or self._edit or self._loop_change)
 
     @property
     def latest_scenario(self) -> Scenario:
@@ -72,7 +74,9 @@ class PlanKeeper:
     def request(self, time: float, *, is_working: bool) -> ReplanRequest | None:
         """Return the request that is due, if any."""
         members, ledger = self._dispatch.members, self._ledger
-        if self.in_flight is not None:
+        if self._loop_change is not None and self._loop_change.is_made(time):
+            self._loop_change = None
+        if self.in_flight is not None or self._loop_change is not None:
             return None
         if ledger.plan is None:
             self.in_flight = None if self._failed else ReplanRequest("first plan", ledger.scenario)
@@ -149,6 +153,8 @@ class PlanKeeper:
         on_duty = plan.figures.get("robots_on_duty", 0)
         self._is_short_handed = request.robots is not None and len(request.robots) < on_duty
         if is_working and outcome.keeps_routes:
+            assert request.warm_start is not None
+            self._loop_change = LoopChange(self._dispatch, request.warm_start, plan, time)
             members = self._dispatch.members.values()
             self._progress.unsettle(time, [one for one in members if one.purpose == "work"])
         elif is_working:

@@ -48,7 +48,7 @@ class Outcome:
     shortfall: str = ""
     """Why the plan covers only what it can, where the task asks for everything."""
     keeps_routes: bool = False
-    """Whether the robots that have missions are to keep them."""
+    """Whether the routes are those in force, in their order, so that robots can drive on."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,6 +21,8 @@ NOSE_TO_TAIL = 5.0
 """Seconds by which one robot follows another that is right before it."""
 EVEN = 1.08
 """The widest gap, over the mean, of robots that count as evenly spaced."""
+EVENING_LAPS = 1.25
+"""The gain from a robot that joins passes back round the loop in a lap."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,8 +52,10 @@ class Handovers:
         """The revision of the mission that each is to leave."""
         self._crews: dict[int, int] = {}
         """For each loop whose gaps are changing, the number of robots whose period must hold."""
+        self._joined_at: dict[int, float] = {}
         self._teams: dict[int, Team] = {}
-        self._passed: dict[int, dict[int, float]] = {}
+        self._passed: dict[tuple[str, int], float] = {}
+        """When each visit of a lap was last made. It outlasts a change of loops."""
         self._reached: dict[Vehicle, tuple[int, int]] = {}
         self._now = 0.0
 
@@ -79,6 +83,15 @@ class Handovers:
         gaps = gaps_ahead(team, lap)
         return [Gap(one.name, place % lap / lap, gaps[one]) for place, one, _ in team]
 
+    def next_goal_of(self, name: str) -> tuple[int, bool]:
+        """Return the waypoint that a robot is making for, and whether it is cleared that far."""
+        vehicle = self._vehicles[name]
+        itinerary, claim = vehicle.progress.itinerary, vehicle.claim
+        assert itinerary is not None
+        goal = itinerary.next_goal(vehicle.progress.next_stop)
+        is_cleared = any(step.stop == goal for step in vehicle.way.between(claim.rear, claim.front))
+        return itinerary.index(goal), is_cleared
+
     def is_dispensable(self, name: str, crew: int, *, is_overdue: bool) -> bool:
         """Say whether the others have closed up. An overdue robot needs them only on the loop."""
         itinerary = self._vehicles[name].progress.itinerary
@@ -100,18 +113,17 @@ class Handovers:
 
     def update(self, now: float, teams: dict[int, Team]) -> None:
         self._now, self._teams = now, teams
-        self._passed = {key: self._passed.get(key, {}) for key in teams}
         reached, self._reached = self._reached, {}
-        for key, team in teams.items():
+        for team in teams.values():
             for place, vehicle, itinerary in team:
                 progress = vehicle.progress
                 revision, first = reached.get(vehicle, (None, 0))
                 self._reached[vehicle] = (progress.revision, progress.next_stop)
                 if revision == progress.revision:
                     for stop in range(first, progress.next_stop):
-                        if not itinerary.is_approach(stop):
+                        if visit := itinerary.visit(stop):
                             ago = max(place - self._delays.lap_time(itinerary, stop), 0.0)
-                            self._passed[key][itinerary.index(stop)] = now - ago
+                            self._passed[visit] = now - ago
         if self._joining or self._leaving or self._crews:
             self._review_changes()
 
@@ -157,14 +169,13 @@ class Handovers:
         self, place: float, vehicle: Vehicle, itinerary: Itinerary, gap: float, longest: float
     ) -> float:
         """Look at the goals as far as the robot ahead, since this one is the next to reach them."""
-        passed, spare = self._passed.get(itinerary.loop_key, {}), math.inf
-        first = vehicle.progress.next_stop
+        first, spare = vehicle.progress.next_stop, math.inf
         for stop in range(first, first + itinerary.size):
             seconds = self._delays.lap_time(itinerary, stop) - place
             if seconds > gap:
                 break
-            if itinerary.is_goal(stop):
-                last = passed.get(itinerary.index(stop), self._now)
+            if visit := itinerary.visit(stop):
+                last = self._passed.get(visit, self._now + seconds - gap)
                 spare = min(spare, last + longest - self._now - seconds)
         return spare
 
@@ -189,10 +200,13 @@ class Handovers:
                 self._crews[key] = max(staying + joining, 1)
             elif joining:
                 self._crews[key] = min(crews.get(key, staying), staying) or 1
+                self._joined_at[key] = self._now
             elif key in crews and len(team) > crews[key]:
                 lap = self._delays.lap(team[0][2])
-                if max(gaps_ahead(team, lap).values()) > EVEN * lap / len(team):
+                is_recent = self._now < self._joined_at.get(key, -math.inf) + EVENING_LAPS * lap
+                if is_recent and max(gaps_ahead(team, lap).values()) > EVEN * lap / len(team):
                     self._crews[key] = crews[key]
+        self._joined_at = {key: at for key, at in self._joined_at.items() if key in self._crews}
 
 
 def _has_entered(vehicle: Vehicle) -> bool:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
-from functools import lru_cache
-from itertools import pairwise
+from collections import defaultdict
+from functools import cached_property, lru_cache
+from itertools import count, pairwise
 
 from sweep_coverage.fleet.traffic.protocol import Step
 from sweep_coverage.model.motion import SAME_PLACE, Motion, Timetable, timetable
@@ -126,6 +127,15 @@ class Itinerary:
         if index < 0:
             return self._approach_times[stop]
         return self._arrivals[(index + self._entry) % len(self.route)]
+
+    def visit(self, stop: int) -> tuple[str, int] | None:
+        """Return the point at a loop's stop, and how often the lap has passed it before."""
+        return None if self.is_approach(stop) else self._visits[self.index(stop)]
+
+    @cached_property
+    def _visits(self) -> list[tuple[str, int] | None]:
+        passes: defaultdict[str, count[int]] = defaultdict(count)
+        return [(at.point, next(passes[at.point])) if at.point else None for at in self.route]
 
     def shortest_wait(self, robots: int) -> float:
         """Return the wait of the loop's most urgent point, with that many robots evenly spaced."""

@@ -7,7 +7,7 @@ import pytest
 from support.fleet import Exercise, ring, robots, scenario_of
 
 from sweep_coverage.model.point import Point
-from sweep_coverage.model.scenario import Charger
+from sweep_coverage.model.scenario import Charger, Fault
 
 DOCKS = (Charger("dock", 0.0, -3.0), Charger("spare", 0.0, 3.0))
 
@@ -86,3 +86,20 @@ def test_a_robot_that_comes_back_lengthens_no_wait_and_the_others_keep_their_mis
         times = [at.time for at in run.events("visit", since=90) if at.point == point.name]
         assert max(later - earlier for earlier, later in pairwise(times)) < 1.04 * period_of_two
     assert run.longest_wait(since=220) < 1.1 * run.first_plan.value
+
+
+def test_a_point_that_a_lost_robot_stood_on_is_put_back_without_an_upset():
+    probe = Exercise(scenario_of(points=ring(12, 10.0)))
+    probe.run(30)
+    visit = probe.events("visit", since=20, robot="r2")[0]
+    run = Exercise(
+        scenario_of("patrol", Fault(visit.time, "lost", "r2", duration=110), points=ring(12, 10.0))
+    )
+    run.run(back := visit.time + 110)
+    without = run.coordinator.plan
+    assert len(without.points) == 11
+    run.run(back + 120)
+    for point in without.points:
+        times = [at.time for at in run.events("visit", since=back - 40) if at.point == point.name]
+        assert max(later - earlier for earlier, later in pairwise(times)) < 1.08 * without.value
+    assert run.longest_wait(since=back + 75) < 1.1 * run.first_plan.value
