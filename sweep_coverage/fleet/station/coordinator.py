@@ -306,7 +306,7 @@ class Coordinator:
             return Reply(False, str(error))
         return Reply(True, f"saved {len(points)} points to {path}")
 
-    def snapshot(self) -> Snapshot:
+    def snapshot(self, *, with_records: bool = True) -> Snapshot:
         ledger, members = self._journal.ledger, self._dispatch.members.values()
         return take_snapshot(
             self.time,
@@ -317,6 +317,7 @@ class Coordinator:
             self._watchdog.alarms,
             tuple(at.zone for at in self._dispatch.traffic.remembered),
             self._watchdog.promises,
+            with_records=with_records,
         )
 
     def summary(self) -> Summary:

@@ -63,7 +63,10 @@ def take_snapshot(
     alarms: tuple[Alarm, ...],
     obstacles: tuple[Polygon, ...],
     promises: Mapping[str, Promise],
+    *,
+    with_records: bool = True,
 ) -> Snapshot:
+    """Without ``with_records`` the headline lacks the run's longest wait, which is slow to find."""
     robots = tuple(_view(time, member, ledger) for member in members)
     waits, covered = ledger.waits.waiting(time), ledger.covered()
     scenario, plan = ledger.scenario, ledger.plan
@@ -74,7 +77,9 @@ def take_snapshot(
         parts.append("planning")
     else:
         planned = ledger.first_objective.amount(ledger.first_planned)
-        if task.revisits:
+        if task.revisits and not with_records:
+            parts.append(f"planned {planned}")
+        elif task.revisits:
             parts += _waits_in_words(time, ledger, planned, len(scenario.points) - len(covered))
         else:
             verb = "visited" if task.visits else "covered"
