@@ -120,6 +120,12 @@ class Nav2Parameters:
                 _tune_mppi(section, speed, turn_rate)
             elif _kind_of(section) == PURE_PURSUIT:
                 _tune_pure_pursuit(section, speed, turn_rate)
+        if "amcl" in self:
+            # On an open floor, rarer updates let the particles spread until the robot is lost.
+            amcl = self.of("amcl")
+            for key in ("update_min_d", "update_min_a"):
+                amcl[key] = min(amcl.get(key, 0.1), 0.1)
+            amcl["max_beams"] = max(amcl.get("max_beams", 120), 120)
         if "bt_navigator" in self:
             # A busy computer misses the usual 20 ms, and rclpy is slow to read old goals' states.
             self.of("bt_navigator").update(

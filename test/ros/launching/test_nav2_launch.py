@@ -5,7 +5,7 @@ from sweep_coverage.model.errors import InputError
 from sweep_coverage.ros.launching.nav2 import nav2_processes
 
 PARAMETERS = """
-amcl: {ros__parameters: {scan_topic: scan}}
+amcl: {ros__parameters: {scan_topic: scan, update_min_d: 0.5, max_beams: 200}}
 bt_navigator: {ros__parameters: {odom_topic: /odom}}
 controller_server:
   ros__parameters:
@@ -90,6 +90,7 @@ def test_the_robots_limits_reach_the_controller_and_tuning_can_be_refused(launch
         assert nodes["local_costmap/local_costmap"]["inflation"]["inflation_radius"] == inflation
         assert nodes["controller_server"]["near"]["xy_goal_tolerance"] == near
     assert tuned["controller_server"]["Drive"]["primary_controller"].endswith("MPPIController")
+    assert (tuned["amcl"]["update_min_d"], tuned["amcl"]["max_beams"]) == (0.1, 200)
     assert tuned["collision_monitor"]["enable_stamped_cmd_vel"]
 
 
