@@ -210,7 +210,7 @@ def _launched(
     command = ["ros2", "launch", "sweep_coverage", file]
     command += [f"{name}:={value}" for name, value in arguments.items()]
     with log.open("w") as output:
-        process = subprocess.Popen(command, stdout=output, stderr=output, process_group=0)
+        process = subprocess.Popen(command, stdout=output, stderr=output, preexec_fn=os.setpgrp)
     try:
         yield process
     finally:
