@@ -106,7 +106,7 @@ def test_a_robot_of_the_same_name_on_this_computer_ends_the_simulation(probe, st
     probe.until(lambda: run.has_ended)
     assert run.process.returncode == 1
     assert "/r1/odom has a second publisher" in run.output
-    assert all(command == Twist() for command in commands)
+    assert commands == []
 
 
 @pytest.mark.parametrize("is_simulated", [False, True])

@@ -47,7 +47,7 @@ class Heard:
 class Fleet(Heard):
     """It starts no agent by itself, so that each test chooses their parameters."""
 
-    def __init__(self, probe, folder, scenario, speed_up=50.0):
+    def __init__(self, probe, folder, scenario, speed_up=50.0, **planner):
         super().__init__(probe)
         self.file, self.output = folder / "site.yaml", folder / "run"
         self.names = [point.name for point in scenario.points]
@@ -60,6 +60,7 @@ class Fleet(Heard):
             output=str(self.output),
             time_limit=0.2,
             use_sim_time=True,
+            **planner,
         )
         self.coordinator = self.planner.coordinator
 

@@ -11,6 +11,7 @@ from sweep_coverage.ros.drivers.driver import Driver, DriveRequest
 from sweep_coverage.ros.nodes.laser import Laser
 from sweep_coverage.ros.nodes.node import FleetNode
 from sweep_coverage.ros.nodes.pose_sources import PoseSource
+from sweep_coverage.ros.nodes.simulated_commands import SimulatedCommands
 from sweep_coverage.ros.settings import AgentSettings
 
 TYPES = {"Twist": Twist, "TwistStamped": TwistStamped}
@@ -31,6 +32,9 @@ class VelocityDriver(Driver):
         self._publisher = node.create_publisher(
             TYPES[self._type], settings.cmd_vel_topic, qos.NEWEST
         )
+        self._out = (
+            SimulatedCommands(node, self._publisher) if settings.simulated else self._publisher
+        )
         self._warned = ""
         self._has_let_go = False
         self._laser = Laser(node, settings, poses)
@@ -42,6 +46,8 @@ class VelocityDriver(Driver):
         self._has_let_go = request.output.has_let_go
         if not self._has_let_go:
             self._publish(request.output.linear, request.output.angular)
+        elif isinstance(self._out, SimulatedCommands):
+            self._out.keep_in_step()
 
     def halt(self) -> None:
         if not self._has_let_go:
@@ -54,7 +60,7 @@ class VelocityDriver(Driver):
         twist = self._command.twist
         twist.linear.x, twist.angular.z = float(linear), float(angular)
         if self._type == "Twist":
-            self._publisher.publish(twist)
+            self._out.publish(twist)
         else:
             self._command.header.stamp = self._node.get_clock().now().to_msg()
             self._publisher.publish(self._command)

@@ -26,6 +26,7 @@ from sweep_coverage.ros.launching.gazebo import BRIDGE_NAMESPACE
 from sweep_coverage.ros.nodes.node import REPEAT_WARNINGS_AFTER, FleetNode
 from sweep_coverage.ros.nodes.real_robots import watch_for_real_robots
 from sweep_coverage.ros.nodes.simulated_actions import SimulatedActions
+from sweep_coverage.ros.nodes.simulated_commands import listen_for_commands
 from sweep_coverage.ros.nodes.simulator_node import STEPS_BETWEEN_BATTERY_READINGS, Hardware
 from sweep_coverage.ros.nodes.spinning import run_node
 from sweep_coverage.ros.settings import SimulatorSettings
@@ -59,7 +60,7 @@ class GazeboRelay(FleetNode):
             self._wheels[name] = self.create_publisher(
                 Twist, topics.within(BRIDGE_NAMESPACE, cmd_vel), qos.NEWEST
             )
-            self.listen(Twist, cmd_vel, partial(self._hear_command, name), qos.SENSOR)
+            listen_for_commands(self, name, partial(self._hear_command, name))
             self.listen(Odometry, odom, partial(self._hear_odometry, name), qos.SENSOR)
             self.listen(String, wire.mission_topic(name), self._begin, qos.LATCHED)
         watch_for_real_robots(self, self._hardware)

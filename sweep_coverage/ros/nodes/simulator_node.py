@@ -31,6 +31,7 @@ from sweep_coverage.ros.display.simulated_things import show_simulated_things
 from sweep_coverage.ros.nodes.node import FleetNode
 from sweep_coverage.ros.nodes.real_robots import watch_for_real_robots
 from sweep_coverage.ros.nodes.simulated_actions import SimulatedActions
+from sweep_coverage.ros.nodes.simulated_commands import listen_for_commands
 from sweep_coverage.ros.nodes.spinning import run_node
 from sweep_coverage.ros.settings import SimulatorSettings
 from sweep_coverage.simulation.laser import SCAN_PERIOD
@@ -123,8 +124,8 @@ class SimulatorNode(FleetNode):
         for robot in scenario.robots:
             self._hardware[robot.name] = Hardware(self, robot, scenario.simulation)
             SimulatedActions(self, robot.name, self.world)
-            cmd_vel = topics.robot_topic(robot.name, "cmd_vel")
-            self.listen(Twist, cmd_vel, partial(self._hear_command, robot.name), qos.SENSOR)
+            obey = partial(self._hear_command, robot.name)
+            listen_for_commands(self, robot.name, obey, partial(self._hear_answer, robot.name))
             self.listen(String, wire.mission_topic(robot.name), self._hear_mission, qos.LATCHED)
         self.listen(String, wire.CONTROL_TOPIC, self._hear_control, qos.SENSOR)
         watch_for_real_robots(self, self._hardware)
@@ -152,6 +153,9 @@ class SimulatorNode(FleetNode):
         if robot in self.world.robots:
             self.world.command(robot, command.linear.x, command.angular.z)
         self._hardware[robot].commanded_at = self._steps * STEP
+        self._hear_answer(robot)
+
+    def _hear_answer(self, robot: str) -> None:
         self._answered.add(robot)
         self._step_if_due()
 

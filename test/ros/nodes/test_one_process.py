@@ -133,5 +133,5 @@ def test_without_ros_it_says_what_to_do(tmp_path):
     arguments = in_a_process(command(tmp_path, SCENARIOS["sweep"]), "sys.modules['rclpy'] = None; ")
     result = subprocess.run(arguments, capture_output=True, text=True, check=False)
     assert result.returncode == 1
-    assert result.stderr.startswith("error: run needs ROS 2")
+    assert result.stderr.splitlines()[-1].startswith("error: run needs ROS 2")
     assert not (tmp_path / "run").exists()

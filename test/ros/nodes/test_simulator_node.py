@@ -1,4 +1,4 @@
-"""The simulator node's laser and markers, as another node hears it."""
+"""The simulator node's laser, markers and commands, as another node hears it."""
 
 import math
 
@@ -8,7 +8,9 @@ from support.ros import require_ros
 
 require_ros()
 
+from geometry_msgs.msg import Twist, Vector3  # noqa: E402
 from sensor_msgs.msg import LaserScan  # noqa: E402
+from support.ros_fleet import Fleet  # noqa: E402
 from visualization_msgs.msg import MarkerArray  # noqa: E402
 
 from sweep_coverage.formats.scenario.writer import save_scenario  # noqa: E402
@@ -36,3 +38,15 @@ def test_people_and_shut_doors_are_drawn(probe, tmp_path):
     probe.until(lambda: drawings)
     drawn = {each.ns: [(at.x, at.y) for at in each.points] for each in drawings[-1].markers}
     assert drawn == {"simulated people": world.people, "simulated obstacles": [(0, 2), (1, 2)]}
+
+
+def test_teleop_drives_a_paused_robot(probe, tmp_path):
+    fleet = Fleet(probe, tmp_path, scenario_of(robots=robots(1)), simulated=True)
+    fleet.agent(simulated=True)
+    probe.until(lambda: fleet.visits)
+    probe.call("planner/pause")
+    assert fleet.stands_still()
+    before, teleop = fleet.world.pose("r1").position, probe.publisher(Twist, "r1/cmd_vel")
+    probe.node.every(0.01, lambda: teleop.publish(Twist(linear=Vector3(x=0.2))))
+    probe.until(lambda: math.dist(fleet.world.pose("r1").position, before) > 0.3)
+    assert fleet.coordinator.snapshot().robots[0].state == "paused"
