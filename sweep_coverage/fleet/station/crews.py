@@ -11,9 +11,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from sweep_coverage.fleet.station.dispatch import Dispatch
+from sweep_coverage.fleet.station.gauges import level_of
 from sweep_coverage.fleet.station.joining import LoopEntry, entry_at, entry_into_gaps
 from sweep_coverage.fleet.station.roster import Member
-from sweep_coverage.fleet.traffic.handover import NOSE_TO_TAIL
+from sweep_coverage.fleet.traffic.handover import NOSE_TO_TAIL, Gap
 from sweep_coverage.model.motion import Motion
 from sweep_coverage.model.plan import Mission, Plan, Waypoint
 from sweep_coverage.planning.routing.lap import Lap
@@ -204,40 +205,35 @@ class Crews:
         if spare.pose is None or len(gaps) < len(loop.present):
             return None
         widest = max(gap.seconds for gap in gaps)
-        # It takes the place that it will keep, one new period behind the robot ahead.
-        lead = min(max(widest - loop.lap.duration / (len(gaps) + 1), 2 * NOSE_TO_TAIL), widest / 2)
-        wanted = [(gap, lead) for gap in gaps if gap.seconds >= WIDEST * widest]
-        if relieved is not None:
-            own = (gap for gap in gaps if gap.robot == relieved)
-            wanted = [
-                (gap, min(NOSE_TO_TAIL + EARLY_SHARE * widest, gap.seconds / 2)) for gap in own
-            ]
+        wanted = [
+            (gap, *_leads_in(gap, is_relief=relieved is not None))
+            for gap in gaps
+            if (gap.robot == relieved if relieved else gap.seconds >= WIDEST * widest)
+        ]
         delay = UNDOCKING if spare.status and spare.status.limits.staging else 0.0
         site, start = site_of(self._ledger.scenario), spare.pose.position
         return entry_into_gaps(site, start, loop.mission, loop.lap, wanted, delay)
 
     def _hand_over(self, time: float, *, is_anyone_spare: bool) -> None:
         """Close up round those who are to leave, and move a robot to a loop that lacks one."""
-        loops, members = list(self._loops.values()), self._dispatch.members
+        loops = list(self._loops.values())
+        leaving: list[str] = []
         for loop in loops:
-            leaving = [members[name] for name in self._leavers if members[name] in loop.present]
-            for member in leaving[: max(len(loop.present) - len(loop.planned), 0)]:
-                self._close_up_round(time, member)
-        if is_anyone_spare or all(self._surplus(loop) >= 0 for loop in loops):
-            return
-        if (donor := max(loops, key=self._surplus)) and self._surplus(donor) > 0:
-            staying = [one for one in donor.present if one.name not in self._leavers]
-            member = max(staying, key=lambda one: (one.name in self._closing_since, one.battery))
-            self._close_up_round(time, member)
-            if self._has_handed_over(time, member, donor):
-                self._dispatch.assign(time, member, "idle", None)
-        elif any(loop.present for loop in loops) and not all(loop.present for loop in loops):
-            self._dispatch.change = "a robot had to charge before it could be relieved"
-
-    def _close_up_round(self, time: float, member: Member) -> None:
-        if member.name not in self._closing_since:
-            self._closing_since[member.name] = time
-            self._handovers.begin_leaving(member.name)
+            names = [name for name in self._leavers if any(at.name == name for at in loop.present)]
+            leaving += names[: max(len(loop.present) - len(loop.planned), 0)]
+        if not is_anyone_spare and any(self._surplus(loop) < 0 for loop in loops):
+            donor = max(loops, key=self._surplus)
+            if self._surplus(donor) > 0:
+                staying = [one for one in donor.present if one.name not in self._leavers]
+                member = max(staying, key=lambda at: (at.name in self._closing_since, level_of(at)))
+                if self._has_handed_over(time, member, donor):
+                    self._dispatch.assign(time, member, "idle", None)
+                else:
+                    leaving.append(member.name)
+            elif any(loop.present for loop in loops) and not all(loop.present for loop in loops):
+                self._dispatch.change = "a robot had to charge before it could be relieved"
+        self._closing_since = {name: self._closing_since.get(name, time) for name in leaving}
+        self._handovers.set_leaving(leaving)
 
     def _has_handed_over(self, time: float, member: Member, loop: _CrewedLoop) -> bool:
         since = self._closing_since.get(member.name)
@@ -249,3 +245,12 @@ class Crews:
             return any(math.dist(pose.position, post) <= NEAR_POST for pose in others)
         is_overdue = time > since + PATIENT_LAPS * loop.lap.duration + NOTICE
         return self._handovers.is_dispensable(member.name, len(loop.planned), is_overdue=is_overdue)
+
+
+def _leads_in(gap: Gap, *, is_relief: bool) -> tuple[float, float]:
+    """Return the least and most seconds by which to enter a gap ahead of its robot."""
+    half = gap.seconds / 2
+    if is_relief:
+        lead = min(NOSE_TO_TAIL + EARLY_SHARE * gap.seconds, half)
+        return lead, lead
+    return min(max(NOSE_TO_TAIL, EARLY_SHARE * gap.seconds), half), half

@@ -17,7 +17,7 @@ from sweep_coverage.site.site import Site
 MOST_ENTRIES = 100
 DRIVE_DOUBT = 1.25
 """Time allowed for the drive, over its length at top speed. A robot that is early slows down."""
-SETTING_OFF = 5.0
+SETTING_OFF = 3.0
 DRIVING_COST = 0.5
 """How many seconds of waiting are better than one more of driving across the others' way."""
 
@@ -35,10 +35,10 @@ def entry_into_gaps(
     start: Position,
     loop: Mission,
     lap: Lap,
-    gaps: Sequence[tuple[Gap, float]],
+    gaps: Sequence[tuple[Gap, float, float]],
     delay: float,
 ) -> LoopEntry | None:
-    """Return the soonest way into any of the gaps, each given with the lead to have in it.
+    """Return the soonest way into any of the gaps, each with the least and most lead to have.
 
     The robot needs ``delay`` seconds before it can set off.
     """
@@ -51,11 +51,13 @@ def entry_into_gaps(
     entries, drives = entries[reachable], DRIVE_DOUBT * metres[reachable] / loop.speed
     arrivals = np.array(lap.table.arrivals)[entries]
     choices = []
-    for gap, lead in gaps:
-        slot = gap.share_of_lap * lap.duration + lead
-        waits = (arrivals - slot - drives - SETTING_OFF - delay) % lap.duration
+    for gap, least, most in gaps:
+        slot = gap.share_of_lap * lap.duration + least
+        early = (arrivals - slot - drives - SETTING_OFF - delay) % lap.duration
+        waits = np.maximum(early - (most - least), 0.0)
         costs = waits + (1 + DRIVING_COST) * drives
         best = int(costs.argmin())
+        lead = least + float(early[best] - waits[best])
         choices.append((float(costs[best]), gap.robot, lead, int(entries[best]), waits[best]))
     _, follower, lead, index, wait = min(choices)
     return LoopEntry(

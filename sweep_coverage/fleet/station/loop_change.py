@@ -10,7 +10,7 @@ from sweep_coverage.model.motion import Motion
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.planning.routing.lap import Lap
 
-PATIENCE = 3.0
+PATIENCE = 2.0
 """The most seconds to wait for a moment at which no robot is about to reach a point."""
 
 
@@ -44,4 +44,5 @@ class LoopChange:
             lap = Lap(loop.waypoints, Motion(loop.speed, loop.turn_rate, loop.acceleration))
             entry = entry_at(loop, lap, passes[old[:goal].count(old[goal])])
             dispatch.assign(time, member, "work", replace(entry.mission, robot=member.name))
+            dispatch.traffic.handovers.carry_on(member.name)
         return True

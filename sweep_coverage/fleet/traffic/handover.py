@@ -7,7 +7,7 @@ while a loop's gaps change, each robot gives up only the time that those points 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from sweep_coverage.fleet.traffic.itinerary import Itinerary
@@ -50,6 +50,7 @@ class Handovers:
         self._joining: dict[Vehicle, _Joining] = {}
         self._leaving: dict[Vehicle, int] = {}
         """The revision of the mission that each is to leave."""
+        self._carrying_on: dict[str, int] = {}
         self._crews: dict[int, int] = {}
         """For each loop whose gaps are changing, the number of robots whose period must hold."""
         self._joined_at: dict[int, float] = {}
@@ -67,17 +68,22 @@ class Handovers:
             behind = self._vehicles.get(follower or "")
             self._joining[vehicle] = _Joining(vehicle.progress.revision, behind, lead)
 
-    def begin_leaving(self, name: str) -> None:
-        """Have the rest of a robot's loop close up, so that it will not be missed."""
+    def carry_on(self, name: str) -> None:
+        """Take a robot that was just given a slightly changed loop to be on it already."""
         vehicle = self._vehicles[name]
-        self._leaving[vehicle] = vehicle.progress.revision
+        self._carrying_on[name] = vehicle.progress.revision
+
+    def set_leaving(self, names: Iterable[str]) -> None:
+        """Have the rest of these robots' loops close up, so that they will not be missed."""
+        vehicles = (self._vehicles[name] for name in names)
+        self._leaving = {vehicle: vehicle.progress.revision for vehicle in vehicles}
 
     def gaps_on_loop_of(self, name: str) -> list[Gap]:
         """Return the gaps on a robot's loop, or none while any robot is still making for it."""
         itinerary = self._vehicles[name].progress.itinerary
         team = self._teams.get(itinerary.loop_key, []) if itinerary else []
         team = [entry for entry in team if entry[1] not in self._joining]
-        if itinerary is None or not all(_has_entered(vehicle) for _, vehicle, _ in team):
+        if itinerary is None or not all(self._has_entered(vehicle) for _, vehicle, _ in team):
             return []
         lap = self._delays.lap(itinerary)
         gaps = gaps_ahead(team, lap)
@@ -99,7 +105,7 @@ class Handovers:
         staying = [
             entry
             for entry in self._teams.get(itinerary.loop_key, [])
-            if entry[1] not in self._leaving and _has_entered(entry[1])
+            if entry[1] not in self._leaving and self._has_entered(entry[1])
         ]
         if len(staying) < crew or is_overdue:
             return len(staying) >= crew
@@ -183,7 +189,7 @@ class Handovers:
         self._joining = {
             vehicle: joining
             for vehicle, joining in self._joining.items()
-            if vehicle.progress.revision == joining.revision and not _has_entered(vehicle)
+            if vehicle.progress.revision == joining.revision and not self._has_entered(vehicle)
         }
         self._leaving = {
             one: revision
@@ -208,7 +214,9 @@ class Handovers:
                     self._crews[key] = crews[key]
         self._joined_at = {key: at for key, at in self._joined_at.items() if key in self._crews}
 
-
-def _has_entered(vehicle: Vehicle) -> bool:
-    progress = vehicle.progress
-    return progress.itinerary is not None and not progress.itinerary.is_approach(progress.next_stop)
+    def _has_entered(self, vehicle: Vehicle) -> bool:
+        progress = vehicle.progress
+        return self._carrying_on.get(vehicle.name) == progress.revision or (
+            progress.itinerary is not None
+            and not progress.itinerary.is_approach(progress.next_stop)
+        )
