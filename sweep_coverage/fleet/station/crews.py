@@ -96,6 +96,7 @@ class Crews:
         if plan is None or time < self._due:
             return
         self._due, has_rota = time + REVIEW_PERIOD, self.spare_count is not None
+        self._handovers.has_rota = has_rota
         spares = [one for one in members.values() if one.can_work and one.purpose != "work"]
         if not has_rota:
             named = {mission.robot for mission in plan.missions} if spares else set()

@@ -23,6 +23,8 @@ EVEN = 1.08
 """The widest gap, over the mean, of robots that count as evenly spaced."""
 EVENING_LAPS = 1.25
 """The gain from a robot that joins passes back round the loop in a lap."""
+WIDE, LONGEST_EVENING = 1.24, 4.0
+"""Periods. A wider gap is closed at once, at a cost to one wait, if it would last longer."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +48,8 @@ class Handovers:
     """Knows who is joining and leaving, and when each goal of a loop was last passed."""
 
     def __init__(self, vehicles: Mapping[str, Vehicle], delays: LoopDelays) -> None:
+        self.has_rota = False
+        """Whether the period that was promised is that of the smaller team."""
         self._vehicles, self._delays = vehicles, delays
         self._joining: dict[Vehicle, _Joining] = {}
         self._leaving: dict[Vehicle, int] = {}
@@ -212,7 +216,16 @@ class Handovers:
                 is_recent = self._now < self._joined_at.get(key, -math.inf) + EVENING_LAPS * lap
                 if is_recent and max(gaps_ahead(team, lap).values()) > EVEN * lap / len(team):
                     self._crews[key] = crews[key]
+        if not self.has_rota:
+            self._crews = {key: n for key, n in self._crews.items() if not self._is_urgent(key, n)}
         self._joined_at = {key: at for key, at in self._joined_at.items() if key in self._crews}
+
+    def _is_urgent(self, key: int, crew: int) -> bool:
+        """Say whether a gap is too wide to wait for the gain to reach it, a robot at a time."""
+        team = self._teams[key]
+        lap = self._delays.lap(team[0][2])
+        period, widest = lap / len(team), max(gaps_ahead(team, lap).values())
+        return widest > WIDE * period and (crew - 1) * lap / crew > LONGEST_EVENING * period
 
     def _has_entered(self, vehicle: Vehicle) -> bool:
         progress = vehicle.progress
