@@ -13,6 +13,7 @@ from typing import Literal, TypeAlias
 
 from sweep_coverage.fleet.robot.agent_io import ClearedRoute
 from sweep_coverage.fleet.robot.pilot.claim_width import ClaimWidth
+from sweep_coverage.fleet.robot.pilot.cleared_route import route_along
 from sweep_coverage.fleet.robot.pilot.follower import Follower
 from sweep_coverage.fleet.robot.pilot.stay import YAW_TOLERANCE, Stay
 from sweep_coverage.fleet.traffic.itinerary import AT_START, Itinerary, motion_of
@@ -164,7 +165,7 @@ class Pilot:
             self._ticket, self._is_ticket_quoted, self._heard = grant.ticket, False, 0
         if grant.serial <= self._heard or grant.revision != self._revision:
             return
-        if not self._has_stops_of(grant):
+        if not _has_stops_of(self._itinerary, grant):
             return
         self._heard, self._news_until = grant.serial, now + NEWS_LIFETIME
         self.pace, self.waiting_for = grant.pace, grant.waiting_for
@@ -220,19 +221,7 @@ class Pilot:
         if self._stay.ahead:
             waypoint = self._stay.ahead[0]
             return ClearedRoute((waypoint.position,), speed, waypoint.yaw, is_turning=True)
-        track, corners, yaw, to_visit = self._follower.track, [], None, 0
-        for step in track.steps:
-            corners.append((step.x, step.y))
-            if self._itinerary and step.stop is not None and self._is_goal(step):
-                waypoint = self._itinerary.waypoint(step.stop)
-                if not to_visit:
-                    yaw, to_visit = waypoint.yaw, len(corners)
-                if waypoint.dwell or waypoint.action or waypoint.yaw is not None:
-                    break
-        to_visit, start = to_visit or len(corners), track.place_at(track.progress)
-        return ClearedRoute(
-            tuple(corners[:to_visit]), speed, yaw, start=start, onward=tuple(corners[to_visit:])
-        )
+        return route_along(self._follower.track, self._itinerary, speed)
 
     def step(
         self, now: float, pose: Pose | None, *, hold: bool = False, obstacle: float | None = None
@@ -402,19 +391,19 @@ class Pilot:
         self._is_ticket_quoted = self._follower.is_alone = self._finished = False
         self.urgent, self.has_lane = True, False
 
-    def _has_stops_of(self, grant: Grant) -> bool:
-        """Return whether each stop that a grant names is where the mission has it."""
-        itinerary = self._itinerary
-        for x, y, stop in grant.steps:
-            if stop is not None and not (
-                itinerary and math.dist(itinerary.waypoint(stop).position, (x, y)) < 1e-3
-            ):
-                return False
-        return True
-
     def _is_goal(self, step: Step) -> bool:
         itinerary = self._itinerary
         return step.stop is not None and itinerary is not None and itinerary.is_goal(step.stop)
+
+
+def _has_stops_of(itinerary: Itinerary | None, grant: Grant) -> bool:
+    """Return whether each stop that a grant names is where the mission has it."""
+    for x, y, stop in grant.steps:
+        if stop is not None and not (
+            itinerary and math.dist(itinerary.waypoint(stop).position, (x, y)) < 1e-3
+        ):
+            return False
+    return True
 
 
 def _rounded(value: float, per_unit: float) -> float:
