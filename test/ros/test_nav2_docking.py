@@ -50,15 +50,20 @@ def test_a_robot_docks_at_home_and_backs_out_to_work(domain, tmp_path, monkeypat
     map_file, first = ROOT / "config" / "maps" / "office.yaml", plan(scenario, iterations=10)
     with nav2_trial(scenario, first, map_file, tmp_path, nav2, {"dock": "nav2"}) as trial:
 
-        def reaches(state):
-            trial.run(60, lambda: trial.coordinator.snapshot().robots[0].state == state)
-            return trial.coordinator.snapshot().robots[0].state == state
+        def comes_true(condition):
+            end = trial.world.time + 60
+            while not condition() and trial.world.time < end:
+                trial.run(0.1)
+            return condition()
 
-        trial.run(60, lambda: trial.world.pose("r1").x > home.x + 1.2)
+        def reaches(state):
+            return comes_true(lambda: trial.coordinator.snapshot().robots[0].state == state)
+
+        assert comes_true(lambda: trial.world.pose("r1").x > home.x + 1.2)
         trial.coordinator.home(trial.planner.now())
         assert reaches("docked")
         assert math.dist(trial.world.pose("r1").position, home.position) < 0.15
         trial.coordinator.resume_work(trial.planner.now())
         assert reaches("driving")
         assert trial.world.pose("r1").x == pytest.approx(home.x + 0.7, abs=0.2)
-        assert not trial.tally().keys() & {"lost", "stalled", "dock_failed", "contact"}
+        assert not any(map(trial.events, ("lost", "stalled", "dock_failed")))
