@@ -6,9 +6,12 @@ from functools import cache
 from itertools import combinations, product
 
 import numpy as np
+from support.routing_cases import problem_of
 
 from sweep_coverage.planning.routing.missions import Loop, loop_share
+from sweep_coverage.planning.routing.search_context import SearchContext
 from sweep_coverage.planning.routing.travel import Travel
+from sweep_coverage.planning.walks.walk_set import WalkFleet
 from sweep_coverage.site.site import site_of
 
 
@@ -19,6 +22,10 @@ def with_limits(scenario, limits):
         replace(at, max_period=limit) for at, limit in zip(scenario.points, limits, strict=True)
     )
     return replace(scenario, points=tuple(points))
+
+
+def fleet_of(scenario):
+    return WalkFleet.of(SearchContext(replace(problem_of(scenario), iterations=10)))
 
 
 def best_walks(scenario, longest=6):

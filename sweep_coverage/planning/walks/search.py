@@ -12,10 +12,11 @@ from sweep_coverage.planning.patrol.sizing import ROUNDING
 from sweep_coverage.planning.problem import Problem, Solution
 from sweep_coverage.planning.routing.budget import Budget
 from sweep_coverage.planning.routing.missions import patrol_solution
-from sweep_coverage.planning.routing.regions import Region, region_tours
+from sweep_coverage.planning.routing.regions import Region
 from sweep_coverage.planning.routing.search_context import SearchContext
 from sweep_coverage.planning.walks.bound import fewest_robots, share_bound
 from sweep_coverage.planning.walks.driven_legs import DrivenLegs
+from sweep_coverage.planning.walks.head_on import finished
 from sweep_coverage.planning.walks.plain_loops import plain_loops, search_share
 from sweep_coverage.planning.walks.race import best_walks, polished
 from sweep_coverage.planning.walks.sizing import (
@@ -24,7 +25,6 @@ from sweep_coverage.planning.walks.sizing import (
     likely_size,
     smallest_fleet,
 )
-from sweep_coverage.planning.walks.urgency import Urgency
 from sweep_coverage.planning.walks.walk_set import WalkFleet, WalkSet
 from sweep_coverage.planning.walks.warm import carried_over, replanned, walks_of
 
@@ -38,10 +38,9 @@ WORTH_NARROWING = 1.2
 
 def solve(problem: Problem) -> Solution:
     """Return the best patrol found. With no robots given, that is for the smallest fleet found."""
-    context = SearchContext(problem)
-    travel = context.locations.travel
-    fleet = WalkFleet(context, travel, Urgency(context), DrivenLegs(travel), region_tours(context))
-    budget = context.budget.part(1.0, max(FEWEST_STEPS, STEPS_A_PAIR * travel.point_count**2))
+    fleet = WalkFleet.of(SearchContext(problem))
+    travel = fleet.travel
+    budget = fleet.context.budget.part(1.0, max(FEWEST_STEPS, STEPS_A_PAIR * travel.point_count**2))
     return _for_given_robots(fleet, budget) if travel.robots else _sized(fleet, budget)
 
 
@@ -64,8 +63,8 @@ def _for_given_robots(fleet: WalkFleet, budget: Budget) -> Solution:
             fleet.travel.with_more, SizedFleet(fleet, best), size, guess, budget
         )
         figures = {"robots_needed": larger.size} if larger else {}
-    elif not is_kept:
-        best = polished(fleet, best, replace(budget, steps=budget.steps * KEPT_BACK))
+    if not is_kept:
+        best = finished(fleet, best, replace(budget, steps=budget.steps * KEPT_BACK))
     solution = _solution(fleet, best, is_kept)
     if not is_kept and solution.value > known[0].value:
         solution = min(solution, _solution(fleet, known[0], is_kept), key=lambda at: at.value)
@@ -91,7 +90,8 @@ def _sized(fleet: WalkFleet, budget: Budget) -> Solution:
     fleet = replace(found.fleet, context=context)
     context.set_bound(share_bound(context.limited(), found.size))
     left = replace(budget, steps=budget.steps / 4)
-    best, is_kept = _searched(fleet, fleet.regions(), [found.walks], left)
+    best, is_kept = _searched(fleet, fleet.regions(), [found.walks], left.part(0.8))
+    best = best if is_kept else finished(fleet, best, replace(left, steps=left.steps / 5))
     solution = _solution(fleet, best, is_kept)
     if solution.value > ROUNDING:
         solution = _solution(fleet, found.walks, is_kept=False)

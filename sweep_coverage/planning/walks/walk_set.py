@@ -10,7 +10,7 @@ import numpy as np
 
 from sweep_coverage.model.geometry import Floats
 from sweep_coverage.planning.routing.missions import Loop
-from sweep_coverage.planning.routing.regions import Region, staffed_regions
+from sweep_coverage.planning.routing.regions import Region, region_tours, staffed_regions
 from sweep_coverage.planning.routing.route_vehicle import Order, RouteVehicle, loop_vehicle
 from sweep_coverage.planning.routing.search_context import SearchContext
 from sweep_coverage.planning.routing.travel import Travel
@@ -57,6 +57,13 @@ class WalkFleet:
     legs: DrivenLegs
     tours: dict[int, Order]
     """One through the points of each part of the site."""
+
+    @staticmethod
+    def of(context: SearchContext) -> WalkFleet:
+        travel = context.locations.travel
+        return WalkFleet(
+            context, travel, Urgency(context), DrivenLegs(travel), region_tours(context)
+        )
 
     def vehicle(self, robots: Sequence[int], region: int) -> RouteVehicle:
         return loop_vehicle(self.context.locations, self.travel, robots, region)
