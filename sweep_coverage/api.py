@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable
 from contextlib import ExitStack
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -82,6 +83,7 @@ def simulate(
     time_limit: float | None = None,
     iterations: int | None = None,
     stop: threading.Event | None = None,
+    start: datetime | None = None,
 ) -> Summary:
     """Carry a plan out with simulated robots, without ROS, and return what was measured.
 
@@ -95,6 +97,8 @@ def simulate(
         time_limit: Seconds of wall time for solving, as in ``plan``.
         iterations: Limits solving by work and not time, so that a seed replays a run exactly.
         stop: Set it from another thread to end the run early.
+        start: The date and time at which the run begins, for the scenario's ``hours``. One with
+            no zone is on the scenario's clocks.
 
     Raises:
         InputError: An argument is wrong, the plan does not fit, or ``output`` holds a run.
@@ -108,6 +112,8 @@ def simulate(
     planner.check_limits(time_limit, seed, iterations)
     if duration is not None and (duration := conformed(duration, float, "duration")) <= 0:
         raise InputError(f"duration: must be above 0, not {duration:g}")
+    if not (start is None or isinstance(start, datetime)):
+        raise InputError(f"start: must be a datetime, not {start!r}")
     if plan is not None:
         plan = conformed(plan, Plan, "plan")
         checker.check_plan(scenario, plan)
@@ -126,4 +132,5 @@ def simulate(
             time_limit=time_limit,
             iterations=iterations,
             stop=stop,
+            start=start,
         )

@@ -75,10 +75,8 @@ def print_plan(plan: Plan) -> None:
         f"{counted(len(plan.missions), 'mission')}"
     )
     figures = {name.replace("_", " "): _figure(name, at) for name, at in plan.figures.items()}
-    sustained = "sustained share" if plan.has_own_limits else "sustained period"
     rows = {
         objective.name: objective.amount(plan.value),
-        **({sustained: figures[sustained]} if sustained in figures else {}),
         "bound": objective.amount(plan.bound) + bound_remark(plan),
         "gap": f"{plan.gap:.2%}{bound_remark(plan)}",
         **figures,

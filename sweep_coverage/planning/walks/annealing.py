@@ -12,9 +12,9 @@ from sweep_coverage.planning.routing.search_context import Worker
 from sweep_coverage.planning.walks.walk_kernel import WalkAnnealer
 from sweep_coverage.planning.walks.walk_set import Walk, WalkFleet, WalkSet
 
-HEAT, COLD = 0.3, 0.01
+HEAT, COLD = 0.5, 0.015
 """Temperatures, as a share of the time from one visit to the next."""
-BLUNT, SHARP = 16.0, 300.0
+BLUNT, SHARP = 14.0, 400.0
 """The powers of the gaps at those temperatures."""
 THRIFT = 0.1
 SPARE_VISITS = 6
@@ -68,15 +68,23 @@ def verified(fleet: WalkFleet, walks: Sequence[Walk]) -> WalkSet:
 
 
 def anneal(
-    worker: Worker, fleet: WalkFleet, walks: Sequence[Walk], budget: Budget, start: float = 0.0
+    worker: Worker,
+    fleet: WalkFleet,
+    walks: Sequence[Walk],
+    budget: Budget,
+    start: float = 0.0,
+    heat: float = 1.0,
 ) -> WalkSet:
-    """Return the best walks seen while cooling, from a share ``start`` of the way down."""
+    """Return the best walks seen while cooling, from a share ``start`` of the way down.
+
+    ``heat`` multiplies the first temperature.
+    """
     layout, context = Layout(fleet, walks), worker.context
     annealer = WalkAnnealer(layout, worker.seed())
     visits = int(layout.sizes.sum())
     for used, steps in budget.slices():
         cooled = start + (1 - start) * used
-        temperature = HEAT * (COLD / HEAT) ** cooled / visits
+        temperature = (heat * HEAT) ** (1 - cooled) * COLD**cooled / visits
         annealer.run(steps, temperature, BLUNT * (SHARP / BLUNT) ** cooled, THRIFT)
         if not fleet.legs.differ:
             context.report(annealer.best_value)

@@ -3,7 +3,9 @@
 If no point waits more than z times its limit, every span of z times some limit has a visit to
 each point whose limit is no longer. So in each such span the robots drive a path apiece that
 together take in those points, and they also dwell at every point at its own rate. A lone robot
-closes a tour of those points, and of any one other, within the gap of one of them.
+closes a tour of those points, and of any one other, within the gap of one of them. And k robots
+cannot beat the best plain loops round them by more than a factor of 2 - 2/k (Afshani and others,
+"On Cyclic Solutions to the Min-Max Latency Multi-Robot Patrolling Problem", 2022).
 """
 
 from __future__ import annotations
@@ -71,9 +73,15 @@ def _tier_bound(
     problem: Problem, travel: Travel, points: Integers, pace: Pace, limit: float
 ) -> float:
     tier, robots = points[travel.limits[points] <= limit], len(pace.shares)
+    some_time = share_of_time(problem, 0.4)
     dwelling = (pace.dwell(travel.dwell[points]) / travel.limits[points]).sum()
-    driving = _least_paths(problem, travel, tier, pace) if robots < len(tier) else 0.0
+    driving = _least_paths(some_time, travel, tier, pace) if robots < len(tier) else 0.0
     share = float(driving / limit + dwelling) / float(pace.shares.sum())
+    if robots > 1 and robots < len(tier) and pace.shares.min() == 1:
+        loops = LoopBound(travel, tier, pace, patrol=False).least_period(problem, np.inf)
+        # The theorem lets a robot stand at a point, so a period that one dwell sets proves nothing.
+        if loops > travel.dwell[tier].max() * (1 + 1e-6):
+            share = max(share, loops / (2 - 2 / robots) / limit)
     if robots > 1 or len(points) == 1:
         return share
     some = tier[:: -(-len(tier) // 50)]
@@ -94,6 +102,4 @@ def _least_paths(problem: Problem, travel: Travel, points: Integers, pace: Pace)
         seconds = tree.levels[kept].sum() + (ends - 2) @ tree.penalties
         return float(seconds), tree.degrees(kept.astype(float)) + ends - 2
 
-    if paths == 1:  # The tour's bound is nearly always the higher, so it gets most of the time.
-        problem = share_of_time(problem, 0.3)
     return max(0.0, relaxation(*ascend(problem, graph, relaxation))[0])

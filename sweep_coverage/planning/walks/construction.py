@@ -20,6 +20,8 @@ from sweep_coverage.planning.routing.tour_kernel import Tour
 from sweep_coverage.planning.walks.walk_set import Walk, WalkFleet, without_stutters
 
 PATTERNS_COMPARED = 4
+SECTORS = (0.07, 0.5)
+"""The fewest and most, over the square root of the number of points."""
 VISITS_ALWAYS_ALLOWED, VISITS_A_POINT = 600, 6
 MOST_VISITS = 150_000
 """An agent takes a mission of at most 200,000 waypoints."""
@@ -55,9 +57,10 @@ class WalkBuilder:
     def walk(self, points: Order, robots: Sequence[int], region: int) -> tuple[Walk, float]:
         """Return a random but likely walk, and its value were all its rounds equally long."""
         vehicle = self.fleet.vehicle(robots, region)
-        tour = self.tour(points, vehicle, int(self.random.integers(len(self._tours))))
+        tier = int(len(self._tours) * self.random.random() ** 2)
+        tour = self.tour(points, vehicle, tier)
         tour = np.roll(tour[:: self.random.choice((1, -1))], self.random.integers(len(tour)))
-        sectors = round(math.exp(self.random.uniform(0, math.log(1 + len(tour) / 150) + 0.8)))
+        sectors = math.ceil(math.sqrt(len(tour)) * math.exp(self.random.uniform(*np.log(SECTORS))))
         options = []
         for _ in range(1 + self.random.integers(PATTERNS_COMPARED)):
             pattern = self._pattern(self.limits[tour], len(robots), sectors)

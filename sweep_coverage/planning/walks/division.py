@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -33,10 +32,7 @@ def changed(builder: WalkBuilder, walk_set: WalkSet) -> list[Walk]:
     chosen = walk_set.peaks.argmax() if random.random() < 0.5 else random.integers(len(walks))
     first = walks.pop(int(chosen))
     local = [walk for walk in walks if walk.region == first.region]
-    luck = random.random()
-    if len(first.order) > 1 and luck < 0.1:
-        return [*walks, replace(first, order=np.tile(first.order, 3 - len(first.robots) % 2))]
-    if (len(first.order) and luck < 0.45) or not local:
+    if (len(first.order) and random.random() < 0.4) or not local:
         return walks + divided(builder, first.points, first.robots, first.region)
     gaps = [_gap(builder, first, walk) * random.uniform(1, 4) for walk in local]
     second = local[int(np.argmin(gaps))]

@@ -16,7 +16,7 @@ from sweep_coverage.planning.walks.race import polished
 from sweep_coverage.planning.walks.walk_set import Walk, WalkFleet, WalkSet
 
 NO_COST, MENDABLE = 1.001, 1.03
-"""Ratios of the value. Reversal moves each turn to the next gap, which polishing may make up for."""
+"""Ratios of the value. Reversal moves turns between gaps, which polishing may make up for."""
 MOST_WALKS, MOST_VISITS = 12, 2000
 MOST_SAMPLES = 5000
 OPPOSED = 0.7
@@ -31,7 +31,7 @@ def finished(fleet: WalkFleet, best: WalkSet, budget: Budget) -> WalkSet:
 
 
 def with_fewest_meetings(fleet: WalkFleet, walk_set: WalkSet) -> WalkSet:
-    """Return the walks with some reversed, where that avoids meetings and nearly keeps the value."""
+    """Return the walks, reversed where that avoids meetings and nearly keeps the value."""
     travel = fleet.travel
     moving = [at for at, walk in enumerate(walk_set.walks) if len(walk.order) > 2]
     is_small = (

@@ -31,7 +31,7 @@ from sweep_coverage.planning.walks.warm import carried_over, replanned, walks_of
 STEPS_A_PAIR = 1500
 FEWEST_STEPS = 10_000
 """A few points need no more than these."""
-KEPT_BACK = 0.15
+KEPT_BACK = 0.12
 """Of the work, for finding how many robots would do."""
 WORTH_NARROWING = 1.2
 

@@ -39,7 +39,7 @@ def tune(values: Any) -> None:
         TUNE[i] = values[i]
 
 
-tune([3, 8, 8, 24, 0.05, 0.03, 0.3, 1.0, 0.5, 20, 0.5, 0.1, 1.0, 0.7, 0.05])
+tune([2, 7, 6, 60, 0.03, 0.02, 0.15, 4, 0.5, 30, 0.5, 0.05, 2, 0.7, 0.05])
 MOST_REMOVED = cython.declare(cython.int, 48)
 MOST_BINS = cython.declare(cython.int, 4096)
 LONGEST_REVERSAL = cython.declare(cython.int, 30)

@@ -30,7 +30,8 @@ PLAIN = "task: patrol\nrobots: 1\npoints: [[0, 0], [1, 1]]\n"
 FILES = {
     "a.csv": "name,x,y,Max period (min),Action\nboiler,4,2,5,thermal\nhall,9,9,,\n",
     "b.csv": "name;x;y;max_period;action\nboiler;4;2;0:05:00; thermal\nhall;9;9;-;-\n",
-    "a.yaml": "boiler: {x: 4, y: 2, max_period: 5 min, action: thermal}\nhall: {x: 9, y: 9, action: true}",
+    "a.yaml": "boiler: {x: 4, y: 2, max_period: 5 min, action: thermal}\n"
+    "hall: {x: 9, y: 9, action: true}",
     "a.geojson": json.dumps(
         {
             "type": "FeatureCollection",
