@@ -23,6 +23,7 @@ from sweep_coverage.site.site import site_of
 SIDE, UNIT = 100.0, 3600.0
 """The unit is long enough for every limit to be met. It only scales the value."""
 LOOP_ITERATIONS = 5000
+SECTORS_TRIED = (1, 3, 9, 27)
 Mix = Callable[[np.random.Generator, int], np.ndarray]
 
 
@@ -75,9 +76,13 @@ def baselines(scenario: Scenario) -> tuple[float, float]:
     tour = np.array([numbers[at.point] for at in route if at.point], dtype=np.int32)
     travel, team = Travel(scenario, site_of(scenario)), range(len(scenario.robots))
     strides = 2 ** np.floor(np.log2(travel.limits[tour] / travel.limits.min()) + 1e-9)
-    values = [
-        loop_share(travel, Loop(woven(tour, strides, Pattern(2**power, 1.0), len(team)), team))
+    patterns = [
+        Pattern(2**power, 1.0, sectors)
         for power in range(int(math.log2(strides.max())) + 1)
+        for sectors in (SECTORS_TRIED if power else (1,))
+    ]
+    values = [
+        loop_share(travel, Loop(woven(tour, strides, at, len(team)), team)) for at in patterns
     ]
     return values[0], min(values)
 

@@ -12,7 +12,7 @@ from sweep_coverage.planning.routing.search_context import Worker
 from sweep_coverage.planning.walks.walk_kernel import WalkAnnealer
 from sweep_coverage.planning.walks.walk_set import Walk, WalkFleet, WalkSet
 
-HEAT, COLD = 0.5, 0.015
+HEAT, COLD = 0.5, 0.02
 """Temperatures, as a share of the time from one visit to the next."""
 BLUNT, SHARP = 14.0, 400.0
 """The powers of the gaps at those temperatures."""

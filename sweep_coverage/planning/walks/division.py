@@ -13,7 +13,8 @@ from sweep_coverage.planning.walks.construction import WalkBuilder
 from sweep_coverage.planning.walks.walk_set import Walk, WalkSet
 
 TEAM_SIZES = (1, 1, 1, 2, 3, 5)
-CHANCE_OF_ONE_TEAM = 0.25
+CHANCE_OF_ONE_TEAM = 0.35
+CHANCE_OF_BANDS = 0.35
 
 
 def divided(builder: WalkBuilder, points: Order, robots: Sequence[int], region: int) -> list[Walk]:
@@ -23,7 +24,23 @@ def divided(builder: WalkBuilder, points: Order, robots: Sequence[int], region: 
     robots = list(robots)
     if random.random() < 0.3:
         random.shuffle(robots)
+    if len(points) > 1 and random.random() < CHANCE_OF_BANDS * (1 - 1.5 / len(robots)):
+        return _in_bands(builder, points, robots, region)
     return _divided(builder, points, robots, region, int(largest))
+
+
+def _in_bands(builder: WalkBuilder, points: Order, robots: list[int], region: int) -> list[Walk]:
+    """Give each band of limits a walk and a team. A large team keeps time best on a plain loop."""
+    random, tiers = builder.random, builder.fleet.urgency.tiers
+    cuts = [limit for limit in tiers[:-1] if random.random() < 0.7][: len(robots) - 1]
+    band_of = np.searchsorted(cuts, builder.limits[points])
+    bands = [points[band_of == band] for band in np.unique(band_of)]
+    loads = np.array([builder.walk(band, robots[:1], region)[1] for band in bands])
+    sizes = np.ones(len(bands), dtype=int)
+    for _ in range(len(robots) - len(bands)):
+        sizes[(loads / sizes).argmax()] += 1
+    teams = [team.tolist() for team in np.split(np.array(robots), sizes.cumsum()[:-1])]
+    return [builder.walk(band, team, region)[0] for band, team in zip(bands, teams, strict=True)]
 
 
 def changed(builder: WalkBuilder, walk_set: WalkSet) -> list[Walk]:

@@ -20,8 +20,6 @@ from sweep_coverage.planning.routing.sparse_travel import SparseTravel
 from sweep_coverage.planning.routing.travel import Travel
 
 SLOTS_A_LEG = 3
-CAUTION = 1.0
-"""What the estimate of a leg that is not known is multiplied by."""
 NO_TABLE: Floats = np.full((1, 3), -1.0)
 
 
@@ -62,8 +60,7 @@ class DrivenLegs:
             return NO_TABLE, 1.0
         if motion not in self._tables:
             self._tables[motion] = self._tabulated(motion)
-        slots, stretch = self._tables[motion]
-        return slots, stretch * CAUTION
+        return self._tables[motion]
 
     def _tabulated(self, motion: Motion) -> tuple[Floats, float]:
         paths, timed = list(self._paths.values()), self._seconds.get(motion, [])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,24 +18,24 @@ from sweep_coverage.planning.walks.construction import WalkBuilder
 from sweep_coverage.planning.walks.division import changed, divided
 from sweep_coverage.planning.walks.walk_set import Walk, WalkFleet, WalkSet, ranked
 
-TRIALS_SHARE = 0.35
+TRIALS_SHARE = 0.3
 TRIAL_STEPS_A_POINT = 25
 FEWEST_TRIAL_STEPS = 100
 FEWEST_TRIALS = 8
-DRAFTS = 2
-"""Of which the best is given a trial."""
+DRAFTS = (1, 2, 6)
+"""A trial goes to the best of one of these numbers. Shared walks look poor as drafts."""
 FRESH_SHARE = 0.5
 """Of the trials. Most of the later ones remake a part of an earlier one."""
-HEATS = ((12, 0.3, 0.0), (6, 0.35, 0.0), (4, 0.5, 0.0), (2, 1.0, 0.1))
+HEATS = ((8, 0.25, 0.0), (4, 0.35, 0.0), (2, 0.6, 0.0), (2, 1.0, 0.1))
 """How many patrols go on, their share of what is left, and how far cooled they begin."""
 HEAT_STEPS_A_POINT = 150
 """The work left for each patrol that goes on."""
-HOTTEST = 6.0
+HOTTEST = 5.0
 """Each run draws a heat of up to this many times the usual, which can change a walk's shape."""
 HANDICAP = 0.025
 """For each better patrol with like teams, lest shared walks, which improve slowly, drop out."""
 SLACK_WORTH = 0.15
-POLISH_START = 0.5
+POLISH_START = 0.3
 
 
 def best_walks(
@@ -139,11 +140,26 @@ def _trials(
         drafts = (
             [waiting.pop(0)]
             if waiting
-            else [measured(fleet, draft(is_late)) for _ in range(DRAFTS)]
+            else [measured(fleet, draft(is_late)) for _ in range(random.choice(DRAFTS))]
         )
         heat = HOTTEST ** random.random() ** 2 if is_deep else 1.0
-        tried = anneal(worker, fleet, ranked(drafts)[0].walks, trial, heat=heat)
+        tried = _trial(worker, fleet, ranked(drafts)[0].walks, trial, heat)
         found = _promising([*found, tried], HEATS[0][0], HANDICAP)
         if worker.context.is_enough(tried.value):
             return [tried]
     return found
+
+
+def _trial(
+    worker: Worker, fleet: WalkFleet, walks: Sequence[Walk], budget: Budget, heat: float
+) -> WalkSet:
+    """A walk is far easier to improve for one robot, and some then suit a team as well."""
+    team = walks[0].robots
+    counts = np.unique(np.bincount(walks[0].order))[::-1]
+    is_regular = len(walks) == 1 and counts[0] > 1 and not (counts[0] % counts[counts > 0]).any()
+    if len(team) > 1 and is_regular and math.gcd(counts[0], len(team)) == 1:
+        alone = [replace(walks[0], robots=team[-1:])]
+        aside = fleet.context.aside().workers[worker.number]
+        walks = [replace(anneal(aside, fleet, alone, budget).walks[0], robots=team)]
+        heat = 1 / HOTTEST**0.5
+    return anneal(worker, fleet, walks, budget, heat=heat)

@@ -31,18 +31,26 @@ from cython.cimports.sweep_coverage.planning.walks.timing import (
     turning_seconds,
 )
 
-TUNE = cython.declare(cython.double[16])
-
-
-def tune(values: Any) -> None:
-    for i in range(len(values)):
-        TUNE[i] = values[i]
-
-
-tune([2, 7, 6, 60, 0.03, 0.02, 0.15, 4, 0.5, 30, 0.5, 0.05, 2, 0.7, 0.05])
+MOST_STRINGS = cython.declare(cython.int, 2)
+LONGEST_STRING = cython.declare(cython.int, 7)
+MOST_WHOLE_POINTS = cython.declare(cython.int, 5)
 MOST_REMOVED = cython.declare(cython.int, 48)
 MOST_BINS = cython.declare(cython.int, 4096)
 LONGEST_REVERSAL = cython.declare(cython.int, 30)
+BINS_A_LIMIT = cython.declare(cython.double, 6)
+SHARPEST_LATENESS = cython.declare(cython.double, 60)
+LATENESS_PRICE = cython.declare(cython.double, 2)
+NOISE = cython.declare(cython.double, 0.05)
+SHORT_WALK = cython.declare(cython.double, 8)
+"""Every leg of such a walk is tried, and every leg of a longer one in proportion less often."""
+NEAR_A_HOLE = cython.declare(cython.double, 0.7)
+"""As a share of the point's limit."""
+REVERSAL_CHANCE = cython.declare(cython.double, 0.03)
+LATEST_POINT_CHANCE = cython.declare(cython.double, 0.02)
+WHOLE_POINTS_CHANCE = cython.declare(cython.double, 0.15)
+DISTRUST_CHANCE = cython.declare(cython.double, 0.25)
+SECOND_VISIT_CHANCE = cython.declare(cython.double, 0.05)
+"""That more visits are tried for a point that is no later than the others with one."""
 REACH = cython.declare(cython.double, 1.25)
 """The longest gap that is tried where a shorter one is on offer, over the longest one now."""
 
@@ -204,8 +212,8 @@ class WalkAnnealer:
     ) -> None:
         """Take steps. The temperature is a share of the value, and ``thrift`` prices all time."""
         self.sharpness, self.thrift, self.strain = sharpness, thrift, 0.0
-        self.mildness = min(sharpness, TUNE[3])
-        self.lateness_price = sharpness / self.mildness * TUNE[12]
+        self.mildness = min(sharpness, SHARPEST_LATENESS)
+        self.lateness_price = sharpness / self.mildness * LATENESS_PRICE
         with cython.nogil:
             while steps > 0 and self.value > 0:
                 if not 0.1 < self.strain < 1e6:
@@ -271,10 +279,10 @@ class WalkAnnealer:
         index: cython.int
         self.step += 1
         self.change_count = self.doomed_count = self.taken_count = 0
-        self.estimate, self.trust = 0.0, min(1.0, self.chance() * TUNE[7])
+        self.estimate, self.trust = 0.0, min(1.0, self.chance() / DISTRUST_CHANCE)
         relief: cython.double = 0.0
         is_whole: cython.bint = True
-        if self.chance() < TUNE[4]:
+        if self.chance() < REVERSAL_CHANCE:
             self.reverse()
         else:
             self.ruin()
@@ -285,6 +293,7 @@ class WalkAnnealer:
             self.drop_stutters()
             unit: cython.double = self.sharpness * self.strain
             is_new: cython.bint = fabs(self.estimate) > 1e-11 * unit
+            # A step that seems to change nothing may yet move a visit to a leg of the same weight.
             if (is_new or self.below(64) == 0) and self.estimate - relief < allowed * unit:
                 strain: cython.double = 1e-30
                 rise: cython.double = 0.0
@@ -323,16 +332,16 @@ class WalkAnnealer:
         """Take out strings of visits near one point, and all the visits of their rarer points."""
         seed: cython.int = self.below(self.point_count)
         point: cython.int = self.below(self.point_count)
-        if self.chance() < TUNE[5]:
+        if self.chance() < LATEST_POINT_CHANCE:
             point = self.walks[self.below(self.walk_count)].load.worst
             seed = point if point >= 0 else seed
         elif self.stops[point].count > self.stops[seed].count:
             seed = point
-        whole_up_to: cython.int = self.stops[seed].count if self.chance() < TUNE[8] else 1
-        longest: cython.int = cython.cast(cython.int, TUNE[1])
-        strings: cython.int = 1 + self.below(cython.cast(cython.int, TUNE[0]))
-        if self.chance() < TUNE[6]:
-            whole_up_to, longest, strings = MOST_REMOVED, 1, 1 + self.below(5)
+        whole_up_to: cython.int = self.stops[seed].count if self.below(2) else 1
+        longest: cython.int = LONGEST_STRING
+        strings: cython.int = 1 + self.below(MOST_STRINGS)
+        if self.chance() < WHOLE_POINTS_CHANCE:
+            whole_up_to, longest, strings = MOST_REMOVED, 1, 1 + self.below(MOST_WHOLE_POINTS)
         index: cython.int
         visit: cython.int
         for index in range(strings):
@@ -362,7 +371,7 @@ class WalkAnnealer:
                     self.remove(visit)
                     visit = self.visits[visit].next
         self.doomed_count = self.change_count
-        by_urgency: cython.bint = self.chance() < TUNE[10]
+        by_urgency: cython.bint = self.below(2)
         for index in range(1, self.taken_count):
             other: cython.int = self.below(index + 1)
             self.taken[index], self.taken[other] = self.taken[other], self.taken[index]
@@ -459,7 +468,7 @@ class WalkAnnealer:
                 self.offer(point, self.slots[slot])
                 self.offer(point, self.visits[self.slots[slot]].previous)
         anywhere = anywhere or self.offer_count == 0
-        luck: cython.double = TUNE[9] / self.chance() / 4
+        luck: cython.double = SHORT_WALK / self.chance()
         for index in range(self.walk_count):
             visit = self.walks[index].first
             if self.walks[index].team.costs.region != self.regions[point]:
@@ -505,7 +514,7 @@ class WalkAnnealer:
         for index in range(self.hole_count if visit.walk == stop.home else 0):
             apart: cython.double = fabs(visit.time - self.holes[index]) / (headway + 1e-30)
             apart -= cython.cast(cython.int, apart)
-            if min(apart, 1 - apart) * headway * stop.urgency * self.scale < TUNE[13]:
+            if min(apart, 1 - apart) * headway * stop.urgency * self.scale < NEAR_A_HOLE:
                 return True
         return False
 
@@ -541,7 +550,7 @@ class WalkAnnealer:
         price: cython.double = (
             self.trust * max(at.weight, 0.0) + (1 - self.trust + self.thrift) * fair
         )
-        cost: cython.double = detour * price * (1 + TUNE[11] * self.chance())
+        cost: cython.double = detour * price * (1 + NOISE * self.chance())
         time: cython.double = self.time_after(
             after, there + at.stay, back + team.costs.dwell[point]
         )
@@ -595,7 +604,7 @@ class WalkAnnealer:
         lateness: cython.double = self.lateness(max(alone, added * (walk.size == 0)) * pace)
         least: cython.double = self.offers[cheapest].cost + lateness
         bins[0].offer, bins[0].chosen, bins[1].chosen = cheapest, 0, -1
-        is_tight: cython.bint = headway * pace > 1.01 or self.chance() < TUNE[14]
+        is_tight: cython.bint = headway * pace > 1.01 or self.chance() < SECOND_VISIT_CHANCE
         if headway > 0 and walk.size > 0 and (is_kept or (is_tight and lateness > 0.5 * least)):
             count: cython.int = self.fill_bins(first, headway, pace)
             start: cython.int
@@ -646,7 +655,9 @@ class WalkAnnealer:
         Their times are then counted from the first offer's.
         """
         bins: cython.pointer(Bin) = self.bins
-        size: cython.int = cython.cast(cython.int, min(TUNE[2] * headway * pace + 2, MOST_BINS - 2))
+        size: cython.int = cython.cast(
+            cython.int, min(BINS_A_LIMIT * headway * pace + 2, MOST_BINS - 2)
+        )
         origin: cython.double = self.offers[first].time
         index: cython.int
         for index in range(size):
