@@ -13,6 +13,8 @@ from sweep_coverage.planning.walks.construction import WalkBuilder
 from sweep_coverage.planning.walks.walk_set import Walk, WalkSet
 
 TEAM_SIZES = (1, 1, 1, 2, 3, 5)
+MANY_TEAMS = 24
+"""A large fleet gets larger teams, since every walk takes time to make."""
 CHANCE_OF_ONE_TEAM = 0.35
 CHANCE_OF_BANDS = 0.35
 
@@ -26,7 +28,7 @@ def divided(builder: WalkBuilder, points: Order, robots: Sequence[int], region: 
         random.shuffle(robots)
     if len(points) > 1 and random.random() < CHANCE_OF_BANDS * (1 - 1.5 / len(robots)):
         return _in_bands(builder, points, robots, region)
-    return _divided(builder, points, robots, region, int(largest))
+    return _divided(builder, points, robots, region, max(int(largest), len(robots) // MANY_TEAMS))
 
 
 def _in_bands(builder: WalkBuilder, points: Order, robots: list[int], region: int) -> list[Walk]:

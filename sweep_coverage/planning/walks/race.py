@@ -137,11 +137,10 @@ def _trials(
 
     for done, trial in enumerate(budget.rounds(steps)):
         is_late = done * steps >= fresh.steps or (fresh.is_spent and not budget.repeatable)
-        drafts = (
-            [waiting.pop(0)]
-            if waiting
-            else [measured(fleet, draft(is_late)) for _ in range(random.choice(DRAFTS))]
-        )
+        drafts = [waiting.pop(0) if waiting else measured(fleet, draft(is_late))]
+        for _ in range(0 if drafts[0] in known else random.choice(DRAFTS) - 1):
+            if not budget.is_spent:
+                drafts.append(measured(fleet, draft(is_late)))
         heat = HOTTEST ** random.random() ** 2 if is_deep else 1.0
         tried = _trial(worker, fleet, ranked(drafts)[0].walks, trial, heat)
         found = _promising([*found, tried], HEATS[0][0], HANDICAP)

@@ -31,8 +31,8 @@ from sweep_coverage.planning.walks.warm import carried_over, replanned, walks_of
 STEPS_A_PAIR = 1500
 FEWEST_STEPS = 10_000
 """A few points need no more than these."""
-KEPT_BACK = 0.12
-"""Of the work, for finding how many robots would do."""
+KEPT_BACK, KEPT_BACK_TO_GROW = 0.12, 0.45
+"""Shares of the work: for a last polish, and for finding how many robots would do."""
 WORTH_NARROWING = 1.2
 
 
@@ -50,14 +50,16 @@ def _for_given_robots(fleet: WalkFleet, budget: Budget) -> Solution:
     share = search_share(fleet) if context.problem.warm_start is None else 0.0
     known = plain_loops(fleet, regions, budget.part(share) if share else None)
     context.report(known[0].value)
-    best, is_kept = _searched(fleet, regions, known, budget.part(1 - KEPT_BACK))
+    size = len(fleet.travel.robots)
+    looks_short = known[0].value > 1 and context.problem.warm_start is None
+    kept_back = KEPT_BACK_TO_GROW if looks_short and likely_size(fleet) > size else KEPT_BACK
+    best, is_kept = _searched(fleet, regions, known, budget.part(1 - kept_back))
     figures = {}
     if ROUNDING < best.value < WORTH_NARROWING and fleet.travel.site.has_preferred_margin:
         narrow = replace(fleet, legs=DrivenLegs(fleet.travel, share=0.0))
         narrowed = polished(narrow, best, budget.part(KEPT_BACK * 3))
         fleet, best = (narrow, narrowed) if narrowed.value <= ROUNDING else (fleet, best)
-    if best.value > ROUNDING:
-        size = len(fleet.travel.robots)
+    if best.value > ROUNDING and fleet.travel.point_count > 1:
         guess = math.ceil(size * min(best.value, 20))
         larger = smallest_fleet(
             fleet.travel.with_more, SizedFleet(fleet, best), size, guess, budget

@@ -82,8 +82,8 @@ def _ample_teams(travel: Travel, tour: Order) -> list[tuple[int, Order]]:
 
 
 def likely_size(fleet: WalkFleet) -> int:
-    """Return about how many default robots the limits take."""
-    alone = replace(fleet, travel=fleet.travel.with_fleet(1))
+    """Return about how many robots the limits take, like the first if there are any."""
+    alone = fleet if fleet.travel.robots else replace(fleet, travel=fleet.travel.with_fleet(1))
     builder = WalkBuilder(fleet.context.workers[0], alone)
     loads = (
         min(builder.walk(tour, [0], region)[1] for _ in range(3))
