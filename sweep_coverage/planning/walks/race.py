@@ -22,6 +22,8 @@ TRIALS_SHARE = 0.3
 TRIAL_STEPS_A_POINT = 25
 FEWEST_TRIAL_STEPS = 100
 FEWEST_TRIALS = 8
+TRIALS_ALWAYS = 5
+"""However few the iterations, lest only plain loops be tried."""
 DRAFTS = (1, 2, 6)
 """A trial goes to the best of one of these numbers. Shared walks look poor as drafts."""
 FRESH_SHARE = 0.5
@@ -123,6 +125,7 @@ def _trials(
     builder, random = WalkBuilder(worker, fleet), worker.random
     steps = min(TRIAL_STEPS_A_POINT * len(builder.limits), budget.likely_steps / FEWEST_TRIALS)
     steps = max(steps, FEWEST_TRIAL_STEPS)
+    budget = replace(budget, steps=max(budget.steps, TRIALS_ALWAYS * FEWEST_TRIAL_STEPS))
     found: list[WalkSet] = []
     waiting, is_deep = (
         list(known[worker.number :: WORKERS]),

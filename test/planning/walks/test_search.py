@@ -60,7 +60,7 @@ def test_it_is_well_under_one_loop(robots):
     scenario = rounds(40, robots)
     found = plan(scenario, iterations=3000)
     assert found.value < 0.7 * one_loop(scenario)
-    assert visits(found)["p0"] > visits(found)["p9"]
+    assert found.promised_waits["p0"] < found.longest_wait / 2
 
 
 @pytest.mark.parametrize("seed", range(8))
