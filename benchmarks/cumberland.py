@@ -62,11 +62,12 @@ def run(data: Path | None, seed: int, *, has_losses: bool) -> list[float]:
     for at, name in losses:
         # The published runs delete a robot that is lost, so here it is carried away.
         trial.go(at + 3)
-        del trial.agents[name]
-        trial.world.remove(name)
         in_force = trial.coordinator.latest_scenario
         rest = tuple(robot for robot in in_force.robots if robot.name != name)
         trial.coordinator.reload(trial.time, replace(in_force, robots=rest))
+        trial.go(at + 6)
+        del trial.agents[name]
+        trial.world.remove(name)
     trial.go(DURATION)
     idleness, contacts = mean_idleness(trial, points), len(trial.events("contact"))
     return [first.value, idleness.mean(), idleness[-LAST:].mean(), trial.longest_wait(), contacts]
