@@ -50,7 +50,7 @@ class Exercise(Simulator):
         super().__init__(
             scenario, self.first_plan, self.folder, seed=seed, solve=solve, start=start
         )
-        self.coordinator._save_period = 2.0
+        self.coordinator._files.period = 2.0
         self.log = []
         if as_json:
             for channel in (self._to_robots, self._to_planner):

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -47,7 +48,8 @@ class Charging:
         self._gauges = Gauges()
         self._bookings: dict[str, _Booking] = {}
         self._avoided: dict[Charger, float] = {}
-        self._stranded: set[str] = set()
+        self._failed_at: dict[tuple[str, Charger], float] = {}
+        """When each robot last failed to dock at a charger. That may be the robot's own fault."""
         self._next_review = 0.0
         self._was_resting = False
 
@@ -100,7 +102,7 @@ class Charging:
 
     def _withdraw(self, time: float, member: Member) -> None:
         self._bookings.pop(member.name, None)
-        member.recalled = False
+        member.recalled = member.is_stranded = False
         detail = f"its battery now reads {member.battery:.0%}, so the recall is withdrawn"
         self._dispatch.journal.note("recovered", time, member.name, detail=detail)
         self._dispatch.assign(time, member, "idle", None)
@@ -125,7 +127,9 @@ class Charging:
         )
         has_failed = state == "dock_failed" or booking.charger not in scenario.chargers
         is_stuck = has_failed or time >= booking.give_up_at
-        if is_stuck and (has_failed or level < WORTH_CHARGING or not booking.best_level):
+        if state == "dock_failed":
+            self._failed_at[name, booking.charger] = time
+        elif is_stuck and (has_failed or level < WORTH_CHARGING or not booking.best_level):
             self._avoided[booking.charger] = time + AVOID_SECONDS
         if level >= enough or yields or (is_stuck and level >= WORTH_CHARGING):
             self._release(time, member)
@@ -146,6 +150,9 @@ class Charging:
         chargers = self._usable(time, scenario)
         members = sorted(members, key=self._gauges.seconds_to_reserve)
         trips = _trip_times(chargers, members, scenario)
+        for (row, charger), (column, member) in product(enumerate(chargers), enumerate(members)):
+            if time < self._failed_at.get((member.name, charger), -math.inf) + AVOID_SECONDS:
+                trips[row, column] = math.inf
         # The nearest charger may be taken by the time that it is needed.
         longest_trip = np.where(np.isfinite(trips), trips, 0.0).max(axis=0, initial=0.0)
         at_reserve = np.array([self._gauges.seconds_to_reserve(one) for one in members])
@@ -213,7 +220,6 @@ class Charging:
         seconds, nearest = min(choices)
         charger = chargers[nearest]
         self._bookings[member.name] = _Booking(charger, time + 2 * seconds + AVOID_SECONDS / 2)
-        self._stranded.discard(member.name)
         self._recall(time, member, f"going to {charger.name}")
         self._dispatch.send_to_charger(time, member, charger)
         return True
@@ -224,10 +230,11 @@ class Charging:
         why = "no charger can be used" if scenario.chargers else "there is no charger"
         if not member.recalled:
             self._recall(time, member, "waiting for a free charger" if has_charger else why)
-            # Left on a route, it would spend its reserve making way.
+        if member.purpose != "rest":
+            # Left on a route or before a dock, it would spend its reserve making way.
             self._dispatch.send_home(time, member, "rest")
-        if not has_charger and member.name not in self._stranded:
-            self._stranded.add(member.name)
+        if not has_charger and not member.is_stranded:
+            member.is_stranded = True
             detail = f"battery at {member.battery:.0%}: {why}"
             self._dispatch.journal.note("no_charger", time, member.name, detail=detail)
 
@@ -238,7 +245,7 @@ class Charging:
 
     def _release(self, time: float, member: Member) -> None:
         self._bookings.pop(member.name, None)
-        self._stranded.discard(member.name)
+        member.is_stranded = False
         member.recalled = False
         detail = f"battery at {member.battery:.0%}"
         self._dispatch.journal.note("charged", time, member.name, detail=detail)

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import math
 import secrets
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from sweep_coverage.fleet import wire
-from sweep_coverage.fleet.messages import STATUS_PERIOD, Assignment, Control, Mode, Status
+from sweep_coverage.fleet.messages import Assignment, Control, Mode, Status
 from sweep_coverage.fleet.station import edits
 from sweep_coverage.fleet.station.alerts.review import AlertReview
 from sweep_coverage.fleet.station.charging import Charging
@@ -21,11 +20,12 @@ from sweep_coverage.fleet.station.progress import Progress
 from sweep_coverage.fleet.station.replan import Outcome, ReplanRequest
 from sweep_coverage.fleet.station.roster import Member
 from sweep_coverage.fleet.station.rounds import Rounds
+from sweep_coverage.fleet.station.run_files import RunFiles
 from sweep_coverage.fleet.station.saved_state import SavedRobot, SavedState
 from sweep_coverage.fleet.station.snapshot import Snapshot, take_snapshot
 from sweep_coverage.fleet.station.watchdog import Watchdog
-from sweep_coverage.fleet.timing import EARLY, Complaints, SteadyTime
-from sweep_coverage.formats.run.folder import STATE, SUMMARY, RunFolder, read_run
+from sweep_coverage.fleet.timing import Complaints, SteadyTime
+from sweep_coverage.formats.run.folder import STATE, RunFolder, read_run
 from sweep_coverage.formats.run.summary import Summary
 from sweep_coverage.model.errors import CoverageError, InputError
 from sweep_coverage.model.event import Event
@@ -36,8 +36,6 @@ from sweep_coverage.model.task import TASKS
 LONGEST_STEP = 1.0
 """A longer gap between steps means that the host stalled, or that its clock jumped."""
 LONGEST_OUTAGE = 30 * 86400.0
-SUMMARY_EVERY = 30
-"""Saves of the state for each of the summary."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -97,9 +95,9 @@ class Coordinator:
         self._clock = SteadyTime(max(saved.time, ledger.time) if saved else 0.0)
         self._complaints = Complaints("planner")
         self._given = plan
-        self._save_period, self._saves = save_period, 0
-        self._next_save, self._saved_revision = 0.0, -1
-        self._next_poses = 0.0 if writes_poses else math.inf
+        self._files = RunFiles(
+            self._dispatch, self._state, self.summary, save_period, writes_poses=writes_poses
+        )
         self._paused_from: Mode = saved.paused_from if saved else "running"
         if saved is None:
             for robot in scenario.robots:
@@ -198,7 +196,8 @@ class Coordinator:
             self._watchdog.step(time, self.mode)
             self._alerts.step(time, self._watchdog.alarms, self._keeper.cut_off)
         events = self._journal.flush(time)
-        self._keep_files(time)
+        if self.plan is not None:
+            self._files.step(time)
         messages = dispatch.messages(time, self.mode, self._progress.begins)
         return CoordinatorOutput(messages, events, request)
 
@@ -241,7 +240,8 @@ class Coordinator:
             return self._unknown(robot)
         if member.is_held == is_held:
             return Reply(True, f"{robot} is {'already' if is_held else 'not'} held")
-        member.is_held, self._next_save = is_held, time
+        member.is_held = is_held
+        self._files.save_soon()
         self._journal.note("command", time, robot, detail="hold" if is_held else "release")
         self._dispatch.review_service(time, member)
         self._dispatch.change = f"{robot} is {'held' if is_held else 'released'}"
@@ -331,7 +331,7 @@ class Coordinator:
         time = self._at(now)
         self._journal.flush(time)
         if self.plan is not None:
-            self._save(time, with_summary=True)
+            self._files.save(time, with_summary=True)
         self._journal.write(time, RunFolder.close)
         return self.summary()
 
@@ -365,7 +365,7 @@ class Coordinator:
         self._journal.note("resumed", time, detail="the planner started again")
         for robot in saved.robots:
             self._dispatch.enlist(
-                robot.restored(time), unseen_for=None if robot.silent else self._save_period
+                robot.restored(time), unseen_for=None if robot.silent else self._files.period
             )
             if robot.silent:
                 self._dispatch.traffic.silence(robot.robot.name)
@@ -374,7 +374,8 @@ class Coordinator:
 
     def _command(self, now: float, word: str, mode: Mode, answer: str) -> Reply:
         time, members = self._at(now), self._dispatch.members.values()
-        self.mode, self._next_save = mode, time
+        self.mode = mode
+        self._files.save_soon()
         self._journal.note("command", time, detail=word)
         self._progress.unsettle(time, [member for member in members if member.purpose == "work"])
         for member in members:
@@ -386,38 +387,16 @@ class Coordinator:
             if member.can_work and member.purpose != "home":
                 self._dispatch.send_home(time, member, "home")
 
-    def _keep_files(self, time: float) -> None:
-        if self._journal.folder is None or self.plan is None:
-            return
-        if time >= self._next_save or self._dispatch.revision != self._saved_revision:
-            self._saves += time >= self._next_save
-            self._save(
-                time, with_summary=time >= self._next_save and self._saves % SUMMARY_EVERY == 0
-            )
-        if time >= self._next_poses - EARLY:
-            self._next_poses = time + STATUS_PERIOD
-            members = self._dispatch.members.values()
-            poses = [(one.name, one.pose) for one in members if one.pose and not one.silent]
-            self._journal.write(time, lambda folder: folder.write_poses(time, poses))
-
-    def _save(self, time: float, *, with_summary: bool) -> None:
+    def _state(self) -> SavedState:
         dispatch = self._dispatch
-        robots = tuple(SavedRobot.of(member) for member in dispatch.members.values())
-        origin = self._clock.origin or 0.0
-        state = SavedState(
+        return SavedState(
             dispatch.run,
             self._session,
-            time,
-            origin,
+            self.time,
+            self._clock.origin or 0.0,
             self.mode,
             self._paused_from,
             dispatch.revision,
-            robots,
+            tuple(SavedRobot.of(member) for member in dispatch.members.values()),
             self._start,
         )
-        self._journal.write(time, lambda folder: folder.write_record(STATE, state))
-        self._saved_revision = dispatch.revision
-        if time >= self._next_save:
-            self._next_save = time + self._save_period
-        if with_summary:
-            self._journal.write(time, lambda folder: folder.write_record(SUMMARY, self.summary()))

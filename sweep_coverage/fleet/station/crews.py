@@ -70,9 +70,7 @@ class Crews:
         on_duty = self._ledger.plan.figures.get("robots_on_duty") if self._ledger.plan else None
         if on_duty is None:
             return None
-        return max(
-            sum(one.is_reachable for one in self._dispatch.members.values()) - int(on_duty), 1
-        )
+        return max(sum(one.is_in_rota for one in self._dispatch.members.values()) - int(on_duty), 1)
 
     @property
     def is_regrouping(self) -> bool:

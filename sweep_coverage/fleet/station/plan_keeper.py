@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from sweep_coverage.fleet.messages import within_limits
 from sweep_coverage.fleet.station.dispatch import Dispatch
 from sweep_coverage.fleet.station.gauges import level_of
 from sweep_coverage.fleet.station.loop_change import LoopChange
 from sweep_coverage.fleet.station.obstacle_review import ObstacleReview
 from sweep_coverage.fleet.station.progress import Progress, is_at_rest
 from sweep_coverage.fleet.station.remaining_work import (
+    as_it_allows,
     docks_in_use,
-    robot_as_it_stands,
+    robots_for,
 )
 from sweep_coverage.fleet.station.replan import Outcome, ReplanRequest
 from sweep_coverage.fleet.station.roster import REMOVED, Member
@@ -121,7 +121,7 @@ class PlanKeeper:
             is_recovery,
             is_refinement=cause == REFINING,
             charging=tuple(
-                one.robot for one in members.values() if one.recalled and one.is_reachable
+                one.robot for one in members.values() if one.recalled and one.is_in_rota
             ),
         )
 
@@ -160,25 +160,6 @@ class PlanKeeper:
         elif is_working:
             self._hand_out(time, plan, is_first=is_first)
 
-    def retrace(self, time: float) -> None:
-        """Send a sweep's robots back along their routes, if those still hold every point."""
-        members = self._dispatch.members.values()
-        routes = {
-            one.name: one.assignment.mission
-            for one in members
-            if one.can_work and one.purpose == "work" and one.assignment and one.assignment.mission
-        }
-        on_routes = {at.point for mission in routes.values() for at in mission.waypoints}
-        if any(point.name not in on_routes for point in self._ledger.scenario.points):
-            self.cause = "the sweep begins again"
-            return
-        workers = [one for one in members if one.name in routes]
-        for member in workers:
-            mission = routes[member.name]
-            back = replace(mission, waypoints=mission.waypoints[::-1], approach=(), depart=0.0)
-            self._dispatch.assign(time, member, "work", back)
-        self._progress.restart(time, workers, together=False)
-
     @property
     def _has_rota(self) -> bool:
         return self._ledger.plan is not None and "robots_on_duty" in self._ledger.plan.figures
@@ -187,9 +168,7 @@ class PlanKeeper:
         """Return the robots that a plan counts on. Under a rota, charging changes nothing."""
         members, has_rota = self._dispatch.members, self._has_rota
         return {
-            name
-            for name, one in members.items()
-            if (one.is_reachable if has_rota else one.can_work)
+            name for name, one in members.items() if (one.is_in_rota if has_rota else one.can_work)
         }
 
     def _notice_changes(self, time: float) -> None:
@@ -235,25 +214,11 @@ class PlanKeeper:
         )
 
     def _robots(self, time: float, scenario: Scenario) -> tuple[Robot, ...]:
+        """Under a rota only some are given missions, so the fullest come first."""
         members = self._dispatch.members
-        if scenario is self._ledger.scenario:
-            wanted = {name: member.robot for name, member in members.items() if member.can_work}
-        else:
-            guests = {name: one.robot for name, one in members.items() if one.is_guest}
-            wanted = {
-                name: _as_it_allows(robot, members.get(name))
-                for name, robot in (guests | {one.name: one for one in scenario.robots}).items()
-                if name not in members or _could_work(members[name])
-            }
-        if self._has_rota:
-            levels = {name: level_of(member) for name, member in members.items()}
-            wanted = dict(sorted(wanted.items(), key=lambda entry: -levels.get(entry[0], 1.0)))
-        return tuple(
-            robot_as_it_stands(members[name], robot, self._ledger, time)
-            if name in members
-            else robot
-            for name, robot in wanted.items()
-        )
+        robots = robots_for(scenario, members, self._ledger, time)
+        levels = {name: level_of(one) for name, one in members.items() if self._has_rota}
+        return tuple(sorted(robots, key=lambda robot: -levels.get(robot.name, 1.0)))
 
     def _fail(self, time: float, outcome: Outcome) -> None:
         request = outcome.request
@@ -307,7 +272,7 @@ class PlanKeeper:
             if (known := dispatch.members.get(name)) is None:
                 dispatch.enlist(Member(robot, time))
                 continue
-            robot = replace(_as_it_allows(robot, known), start=known.robot.start)
+            robot = replace(as_it_allows(robot, known), start=known.robot.start)
             known.off_duty, known.is_guest = "", False
             dispatch.review_service(time, known)
             if robot != known.robot:
@@ -329,13 +294,3 @@ class PlanKeeper:
         workers = [member for member in dispatch.members.values() if member.purpose == "work"]
         together = bool(workers) and (self._task.begins_together or not self._ledger.has_begun)
         self._progress.restart(time, workers, together=together)
-
-
-def _could_work(member: Member) -> bool:
-    """A changed scenario gives another chance to a robot that refused, or was taken out."""
-    is_away = member.silent or member.recalled or member.is_disabled or member.is_held
-    return not is_away and member.probation_until is None
-
-
-def _as_it_allows(robot: Robot, member: Member | None) -> Robot:
-    return within_limits(robot, member.status.limits) if member and member.status else robot

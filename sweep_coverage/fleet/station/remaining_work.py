@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
+from sweep_coverage.fleet.messages import within_limits
 from sweep_coverage.fleet.station.ledger.ledger import Ledger
 from sweep_coverage.fleet.station.replan import RECOVERY_SECONDS
 from sweep_coverage.fleet.station.roster import Member
@@ -18,7 +19,37 @@ NEAR_POST = 0.15
 """A robot this many metres from its post is planned for as if on it, so that it may stay."""
 
 
-def robot_as_it_stands(member: Member, robot: Robot, ledger: Ledger, time: float) -> Robot:
+def robots_for(
+    scenario: Scenario, members: Mapping[str, Member], ledger: Ledger, time: float
+) -> list[Robot]:
+    """Return the robots that could work on the scenario in force, or on a changed one."""
+    if scenario is ledger.scenario:
+        wanted = {name: member.robot for name, member in members.items() if member.can_work}
+    else:
+        guests = {name: one.robot for name, one in members.items() if one.is_guest}
+        wanted = {
+            name: as_it_allows(robot, members.get(name))
+            for name, robot in (guests | {one.name: one for one in scenario.robots}).items()
+            if name not in members or _could_work(members[name])
+        }
+    return [
+        _as_it_stands(members[name], robot, ledger, time) if name in members else robot
+        for name, robot in wanted.items()
+    ]
+
+
+def as_it_allows(robot: Robot, member: Member | None) -> Robot:
+    """Return a robot within the limits that its agent has stated."""
+    return within_limits(robot, member.status.limits) if member and member.status else robot
+
+
+def _could_work(member: Member) -> bool:
+    """A changed scenario gives another chance to a robot that refused, or was taken out."""
+    is_away = member.silent or member.recalled or member.is_disabled or member.is_held
+    return not is_away and member.probation_until is None
+
+
+def _as_it_stands(member: Member, robot: Robot, ledger: Ledger, time: float) -> Robot:
     """Return ``robot`` at the member's place, with the travel and energy that it has left."""
     start = member.pose or member.robot.start
     mission = member.assignment.mission if member.assignment else None

@@ -54,6 +54,8 @@ class Member:
     """Whether it is off work for its battery."""
     charger: Charger | None = None
     """Where it was last sent to charge."""
+    is_stranded: bool = False
+    """Whether it has found no charger that it can use, and has not charged since."""
     is_held: bool = False
     """Whether an operator keeps it still."""
     is_in_wall: bool = False
@@ -78,6 +80,11 @@ class Member:
     def is_reachable(self) -> bool:
         """Whether it can be sent on an errand."""
         return not (self.is_out or self.off_duty) and self.probation_until is None
+
+    @property
+    def is_in_rota(self) -> bool:
+        """Whether it works, or will once it has charged."""
+        return self.is_reachable and not (self.recalled and self.is_stranded)
 
     @property
     def is_out(self) -> bool:

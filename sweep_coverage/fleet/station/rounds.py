@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 from sweep_coverage.fleet.station.dispatch import Dispatch
 from sweep_coverage.fleet.station.plan_keeper import PlanKeeper
@@ -70,7 +71,26 @@ class Rounds:
         elif self._ledger.covered() and any(member.can_work for member in members):
             self._journal.note("round", time, detail="the sweep begins again")
             self._begin_round()
-            self._keeper.retrace(time)
+            self._retrace(time)
+
+    def _retrace(self, time: float) -> None:
+        """Send a sweep's robots back along their routes, if those still hold every point."""
+        members = self._dispatch.members.values()
+        routes = {
+            one.name: one.assignment.mission
+            for one in members
+            if one.can_work and one.purpose == "work" and one.assignment and one.assignment.mission
+        }
+        on_routes = {at.point for mission in routes.values() for at in mission.waypoints}
+        if any(point.name not in on_routes for point in self._ledger.scenario.points):
+            self._keeper.cause = "the sweep begins again"
+            return
+        workers = [one for one in members if one.name in routes]
+        for member in workers:
+            mission = routes[member.name]
+            back = replace(mission, waypoints=mission.waypoints[::-1], approach=(), depart=0.0)
+            self._dispatch.assign(time, member, "work", back)
+        self._progress.restart(time, workers, together=False)
 
     def _end_hours(self, time: float, scenario: Scenario, next_span: Span) -> None:
         ledger = self._ledger

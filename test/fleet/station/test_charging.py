@@ -89,3 +89,14 @@ def test_an_operator_sends_one_robot_to_charge_and_is_told_why_a_second_cannot_g
     run.run(60)
     assert run.events("charged")[0].robot == "r2"
     assert run.events("visit", since=run.events("charged")[0].time, robot="r2")
+
+
+def test_one_robot_that_cannot_dock_does_not_keep_the_others_from_their_turns():
+    docks = (Charger("south", 0.0, -6.0, -1.57), Charger("north", 0.0, 6.0, 1.57))
+    fleet = robots(endurance=500.0, charge_time=30.0)
+    run = Exercise(scenario_of("patrol", Fault(0, "dock", "r1"), robots=fleet, chargers=docks))
+    run.run(520)
+    assert [event.robot for event in run.events("no_charger")] == ["r1"]
+    first, second = run.events("charged")[:2]
+    assert {first.robot, second.robot} == {"r2", "r3"}
+    assert run.events("recalled", robot=second.robot)[0].time > first.time

@@ -1,0 +1,59 @@
+"""When the planner's state, its summary and the robots' poses are written to the run folder."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+from sweep_coverage.fleet.messages import STATUS_PERIOD
+from sweep_coverage.fleet.station.dispatch import Dispatch
+from sweep_coverage.fleet.station.saved_state import SavedState
+from sweep_coverage.fleet.timing import EARLY
+from sweep_coverage.formats.run.folder import STATE, SUMMARY
+from sweep_coverage.formats.run.summary import Summary
+
+SUMMARY_EVERY = 30
+"""Saves of the state for each of the summary."""
+
+
+class RunFiles:
+    """The state is saved every ``period`` seconds, and whenever a mission goes out."""
+
+    def __init__(
+        self,
+        dispatch: Dispatch,
+        state: Callable[[], SavedState],
+        summary: Callable[[], Summary],
+        period: float,
+        *,
+        writes_poses: bool,
+    ) -> None:
+        self.period = period
+        self._dispatch, self._journal = dispatch, dispatch.journal
+        self._state, self._summary = state, summary
+        self._saves, self._next_save, self._saved_revision = 0, 0.0, -1
+        self._next_poses = 0.0 if writes_poses else math.inf
+
+    def save_soon(self) -> None:
+        self._next_save = 0.0
+
+    def step(self, time: float) -> None:
+        if self._journal.folder is None:
+            return
+        is_due = time >= self._next_save
+        if is_due or self._dispatch.revision != self._saved_revision:
+            self._saves += is_due
+            self.save(time, with_summary=is_due and self._saves % SUMMARY_EVERY == 0)
+        if time >= self._next_poses - EARLY:
+            self._next_poses = time + STATUS_PERIOD
+            members = self._dispatch.members.values()
+            poses = [(one.name, one.pose) for one in members if one.pose and not one.silent]
+            self._journal.write(time, lambda folder: folder.write_poses(time, poses))
+
+    def save(self, time: float, *, with_summary: bool) -> None:
+        self._journal.write(time, lambda folder: folder.write_record(STATE, self._state()))
+        self._saved_revision = self._dispatch.revision
+        if time >= self._next_save:
+            self._next_save = time + self.period
+        if with_summary:
+            self._journal.write(time, lambda folder: folder.write_record(SUMMARY, self._summary()))
