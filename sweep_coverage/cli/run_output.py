@@ -95,7 +95,6 @@ def _save_picture(summary: Summary, run: Run) -> None:
             break
         trails[sample.robot].append((sample.x, sample.y))
     results = headline(summary, run.plan)
-    del results[1:-1]  # Three would be wider than the picture.
     note = "; ".join(f"{result.label}: {result.text}" for result in results)
     arrays = {robot: np.array(trail) for robot, trail in trails.items()}
     waits = {at.name: at.longest_revisit_wait for at in summary.points if at.longest_revisit_wait}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,15 +18,18 @@ from sweep_coverage.model.geometry import Floats, Position
 from sweep_coverage.model.motion import Motion, timetable
 from sweep_coverage.model.occupancy import OccupancyMap
 from sweep_coverage.model.plan import Mission, Plan
+from sweep_coverage.model.point import Point
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.model.task import TASKS
 from sweep_coverage.report import palette
-from sweep_coverage.report.shapes import field_of_view, map_image, mask_image, route_line
+from sweep_coverage.report.shapes import extent, field_of_view, map_image, mask_image, route_line
 from sweep_coverage.site.sensing import is_covered, joint_detection
 from sweep_coverage.site.site import site_of
 
 MOST_LABELS = 40
 MOST_HEADINGS = 300
+LABEL_WIDTH = 0.1
+"""About, as a share of the picture's."""
 HEADING_LENGTH = 17
 """In typographic points, whatever the size of the site."""
 
@@ -107,13 +110,15 @@ def draw_points(
     axes.scatter(xs[watched], ys[watched], area, color=palette.INK, linewidths=0, zorder=4)
     axes.scatter(xs[~watched], ys[~watched], 1.5 * area, color=palette.ZONE, marker="x", zorder=4)
     if len(places) <= MOST_LABELS and scenario.path is None:
-        for point, label, is_fine in zip(plan.points, labels, watched, strict=True):
-            looks_up = math.sin(point.yaw or 0.0) > 0.5
+        sides = _label_sides(plan.points, width=float(np.ptp(extent(scenario, plan), axis=0)[0]))
+        for point, label, is_fine, is_below in zip(
+            plan.points, labels, watched, sides, strict=True
+        ):
             axes.annotate(
                 label,
                 point.position,
-                xytext=(0, -6 if looks_up else 5),
-                va="top" if looks_up else "baseline",
+                xytext=(0, -6 if is_below else 5),
+                va="top" if is_below else "baseline",
                 textcoords="offset points",
                 ha="center",
                 fontsize=7.5,
@@ -132,6 +137,20 @@ def draw_shifts(axes: Axes, plan: Plan) -> None:
     axes.set(xlabel="awake (s)", ylabel="robot", xlim=(0, plan.value or 1))
     axes.invert_yaxis()
     axes.spines[:].set_color(palette.MUTED)
+
+
+def _label_sides(points: Sequence[Point], width: float) -> list[bool]:
+    """Say which labels go below their points, to keep off an arrow or a neighbour's label."""
+    below: list[bool] = []
+    for point in points:
+        taken = [
+            side
+            for other, side in zip(points, below, strict=False)
+            if abs(other.x - point.x) < LABEL_WIDTH * width
+            and abs(other.y - point.y) < LABEL_WIDTH * width / 4
+        ]
+        below.append(math.sin(point.yaw or 0.0) > 0.5 or (False in taken and True not in taken))
+    return below
 
 
 def _draw_heading(axes: Axes, place: Position, yaw: float | None) -> None:

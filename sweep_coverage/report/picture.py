@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import textwrap
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
@@ -26,6 +27,7 @@ from sweep_coverage.report.shapes import extent
 FORMATS = ("png", "svg", "pdf")
 WIDTH_INCHES = 11.0
 MOST_IN_LEGEND = 12
+TITLE_WIDTH = 110
 STYLE: dict[Any, Any] = {"text.parse_math": False, "font.size": 9, "svg.fonttype": "none"}
 
 
@@ -93,9 +95,10 @@ def _caption(axes: Axes, plan: Plan, note: str) -> None:
         f"{plan.task.capitalize()} by {plan.algorithm}: {objective.name} "
         f"{objective.amount(plan.value)}, bound {objective.amount(plan.bound)}{bound_remark(plan)}"
     )
-    axes.set_title(
-        f"{note[0].upper()}{note[1:]}\n{title}" if note else title, loc="left", fontsize=12
-    )
+    if plan.sustained is not None:
+        title += f"; {objective.amount(plan.sustained.value)} while robots take turns to charge"
+    lines = (*textwrap.wrap(note[:1].upper() + note[1:], TITLE_WIDTH), title)
+    axes.set_title("\n".join(lines), loc="left", fontsize=12)
     if 0 < len(plan.missions) <= MOST_IN_LEGEND:
         axes.legend(
             [layers.robot_symbol(index) for index in range(len(plan.missions))],

@@ -18,6 +18,7 @@ export const LOOKS = {
   uncovered: { colour: BAD, shape: "triangle", words: "not covered" },
   overdue: { colour: BAD, shape: "triangle", words: "overdue" },
 };
+const isAlarming = (status) => [BAD, OBSTACLE].includes(LOOKS[status].colour);
 export const SYMBOLS = { disc: "●", ring: "○", diamond: "◆", square: "■", cross: "✖", triangle: "▲" };
 
 const CORNERS = {
@@ -36,8 +37,8 @@ export class View {
   scale = 1;
   origin = [0, 0];
 
-  fit(low, span, border = 0) {
-    const room = [this.width, this.height].map((pixels) => Math.max(pixels - 2 * border, 1));
+  fit(low, span, borders = [0, 0]) {
+    const room = [this.width, this.height].map((pixels, axis) => Math.max(pixels - 2 * borders[axis], 1));
     this.scale = Math.min(room[0] / span[0], room[1] / span[1]);
     this.centreOn([low[0] + span[0] / 2, low[1] + span[1] / 2]);
   }
@@ -130,13 +131,14 @@ export class Drawing {
   }
 
   // A label that would cover an earlier one is left out, unless it is a warning.
-  label(text, place, rise, colour = INK) {
+  label(text, place, rise, colour = INK, isBoxed = false) {
     const { context, view } = this, [centre, base] = view.pixel(place), y = base - rise;
     const half = Math.min(context.measureText(text).width, 180) / 2 + 2;
     const x = view.shows([centre, base], 0) ? Math.max(half, Math.min(centre, view.width - half)) : centre;
     if (colour !== BAD && this.labelled.some((at) => Math.abs(at.x - x) < at.half + half && Math.abs(at.y - y) < 12)) return;
     this.labelled.push({ x, y, half });
     context.setLineDash([]);
+    if (isBoxed) Object.assign(context, { fillStyle: "#ffffffe6" }).fillRect(x - half - 1, y - 11, 2 * half + 2, 14);
     Object.assign(context, { strokeStyle: "white", lineWidth: 3, fillStyle: colour });
     context.strokeText(text, x, y, 180);
     context.fillText(text, x, y, 180);
@@ -187,31 +189,44 @@ export class Drawing {
     this.line(line, null, `${colour}77`, line.length > 2000 ? 1 : 1.5);
   }
 
+  symbols(status, pixels, size) {
+    const { colour, shape } = LOOKS[status], radius = isAlarming(status) ? Math.max(size, 2.5) : size;
+    // A canvas fills many short paths far faster than one long one.
+    for (let first = 0; first < pixels.length; first += 50) {
+      this.context.beginPath();
+      for (const pixel of pixels.slice(first, first + 50)) this.trace(shape, pixel, radius);
+      if (shape === "ring") this.paint("white", colour, Math.min(size / 2.5, 1.8));
+      else this.paint(colour);
+    }
+  }
+
+  // Change one symbol of a crowd, which has no labels. It may nick a neighbour's.
+  restate(point, before, status) {
+    const size = this.crowdedSize, [x, y] = this.view.pixel([point.x, point.y]);
+    const half = 1.6 * (isAlarming(before) ? Math.max(size, 2.5) : size);
+    this.context.clearRect(x - half, y - half, 2 * half, 2 * half);
+    this.symbols(status, [[x, y]], size);
+  }
+
   // Points have a name, x, y and yaw. One with no status is not drawn.
   points(points, statuses, { areSamples }) {
-    const { context, view } = this, shown = new Map(Object.keys(LOOKS).map((status) => [status, []]));
+    const { view } = this, shown = new Map(Object.keys(LOOKS).map((status) => [status, []]));
     let count = 0;
     points.forEach((point, index) => {
       const pixel = view.pixel([point.x, point.y]);
-      if (statuses[index] && view.shows(pixel)) count += shown.get(statuses[index]).push([point, pixel]) && 1;
+      if (statuses[index] && view.shows(pixel)) count += shown.get(statuses[index]).push([point, pixel, statuses[index]]) && 1;
     });
     const roomy = Math.sqrt((view.width * view.height) / Math.max(count, 1)) / 6;
     const size = Math.max(1.2, Math.min(areSamples ? 3 : 5.5, roomy));
-    for (const [status, group] of shown) {
-      const { colour, shape } = LOOKS[status], isAlarming = colour === BAD || colour === OBSTACLE;
-      // A canvas fills many short paths far faster than one long one.
-      for (let first = 0; first < group.length; first += 50) {
-        context.beginPath();
-        for (const [, pixel] of group.slice(first, first + 50)) this.trace(shape, pixel, isAlarming ? Math.max(size, 2.5) : size);
-        if (shape === "ring") this.paint("white", colour, Math.min(size / 2.5, 1.8));
-        else this.paint(colour);
-      }
-    }
-    if (count > 5 * MOST_LABELS || areSamples) return;
-    for (const [point] of [...shown.values()].reverse().flat()) {
+    for (const [status, group] of shown) this.symbols(status, group.map(([, pixel]) => pixel), size);
+    this.crowdedSize = count > 5 * MOST_LABELS ? size : null;
+    if (this.crowdedSize || areSamples) return;
+    // Where there is no room for every name, only the points in trouble get theirs.
+    const hasRoom = count <= Math.min(MOST_LABELS, (view.width * view.height) / 12_000);
+    for (const [point, , status] of [...shown.values()].reverse().flat()) {
       const hasHeading = typeof point.yaw === "number", looksUp = hasHeading && Math.sin(point.yaw) > 0.5;
       if (hasHeading) this.arrow([point.x, point.y], point.yaw, size, size + 15, INK);
-      if (count <= MOST_LABELS) this.label(point.name, [point.x, point.y], looksUp ? -size - 13 : size + 7);
+      if (hasRoom || (count <= MOST_LABELS && isAlarming(status))) this.label(point.name, [point.x, point.y], looksUp ? -size - 13 : size + 7);
     }
   }
 
@@ -228,7 +243,7 @@ export class Drawing {
       this.heading(place, yaw, -0.35 * size, 0.7 * size, "white");
     }
     const words = [label, trouble].filter(Boolean).join(": ");
-    if (label) this.label(words, place, -size - (trouble ? 18 : 13), trouble ? BAD : INK);
+    if (label) this.label(words, place, -size - (trouble ? 18 : 13), trouble ? BAD : INK, true);
     context.font = "11px system-ui, sans-serif";
   }
 

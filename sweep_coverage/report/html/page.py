@@ -25,8 +25,9 @@ def report_page(run: Run) -> str:
     summary, notes = run.summary, []
     duration = max(ledger.time, summary.duration if summary else 0.0)
     tracks = Tracks.of(run, duration, max(len(ledger.robots), len(run.plan.missions)))
-    if summary is None or summary.duration < ledger.time:
-        summary = ledger.summary(max(duration, tracks.end), tracks.travel(), {})
+    if summary is None or summary.duration < max(ledger.time, tracks.end - 1.0):
+        batteries = {one.name: one.lowest_battery for one in summary.robots} if summary else {}
+        summary = ledger.summary(max(duration, tracks.end), tracks.travel(), batteries)
         notes.append(
             "This run was still going or had not ended cleanly, so its figures come from its log."
         )
