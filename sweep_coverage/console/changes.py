@@ -79,11 +79,28 @@ def _point_changed(scenario: Scenario, verb: str, values: dict[str, Any]) -> tup
     point = points[name] = _with_values(scenario, before or Point(name, 0.0, 0.0), values)
     if point == before:
         raise InputError(f"that changes nothing about {shown(name)}")
-    said = f"{name} is changed"
     if before is None or before.position != point.position:
         check_apart(point, scenario.points)
-        said = f"{name} is {'moved to' if before else 'added at'} ({point.x:.2f}, {point.y:.2f})"
-    return replace(scenario, points=tuple(points.values())), said
+    return replace(scenario, points=tuple(points.values())), _in_words(before, point)
+
+
+def _in_words(before: Point | None, point: Point) -> str:
+    plain = before or Point(point.name, point.x, point.y)
+    heading = None if point.yaw is None else round(math.degrees(point.yaw))
+    phrases = {
+        "max_period": f"a limit of {point.max_period:g} s" if point.max_period else "no own limit",
+        "yaw": "no heading" if heading is None else f"a heading of {heading} degrees",
+        "action": f"the action {point.action}" if point.action else "the default action",
+        "dwell": f"a dwell of {point.dwell:g} s",
+        "weight": f"a weight of {point.weight:g}",
+    }
+    given = ", ".join(phrases[key] for key in phrases if getattr(point, key) != getattr(plain, key))
+    if before is not None and before.position == point.position:
+        return f"{point.name} gets {given}"
+    placed = (
+        f"{point.name} is {'moved to' if before else 'added at'} ({point.x:.2f}, {point.y:.2f})"
+    )
+    return f"{placed}, with {given}" if given else placed
 
 
 def _with_values(scenario: Scenario, point: Point, values: dict[str, Any]) -> Point:

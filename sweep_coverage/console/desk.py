@@ -113,7 +113,7 @@ class Desk:
     def _take_moment(self, _: float) -> None:
         began, ledger = time.thread_time(), self.coordinator.ledger
         self.latest = Moment(
-            self.coordinator.snapshot(),
+            self.coordinator.snapshot(with_records=False),
             tuple(ledger.alerts.alerts.values()),
             tuple(ledger.logbook.fleet),
             frozenset(ledger.logbook.failing),

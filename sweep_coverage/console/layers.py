@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import secrets
 from collections.abc import Callable, Iterable
 from functools import lru_cache
@@ -12,6 +13,7 @@ import numpy as np
 from sweep_coverage.console.point_status import STATUSES, limits_of
 from sweep_coverage.console.state import Payload, point_json
 from sweep_coverage.fleet.station.snapshot import Snapshot
+from sweep_coverage.model.geometry import Position
 from sweep_coverage.model.plan import Mission, Plan
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.model.task import TASKS
@@ -51,6 +53,7 @@ class Layers:
     def __init__(self) -> None:
         self.named: dict[str, _Layer] = {}
         self._scenario: Scenario | None = None
+        self._posts: dict[str, Position] = {}
 
     def revisions(self, snapshot: Snapshot) -> dict[str, str]:
         """Bring the layers up to a snapshot. None is built until it is fetched."""
@@ -58,8 +61,8 @@ class Layers:
         if scenario is not self._scenario:
             self._scenario, self._view_from = scenario, _views_in(scenario)
         missions, view_from = [robot.mission for robot in robots], self._view_from
-        posts = {
-            robot.name: (_snapped(robot.pose.x), _snapped(robot.pose.y))
+        posts = self._posts = {
+            robot.name: _steady(self._posts.get(robot.name), robot.pose.position)
             for robot in robots
             if robot.awake and robot.pose
         }
@@ -86,7 +89,9 @@ def routes_json(missions: Iterable[Mission | None]) -> list[dict[str, Any]]:
         corners = mission.waypoints
         key = (len(corners), corners[:: len(corners) // 32 + 1], corners[-1:])
         if key not in routes:
-            routes[key] = {"robots": [], "line": route_line(mission).round(2).tolist()}
+            line = route_line(mission).round(2).tolist()
+            order = [] if mission.loop else [at.point for at in corners if at.point is not None]
+            routes[key] = {"robots": [], "line": line, "order": order}
         routes[key]["robots"].append(mission.robot)
     return list(routes.values())
 
@@ -123,5 +128,6 @@ def _views_in(scenario: Scenario) -> Callable[[float, float], list[list[float]]]
     return view_from
 
 
-def _snapped(metres: float) -> float:
-    return round(metres / SAME_POST) * SAME_POST
+def _steady(shown: Position | None, now: Position) -> Position:
+    """Keep pose noise from changing the layer."""
+    return shown if shown and math.dist(shown, now) < SAME_POST else now

@@ -113,6 +113,7 @@ def _comparison(base: Scenario, before: Plan, outcome: Outcome, after: Plan) -> 
 def _figures(scenario: Scenario, plan: Plan) -> Iterator[tuple[str, str, float | None]]:
     task = TASKS[scenario.task]
     if task.revisits:
+        yield "longest wait for its limit", "%", 100 * plan.value if plan.has_own_limits else None
         yield "longest wait", "s", plan.longest_wait
         late = len(_over_their_limits(scenario, plan)) if scenario.has_limits else None
         yield "points over their limits", "", late
@@ -142,7 +143,7 @@ def _warnings(base: Scenario, outcome: Outcome, plan: Plan) -> Iterator[str]:
         if robot.start and any(shapely.contains_xy(zone, *robot.start.position) for zone in zones)
     ]
     if inside:
-        yield f"In the zone now, and may be stranded there: {_listed(inside)}."
+        yield f"In the zone now, and would have to drive out of it: {_listed(inside)}."
 
 
 def _over_their_limits(scenario: Scenario, plan: Plan) -> list[str]:

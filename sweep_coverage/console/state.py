@@ -100,7 +100,6 @@ class MomentViews:
             "off_hours": snapshot.off_hours,
             "ended": moment.has_ended,
             "time": round(snapshot.time, 2),
-            "headline": snapshot.headline,
             "plan": plan
             and {
                 "number": snapshot.plan_number,

@@ -27,7 +27,9 @@ def test_a_preview_changes_nothing_and_tells_what_would_change(serve):
     change = {"op": "add_point", "name": "gate", "x": 30, "y": 0, "max_period": 4, "dwell": 5}
     preview = served.post("previews", {"changes": [change]})
     figures = {figure["name"]: figure for figure in preview["figures"]}
-    assert preview["message"] == "gate is added at (30.00, 0.00)"
+    assert (
+        preview["message"] == "gate is added at (30.00, 0.00), with a limit of 4 s, a dwell of 5 s"
+    )
     assert figures["longest wait"]["after"] > figures["longest wait"]["before"]
     assert figures["points over their limits"]["after"] > 0
     assert "longer than their limits" in preview["warnings"][0]

@@ -53,6 +53,11 @@ def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
 
 
+def pixels_in_a_metre(box):
+    """The ring and its border are 9 m high, and are fitted between the map's buttons."""
+    return (box["height"] - 72) / 9
+
+
 def test_a_night_on_duty(serve, visit):
     served = serve(scenario_of("patrol", Fault(STALLS_AT, "stalled", "r2")), speed_up=1)
     page = visit(f"{served.address}#token={TOKEN}")
@@ -61,7 +66,8 @@ def test_a_night_on_duty(serve, visit):
 
     press(page, "Add point")
     box = page.locator("#map").bounding_box()
-    page.locator("#map").click(position={"x": box["width"] / 2, "y": box["height"] / 4})
+    spot = {"x": box["width"] / 2, "y": box["height"] / 2 - 2.3 * pixels_in_a_metre(box)}
+    page.locator("#map").click(position=spot)
     page.get_by_label("Name").fill(ODD_NAME)
     page.get_by_label("Heading").fill("90")
     press(page, "Preview")
@@ -108,7 +114,8 @@ def test_a_zone_is_drawn_refused_dragged_and_deleted(serve, visit):
     page = visit(f"{served.address}#token={TOKEN}")
     press(page, "Add zone")
     box = page.locator("#map").bounding_box()
-    x, y, metre = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, box["height"] / 9.3
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    metre = pixels_in_a_metre(box)
     for east, north in ((3, -0.7), (4.5, -0.7), (4.5, 0.7), (3, 0.7)):
         page.mouse.click(x + east * metre, y - north * metre)
     press(page, "Preview")

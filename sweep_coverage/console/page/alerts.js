@@ -60,7 +60,7 @@ function card(row, fleet, map) {
     setText(title, alert.title);
     setText(cause, `${capitalised(alert.where)}${alert.points.length && alert.robot ? `, robot ${alert.robot}` : ""}${alert.detail ? `: ${alert.detail}` : ""}.`);
     setText(steps, alert.advice);
-    setText(hold, robot?.held ? "Release robot" : "Hold robot");
+    setText(hold, robot?.held ? "Release it" : "Hold it");
     Object.assign(seen, { hidden: alert.state !== "open", onclick: () => acknowledge(fleet, seen, [alert]) });
     Object.assign(locate, { hidden: alert.x === null, onclick: () => map.reveal([alert.x, alert.y]) });
     Object.assign(hold, {

@@ -27,7 +27,8 @@ export async function request(path, { body, seconds = 4 } = {}) {
     throw new Error("the planner cannot be reached");
   }
   if (response.ok) return response;
-  const { message } = await response.json().catch(() => ({ message: `the server answered ${response.status}` }));
+  const { message } = await response.json().catch(() => ({}));
+  if (!message) throw new Error(`the planner cannot be reached (error ${response.status} from a proxy)`);
   throw Object.assign(new Error(message), { status: response.status });
 }
 
@@ -36,7 +37,8 @@ export async function post(path, body = {}) {
   try {
     return await (await request(`api/v1/${path}`, { body, seconds: 90 })).json();
   } catch (error) {
-    return { success: false, message: error.status ? error.message : `${error.message}, so this may not have been done` };
+    const isUnsure = !error.status;
+    return { success: false, isUnsure, message: isUnsure ? `${error.message}, so this may not have been done` : error.message };
   }
 }
 

@@ -13,11 +13,11 @@ const QUESTIONS = {
 let hiding = 0;
 
 // A failure stays until it is dismissed.
-export function tell({ success, message }) {
+export function tell({ success, message, isUnsure }) {
   const toast = byId("toast");
   clearTimeout(hiding);
   Object.assign(toast, { hidden: false, className: success ? "" : "failed" });
-  byId("toast-text").textContent = success ? `✓ ${message}` : `Not done: ${message}`;
+  byId("toast-text").textContent = success ? `✓ ${message}` : `${isUnsure ? "No answer" : "Not done"}: ${message}`;
   byId("dismiss").hidden = success;
   byId("dismiss").onclick = () => { toast.hidden = true; };
   if (success) hiding = setTimeout(() => { toast.hidden = true; }, SHOWN_FOR);

@@ -77,22 +77,22 @@ export class Editor {
       const reply = await post("previews", { changes: [change] });
       if (this.#asked !== change) return;
       if (reply.success) this.#showPreview(reply);
-      else this.#showRefusal(reply.message);
+      else this.#showRefusal(reply);
     });
   }
 
   async #apply() {
     const { draft } = this, reply = await post(`previews/${this.#preview.id}/apply`);
-    if (draft === this.draft && !reply.success) return this.#showRefusal(reply.message);
+    if (draft === this.draft && !reply.success) return this.#showRefusal(reply);
     if (draft === this.draft) this.onclose();
     tell(reply);
     this.fleet.poll();
   }
 
-  #showRefusal(message) {
+  #showRefusal({ message, isUnsure }) {
     const nearest = this.draft.fieldset === "point-fields" && NEAREST.exec(message);
     this.#forgetPreview();
-    byId("refusal-text").textContent = `Refused: ${message}`;
+    byId("refusal-text").textContent = `${isUnsure ? "No answer" : "Refused"}: ${message}`;
     byId("use-nearest").hidden = !nearest;
     byId("use-nearest").onclick = () => {
       this.draft.click(nearest.slice(1).map(Number));
@@ -109,7 +109,7 @@ export class Editor {
     warnings.replaceChildren();
     for (const { name, unit, before, after } of preview.figures) {
       const row = element(figures, "tr");
-      const [old, fresh] = [before, after].map((value) => (value === null ? "–" : `${number(value, 1)} ${unit}`));
+      const [old, fresh] = [before, after].map((value) => (value === null ? "–" : `${number(value, value < 1000 ? 1 : 0)}${unit === "%" ? "" : " "}${unit}`));
       element(row, "th", "", { scope: "row", textContent: capitalised(name) });
       element(row, "td", "", { textContent: old });
       element(row, "td", old === fresh ? "" : "differs", { textContent: fresh });

@@ -51,11 +51,21 @@ export class Fleet extends EventTarget {
     Object.assign(this, { live, layers, heardAt, mayCommand: response.headers.get("X-Console-Role") === "operator" });
     this.statuses = Array.from(live.statuses, (letter) => layers.site.statuses[letter.charCodeAt(0) - 97]);
     this.robotIndex = new Map(live.robots.map((robot, index) => [robot.name, index]));
+    this.turns = this.#turns();
     this.dispatchEvent(new CustomEvent("update", { detail: new Set(changed) }));
   }
 
-  // How much of its limit a point has used or, where it has none, how long it has waited.
+  // For each point that a sweep has yet to visit: whose it is, and how many come before it.
+  #turns() {
+    if (this.site.duty !== "visit once") return new Map();
+    const left = new Set(this.points.filter((_, index) => this.statuses[index] === "unvisited").map((point) => point.name));
+    return new Map(this.layers.routes.routes.flatMap(({ order, robots: [robot] }) =>
+      order.filter((name) => left.has(name)).map((name, before) => [name, { robot, before }])));
+  }
+
+  // How much of its limit a point has used or, in a sweep, how soon its turn comes.
   urgency(index) {
+    if (this.turns.size) return 1 / (1 + (this.turns.get(this.points[index].name)?.before ?? Infinity));
     return (this.live.waits[index] ?? 0) / (this.points[index].limit || 1);
   }
 }

@@ -67,5 +67,5 @@ function showFreshness(fleet) {
   setText(byId("mode"), stale?.[0] ?? mode ?? live.mode);
   setClass(byId("mode"), `chip ${stale ? "" : isWorking ? "working" : "halted"}`);
   document.title = [stale && "Not live", open && counted(open, "alert"), "Fleet console"].filter(Boolean).join(" · ");
-  fleet.isCutOff = Boolean(stale && live && !live.ended);
+  fleet.isCutOff = Boolean(stale && live && fleet.trouble && !(live.ended && fleet.site.duty === "visit once"));
 }

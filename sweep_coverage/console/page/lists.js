@@ -7,7 +7,7 @@ import { activityOf, capitalised, counted, duration, eventName, lookOf, number, 
 
 const MOST_ROWS = 40, LOW_BATTERY = 0.2;
 const TABS = ["points", "robots", "zones", "log"];
-// The order of the points' list. Those with the same rank go by urgency.
+// The order of the points' list. Those with the same rank go by when they fall due.
 const RANKS = { overdue: 0, uncovered: 0, blocked: 1, action_failed: 1, due: 2, on_time: 2, unvisited: 2 };
 
 export class Lists {
@@ -48,7 +48,8 @@ export class Lists {
 
   points(fleet) {
     const found = matching("point", fleet.points), rank = (index) => RANKS[fleet.statuses[index]] ?? 3;
-    const keyed = found.map((index) => [index, rank(index), rank(index) < 3 ? fleet.urgency(index) : 0]);
+    const lateness = (index) => (fleet.points[index].limit ? (fleet.live.waits[index] ?? 0) - fleet.points[index].limit : fleet.urgency(index));
+    const keyed = found.map((index) => [index, rank(index), rank(index) < 3 ? lateness(index) : 0]);
     keyed.sort((one, other) => one[1] - other[1] || other[2] - one[2]);
     this.showPoints(keyed.slice(0, MOST_ROWS).map(([index]) => index));
   }
@@ -93,6 +94,8 @@ function rowButton(row, markClass = "") {
 export function standingOf(fleet, index) {
   const status = fleet.statuses[index], wait = fleet.live.waits[index], { limit } = fleet.points[index];
   const left = limit - wait, words = capitalised(LOOKS[status].words);
+  const turn = fleet.turns.get(fleet.points[index].name);
+  if (turn) return turn.before ? `${turn.robot}, after ${number(turn.before)} more` : `Next for ${turn.robot}`;
   if (!limit || status === "resting") return words;
   if (status === "overdue") return left < 0 ? `Overdue by ${duration(-left)}` : words;
   if (status !== "due" && status !== "on_time") return words;

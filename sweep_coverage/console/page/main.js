@@ -86,5 +86,6 @@ addEventListener("hashchange", () => {
   fleet.poll();
 });
 document.addEventListener("visibilitychange", () => fleet.poll());
+new Worker("ticker.js").onmessage = () => { if (document.hidden) fleet.poll(); };
 token.takeFromAddress();
 fleet.poll();

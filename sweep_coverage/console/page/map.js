@@ -5,7 +5,7 @@ import { Drawing, INK, View, siteImages } from "./drawing.js";
 import { followGestures, isInside } from "./gestures.js";
 import { lookOf, troubleOf } from "./words.js";
 
-const GLIDE = 520, REACH = 14, MOST_NAMED = 40, SETTLE = 150, HEAVY = 800, ACCENT = "#0067a3";
+const GLIDE = 520, REACH = 14, MOST_NAMED = 40, SETTLE = 150, HEAVY = 800, REFRESH = 5000, ACCENT = "#0067a3";
 const KEY = { revisit: ["on_time", "due", "overdue"], "visit once": ["visited", "unvisited"] };
 
 export class LiveMap {
@@ -39,7 +39,7 @@ export class LiveMap {
 
   fit() {
     const { low, span } = this.fleet.site;
-    this.view.fit(low, span, 8);
+    this.view.fit(low, span, [8, 36]); // Clear of the buttons.
     [this.#isFitted, this.fittedScale] = [true, this.view.scale];
     this.redraw("ground", "marks");
   }
@@ -141,7 +141,7 @@ export class LiveMap {
       });
       [this.#glides, this.glideBegan, this.shownTime] = [new Map(glides), performance.now(), live.time];
     }
-    this.redraw(...(changed.size ? ["ground", "marks"] : live.statuses !== this.shownStatuses ? ["marks"] : []));
+    this.redraw(...(changed.size ? ["ground", "marks"] : live.statuses !== this.shownStatuses ? ["statuses"] : []));
     this.shownStatuses = live.statuses;
     this.showKey([...new Set([...(KEY[site.duty] ?? ["covered", "uncovered"]), ...new Set(fleet.statuses)])]);
   }
@@ -151,7 +151,8 @@ export class LiveMap {
     this.#due = new Set();
     if (!view.width) return;
     if (!this.settling && due.has("ground")) this.#drawGround();
-    if (!this.settling && due.has("marks")) this.#drawMarks();
+    if (!this.settling && due.has("marks")) this.#drawMarks(now);
+    else if (!this.settling && due.has("statuses")) this.#drawStatuses(now);
     const { origin, scale } = this.drawnView ?? view, stretch = view.scale / scale;
     const [east, south] = view.origin.map((at, axis) => at - stretch * origin[axis]);
     byId("still").style.transform = `translate(${east}px, ${south}px) scale(${stretch})`;
@@ -177,8 +178,19 @@ export class LiveMap {
     for (const { line, robots } of layers.routes.routes) ground.route(line, fleet.colourOf(robots[0]));
   }
 
-  #drawMarks() {
+  // In a crowd, only the points that have changed are drawn, and now and then all.
+  #drawStatuses(now) {
+    const { marks, fleet, marked } = this;
+    if (!marks.crowdedSize || now - marked.at > REFRESH) return this.#drawMarks(now);
+    fleet.statuses.forEach((status, index) => {
+      if (status !== marked.statuses[index]) marks.restate(fleet.points[index], marked.statuses[index], status);
+    });
+    marked.statuses = fleet.statuses;
+  }
+
+  #drawMarks(now) {
     const { marks, fleet } = this;
+    this.marked = { at: now, statuses: fleet.statuses };
     marks.clear();
     marks.points(fleet.points, fleet.statuses, { areSamples: fleet.site.path.length > 0 });
     marks.chargers(fleet.site.chargers);

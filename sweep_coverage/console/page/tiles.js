@@ -27,22 +27,24 @@ function workTiles(fleet) {
     ];
   }
   const figure = !plan ? "…" : plan.unit === "s" ? duration(plan.value) : `${number(plan.value, 1)} ${plan.unit}`;
-  const planned = [`Planned ${plan?.objective ?? ""}`, figure, plan?.number > 1 ? "from the latest change of plan" : "by the first plan"];
+  const planned = [`Planned ${duty === "visit once" ? "time to finish" : plan?.objective ?? ""}`, figure, plan?.number > 1 ? "from the latest change of plan" : "by the first plan"];
   if (duty === "visit once") {
     const troubled = count("overdue") + count("blocked") + count("action_failed");
     const remark = troubled ? `${number(troubled)} late or in trouble` : `${number(count("unvisited"))} to go`;
     return [["Points visited", `${number(count("visited"))} ${of}`, remark, troubled], planned];
   }
-  const remark = count("uncovered") ? `${number(count("uncovered"))} not covered` : count("left_out") ? `${number(count("left_out"))} left out of the plan` : "none is open";
+  const remark = count("uncovered") ? `${number(count("uncovered"))} not covered` : count("left_out") ? `${number(count("left_out"))} left out of the plan` : "no gaps";
   return [["Points covered", `${number(count("covered"))} ${of}`, remark, count("uncovered")], planned];
 }
 
-function robotTile({ live: { robots, mode } }) {
+function robotTile({ live: { robots, mode }, site: { duty } }) {
   const count = (test) => robots.filter(test).length, troubled = count(troubleOf);
   const working = mode === "running" ? count((robot) => robot.purpose === "work" && !troubleOf(robot)) : 0;
-  const parts = [[troubled, "in trouble"], [count((robot) => robot.held), "held"], [count((robot) => robot.purpose === "charge"), "charging"]];
+  const fit = (purpose) => count((robot) => robot.purpose === purpose && !robot.held && !troubleOf(robot));
+  const parts = [[troubled, "in trouble"], [count((robot) => robot.held), "held"], [fit("charge"), "charging"], [fit("idle") + fit("rest"), "standing by"]];
   const remark = parts.filter(([many]) => many).map(([many, words]) => `${many} ${words}`).join(", ");
-  return ["Robots at work", `${working} of ${robots.length}`, remark || "all in contact", troubled];
+  const [label, figure] = duty === "work shifts" ? ["Robots awake", count((robot) => robot.sensing)] : ["Robots at work", working];
+  return [label, `${figure} of ${robots.length}`, remark || "all in contact", troubled];
 }
 
 function timeTile({ live }) {

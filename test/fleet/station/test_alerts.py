@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from support.fleet import Exercise, scenario_of
+from support.fleet import Exercise, robots, scenario_of
 
 from sweep_coverage.fleet.station.alerts.book import MOST_NAMED_POINTS, AlertBook
 from sweep_coverage.fleet.station.alerts.texts import TEXTS, text_of, whereabouts
@@ -68,6 +68,12 @@ def test_an_alert_lasts_as_long_as_its_cause(fault, key):
     fleet.run(fleet.time + 100)
     assert standing(fleet) == {}
     assert key in [event.detail for event in fleet.events("cleared")]
+
+
+def test_a_robot_with_nowhere_to_charge_keeps_its_alert():
+    fleet = Exercise(scenario_of(robots=robots(1, endurance=60)))
+    fleet.run(80)
+    assert standing(fleet)["no_charger:r1"] == "open"
 
 
 def test_alerts_and_acknowledgements_survive_a_restart(tmp_path):
