@@ -47,9 +47,9 @@ CELL = 6.0
 HOUR = 3600.0
 
 
-def patrol(size: int) -> Scenario:
+def patrol(size: int, points_a_robot: int = POINTS_A_ROBOT) -> Scenario:
     """Return a patrol on the open plane, with as much room for each robot whatever their number."""
-    random, count = np.random.default_rng(0), size * (POINTS_A_ROBOT + 1)
+    random, count = np.random.default_rng(0), size * (points_a_robot + 1)
     side = int(np.ceil(np.sqrt(count)))
     cells = np.column_stack(np.divmod(random.permutation(side * side)[:count], side))
     places = CELL * (cells + random.uniform(0.15, 0.85, (count, 2)))
