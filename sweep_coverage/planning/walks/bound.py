@@ -26,7 +26,7 @@ from sweep_coverage.planning.routing.least_travel import least_travel
 from sweep_coverage.planning.routing.travel import Travel
 from sweep_coverage.planning.walks.urgency import tier_limits
 
-TIERS_TRIED = 5
+TIERS_TRIED, TIERS_TIGHTENED = 5, 2
 MOST_GAINED = 1.3
 """Penalties seldom raise a bound by more than this ratio."""
 
@@ -44,10 +44,11 @@ def share_bound(problem: Problem, fleet: int | None = None) -> float:
         for pace in paces([travel.robots[robot].motion for robot in robots])
         for limit in {travel.limits[points].min(), *tier_limits(travel.limits[points], TIERS_TRIED)}
     ]
-    at_once = replace(problem, deadline=time.monotonic())
+    at_once = _at_once(problem)
     quick = [_tier_bound(at_once, travel, *case) for case in cases]
     best = max(quick)
-    hopeful = [at for at in np.argsort(quick)[::-1] if quick[at] * MOST_GAINED > best]
+    # Robots are waiting for a re-plan, and have no use for a tighter bound.
+    hopeful = np.argsort(quick)[::-1][: TIERS_TIGHTENED if problem.warm_start is None else 0]
     for done, at in enumerate(hopeful):
         limited = share_of_time(problem, 1 / (len(hopeful) - done))
         if limited.seconds_left() and quick[at] * MOST_GAINED > best:
@@ -57,7 +58,7 @@ def share_bound(problem: Problem, fleet: int | None = None) -> float:
 
 def fewest_robots(problem: Problem) -> int:
     """Return the number of default robots below which no patrol meets the limits."""
-    at_once = replace(problem, deadline=time.monotonic())
+    at_once = _at_once(problem)
     low, high = 0, 1
     while high < MAX_ROBOTS and share_bound(at_once, high) > 1:
         low, high = high, 2 * high
@@ -69,12 +70,18 @@ def fewest_robots(problem: Problem) -> int:
     return high
 
 
+def _at_once(problem: Problem) -> Problem:
+    """Return the problem with no time for penalties."""
+    return replace(problem, deadline=time.monotonic())
+
+
 def _tier_bound(
     problem: Problem, travel: Travel, points: Integers, pace: Pace, limit: float
 ) -> float:
     tier, robots = points[travel.limits[points] <= limit], len(pace.shares)
-    some_time = share_of_time(problem, 0.4)
     dwelling = (pace.dwell(travel.dwell[points]) / travel.limits[points]).sum()
+    # With no dwell, the loops of one or two robots prove more than their paths can.
+    some_time = share_of_time(problem, 0.4) if dwelling or robots > 2 else _at_once(problem)
     driving = _least_paths(some_time, travel, tier, pace) if robots < len(tier) else 0.0
     share = float(driving / limit + dwelling) / float(pace.shares.sum())
     if robots > 1 and robots < len(tier) and pace.shares.min() == 1:
