@@ -14,6 +14,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
+from statistics import median
 
 from benchmarks.common import parser, print_table, random_points
 from sweep_coverage import Pose, Robot, Scenario, Simulation, load_scenario
@@ -70,7 +71,7 @@ def serve() -> None:
 
 
 def race(builds: list[Path], repeats: int) -> list[list[object]]:
-    """Run the builds by turns, so that all share any slowdown. Return each one's least time."""
+    """Run the builds by turns, so that all share any slowdown. Return each one's median time."""
     with ExitStack() as stack:
         workers = [
             stack.enter_context(
@@ -88,13 +89,13 @@ def race(builds: list[Path], repeats: int) -> list[list[object]]:
         jobs, *_ = [json.loads(worker.stdout.readline()) for worker in workers]
         rows = []
         for job in jobs:
-            least, results = [float("inf")] * len(workers), set()
+            times, results = [[] for _ in workers], set()
             for index, worker in [*enumerate(workers)] * repeats:
                 print(job, file=worker.stdin, flush=True)
                 seconds, result = json.loads(worker.stdout.readline())
-                least[index] = min(least[index], seconds)
+                times[index].append(seconds)
                 results.add(result)
-            rows.append([job, *(f"{seconds:.3f}" for seconds in least), len(results) == 1])
+            rows.append([job, *(f"{median(each):.3f}" for each in times), len(results) == 1])
         return rows
 
 
@@ -104,7 +105,7 @@ def main() -> None:
     arguments.add_argument("--own-cython", action="store_true", help="not the newest")
     args = arguments.parse_args()
     if args.race:
-        rows = race([build.resolve() for build in args.race], 2 if args.quick else 7)
+        rows = race([build.resolve() for build in args.race], 2 if args.quick else 11)
         print_table(["CPU seconds", *(build.name for build in args.race), "same result"], rows)
     else:
         seconds = wheel_seconds(["--no-build-isolation"] * args.own_cython)

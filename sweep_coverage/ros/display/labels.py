@@ -105,7 +105,7 @@ class LabelLayout:
                 best, fewest = None, len(avoided) + 1
                 for placed in self._choices(label, words, sides, lines_away * line):
                     if not _overlaps(placed.box, taken).any():
-                        count = np.count_nonzero(_overlaps(placed.box, avoided) & is_anothers)
+                        count = int((_overlaps(placed.box, avoided) & is_anothers).sum())
                         if count == 0:
                             return placed
                         if count < fewest:
