@@ -13,7 +13,7 @@ from sweep_coverage.fleet.station.watchdog import Alarm
 from sweep_coverage.model.geometry import Polygon, Pose
 from sweep_coverage.model.plan import Mission, Plan
 from sweep_coverage.model.scenario import Scenario
-from sweep_coverage.model.task import TASKS
+from sweep_coverage.model.task import SHARE_OF_LIMIT, TASKS
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,6 +77,8 @@ def take_snapshot(
         parts.append("planning")
     else:
         planned = ledger.first_objective.amount(ledger.first_planned)
+        if ledger.first_objective is SHARE_OF_LIMIT:
+            planned = f"{ledger.first_planned:.0%}"
         if task.revisits and not with_records:
             parts.append(f"planned {planned}")
         elif task.revisits:
