@@ -18,7 +18,7 @@ from sweep_coverage.console.commands import COMMANDS, CommandTaker
 from sweep_coverage.console.desk import Desk, PlannerAwayError
 from sweep_coverage.console.layers import Layers
 from sweep_coverage.console.previews import Previews
-from sweep_coverage.console.state import AlertWriter, MomentViews, Payload, point_json
+from sweep_coverage.console.state import MomentViews, Payload, StateWriter, point_json
 from sweep_coverage.console.webhook import Webhook
 from sweep_coverage.formats.names import shown
 from sweep_coverage.model.errors import CoverageError
@@ -34,8 +34,8 @@ class Routes:
     def __init__(self, desk: Desk, scenario_file: str, webhook: Webhook | None) -> None:
         self._desk, self._webhook = desk, webhook
         self._commands, self._previews = CommandTaker(desk, scenario_file), Previews(desk)
-        self._layers, self._alert_writer = Layers(), AlertWriter()
-        self._views = MomentViews(desk.latest, self._alert_writer)
+        self._layers, self._writer = Layers(), StateWriter()
+        self._views = MomentViews(desk.latest, self._writer)
         self._live: Payload | None = None
         self._metrics: bytes | None = None
         self._report: asyncio.Future[bytes] | None = None
@@ -88,7 +88,7 @@ class Routes:
     async def _current(self) -> MomentViews:
         moment = await self._desk.moment()
         if moment is not self._views.moment:
-            self._views = MomentViews(moment, self._alert_writer)
+            self._views = MomentViews(moment, self._writer)
             self._live = self._metrics = None
         return self._views
 

@@ -21,34 +21,53 @@ MOST_CLOSED_ALERTS = 20
 MOST_LOG_ROWS = 60
 LONGEST_DETAIL = 500
 _UNLOGGED = ("began", "settled")
+_encode = json.JSONEncoder(separators=(",", ":")).encode
 
 
 class Payload:
     """JSON that is encoded and compressed once, however many ask for it."""
 
-    def __init__(self, content: object) -> None:
-        self.plain = json.dumps(content, separators=(",", ":")).encode()
+    def __init__(self, content: dict[str, Any], **encoded: str) -> None:
+        """``encoded`` has further keys, whose values are JSON already."""
+        more = "".join(f',"{key}":{value}' for key, value in encoded.items())
+        self.plain = f"{_encode(content)[:-1]}{more}}}".encode()
 
     @cached_property
     def zipped(self) -> bytes:
         return gzip.compress(self.plain, compresslevel=1)
 
 
-class AlertWriter:
-    """Words alerts. Finding a landmark is slow on a large site, so each is done once."""
+class StateWriter:
+    """Keeps the work that one moment shares with the next, which is most of it on a large site."""
 
     def __init__(self) -> None:
-        self._known: dict[Alert, dict[str, Any]] = {}
+        self._alerts: dict[Alert, dict[str, Any]] = {}
+        self._points: tuple[Point, ...] = ()
+        self._limits: list[float | None] = []
+        self._openings: list[str] = []
 
-    def written(self, alerts: Iterable[Alert], snapshot: Snapshot) -> list[dict[str, Any]]:
-        self._known = {at: self._known.get(at) or alert_json(at, snapshot) for at in alerts}
-        return list(self._known.values())
+    def alerts(self, alerts: Iterable[Alert], snapshot: Snapshot) -> list[dict[str, Any]]:
+        self._alerts = {at: self._alerts.get(at) or alert_json(at, snapshot) for at in alerts}
+        return list(self._alerts.values())
+
+    def points(self, points: tuple[Point, ...], standing: Standing) -> str:
+        """Return a JSON list. Only each point's status and wait are encoded afresh."""
+        if points is not self._points or standing.limits != self._limits:
+            self._points, self._limits = points, standing.limits
+            self._openings = [
+                _encode(point_json(point) | {"limit": limit and round(limit, 1)})[:-1]
+                for point, limit in zip(points, standing.limits, strict=True)
+            ]
+        waits = ("null" if wait is None else f"{wait:.1f}" for wait in standing.waits)
+        rows = zip(self._openings, standing.statuses, waits, strict=True)
+        entries = (f'{start},"status":"{status}","wait":{wait}}}' for start, status, wait in rows)
+        return "[" + ",".join(entries) + "]"
 
 
 class MomentViews:
     """The forms of one moment, each made when it is first asked for."""
 
-    def __init__(self, moment: Moment, writer: AlertWriter) -> None:
+    def __init__(self, moment: Moment, writer: StateWriter) -> None:
         self.moment, self._writer = moment, writer
 
     @cached_property
@@ -58,11 +77,8 @@ class MomentViews:
     @cached_property
     def state(self) -> Payload:
         scenario = self.moment.snapshot.scenario
-        points = [
-            point_json(point) | {"status": status, "wait": _tenths(wait), "limit": _tenths(limit)}
-            for point, status, wait, limit in zip(scenario.points, *self.standing, strict=True)
-        ]
-        return Payload(self._shared | {"points": points, "zones": scenario.keepout})
+        points = self._writer.points(scenario.points, self.standing)
+        return Payload(self._shared | {"zones": scenario.keepout}, points=points)
 
     def live(self, extras: dict[str, Any]) -> Payload:
         """Return what changes from moment to moment. The rest of a point is in a layer."""
@@ -92,7 +108,7 @@ class MomentViews:
         )
         closed = [alert for alert in moment.alerts if alert.state == "closed"]
         closed.sort(key=lambda alert: -(alert.closed_at or 0.0))
-        alerts = self._writer.written([*standing, *closed[:MOST_CLOSED_ALERTS]], snapshot)
+        alerts = self._writer.alerts([*standing, *closed[:MOST_CLOSED_ALERTS]], snapshot)
         return {
             "version": API_VERSION,
             "task": snapshot.scenario.task,
@@ -161,7 +177,3 @@ def _robot_json(robot: RobotView) -> dict[str, Any]:
         "held": robot.is_held,
         "sensing": robot.awake,
     }
-
-
-def _tenths(seconds: float | None) -> float | None:
-    return None if seconds is None else round(seconds, 1)

@@ -6,6 +6,7 @@ import { followGestures, isInside } from "./gestures.js";
 import { lookOf, troubleOf } from "./words.js";
 
 const GLIDE = 520, REACH = 14, MOST_NAMED = 40, SETTLE = 150, HEAVY = 800, REFRESH = 5000, ACCENT = "#0067a3";
+const LESS_MOTION = matchMedia("(prefers-reduced-motion: reduce)");
 const KEY = { revisit: ["on_time", "due", "overdue"], "visit once": ["visited", "unvisited"] };
 
 export class LiveMap {
@@ -156,8 +157,7 @@ export class LiveMap {
     const { origin, scale } = this.drawnView ?? view, stretch = view.scale / scale;
     const [east, south] = view.origin.map((at, axis) => at - stretch * origin[axis]);
     byId("still").style.transform = `translate(${east}px, ${south}px) scale(${stretch})`;
-    const isCalm = matchMedia("(prefers-reduced-motion: reduce)").matches;
-    const share = isCalm ? 1 : Math.max(0, Math.min((now - this.glideBegan) / GLIDE, 1));
+    const share = LESS_MOTION.matches ? 1 : Math.max(0, Math.min((now - this.glideBegan) / GLIDE, 1));
     let isMoving = false;
     for (const glide of this.#glides.values()) {
       glide.at = glide.from.map((from, axis) => from + share * (glide.to[axis] - from));

@@ -235,6 +235,7 @@ export class Drawing {
     const size = Math.max(isSmall ? 4.5 : 8, radius * this.view.scale), { context } = this;
     if (trouble) this.disc(place, size + 5, `${BAD}33`, BAD, 2);
     this.disc(place, size, trouble ? "#56616c" : isAsleep ? "white" : colour, isAsleep ? colour : "white", isSmall ? 1 : 2);
+    if (isSmall && !trouble && !label) return;
     context.font = "bold 12px system-ui, sans-serif";
     if (trouble) {
       const [x, y] = this.view.pixel(place);
