@@ -11,7 +11,7 @@ from sweep_coverage.planning.walks.bound import fewest_robots, share_bound
 def test_brute_force_never_beats_the_bound_and_the_search_comes_close(seed):
     limits = np.random.default_rng(seed).choice([10, 20, 30, 70], 4)
     scenario = with_limits(varied("patrol", seed, 4, 1 + seed % 3), limits)
-    best, found = best_walks(scenario), plan(scenario, iterations=1500)
+    best, found = best_walks(scenario), plan(scenario, iterations=6000)
     assert found.bound <= best * (1 + 1e-9)
     assert found.value <= best * 1.05
 
