@@ -70,6 +70,8 @@ class DriverWatch:
         self._time = self._failed_for = 0.0
         self._problem = self._cause = ""
         self._is_fault = self._has_stalled_here = False
+        self._is_open = True
+        """Whether every way that has failed here was seen to be clear."""
         self._trial_at = self._rest = self._returns_at = 0.0
         self._trial_turn, self._return_after = TRIAL_TURN, FIRST_RETURN
 
@@ -105,7 +107,7 @@ class DriverWatch:
         return ("stalled", f"stalled: {self._cause[:200]}") if self._cause else halt
 
     def _forgive(self) -> None:
-        self._failed_for, self._is_fault = 0.0, False
+        self._failed_for, self._is_fault, self._is_open = 0.0, False, True
         self._problem = self._cause = ""
 
     def _count(self, seconds: float, senses: Senses, route: ClearedRoute, is_kept: bool) -> None:
@@ -115,8 +117,9 @@ class DriverWatch:
             self._is_fault, cause, limit = True, senses.fault, OUT_OF_ORDER
             self._failed_for += seconds
         elif self._problem and route.corners and senses.obstacle_distance != 0:
+            self._is_open &= senses.obstacle_distance == math.inf
             # A robot that turned when tried, and fails here again, is at something unseen.
-            is_open = senses.obstacle_distance == math.inf and not self._has_stalled_here
+            is_open = self._is_open and not self._has_stalled_here
             cause, limit = self._problem, IN_THE_OPEN if is_open else ON_TWO_WAYS
             self._failed_for += effort(seconds, route.speed)
         else:

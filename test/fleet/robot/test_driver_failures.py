@@ -35,6 +35,12 @@ def test_a_lasting_failure_is_a_stall_and_sooner_where_the_way_is_clear(seen_fre
     assert robot.run(0.4, **failing) == ("stalled", "stalled: it cannot")
 
 
+def test_a_clear_second_way_is_not_charged_with_the_failure_of_the_first():
+    robot = Clocked()
+    robot.run(5, driver_problem="it cannot")
+    assert robot.run(3, obstacle_distance=math.inf) is None
+
+
 def test_waiting_at_an_obstacle_or_for_clearance_is_no_stall():
     robot = Clocked()
     assert robot.run(1, driver_problem="it cannot") is None
