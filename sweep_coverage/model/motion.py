@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sweep_coverage.model.geometry import Position, wrap_angle
-from sweep_coverage.model.mission import Waypoint
+from sweep_coverage.model.mission import Mission, Waypoint
 
 SAME_PLACE = 1e-9
 """Waypoints closer than this many metres have no heading between them."""
@@ -25,6 +25,11 @@ class Motion:
     speed: float
     turn_rate: float | None = None
     acceleration: float | None = None
+
+    @staticmethod
+    def of(mission: Mission) -> Motion:
+        """Return the limits at which a mission is timed."""
+        return Motion(mission.speed, mission.turn_rate, mission.acceleration)
 
     def drive_time(self, distance: float) -> float:
         """Return the seconds for a straight run from rest to rest."""

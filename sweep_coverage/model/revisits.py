@@ -20,7 +20,7 @@ def longest_waits(missions: Iterable[Mission]) -> dict[str, float]:
     teams: dict[tuple[int, Motion], list[Mission]] = defaultdict(list)
     for mission in missions:
         if mission.loop:
-            motion = Motion(mission.speed, mission.turn_rate, mission.acceleration)
+            motion = Motion.of(mission)
             teams[id(mission.waypoints), motion].append(mission)
     passes: dict[float, dict[str, list[float]]] = {}
     for (_, motion), team in teams.items():

@@ -172,8 +172,6 @@ def _draw_cells(axes: Axes, grid: OccupancyMap, image: Image) -> None:
 
 def _place_at_phase(mission: Mission, route: Floats) -> Floats:
     """Return roughly where a robot is at time zero, taking it to drive evenly."""
-    lap = timetable(
-        mission.waypoints, Motion(mission.speed, mission.turn_rate, mission.acceleration), loop=True
-    )
+    lap = timetable(mission.waypoints, Motion.of(mission), loop=True)
     moments = [*lap.arrivals, lap.duration]
     return np.array([np.interp(mission.phase, moments, axis) for axis in route.T])

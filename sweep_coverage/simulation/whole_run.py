@@ -73,7 +73,7 @@ def default_duration(scenario: Scenario, plan: Plan) -> float:
     troubles += settings.doors
     last_fault = max((each.at + (each.duration or 0) for each in troubles), default=0)
     drives = (
-        timetable(route, Motion(each.speed, each.turn_rate, each.acceleration), loop=False).duration
+        timetable(route, Motion.of(each), loop=False).duration
         for each in plan.missions
         for route in (each.approach, () if each.loop else each.waypoints)
     )

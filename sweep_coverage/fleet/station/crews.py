@@ -118,7 +118,7 @@ class Crews:
             self._plan, self._loops, self._loop_of = plan, {}, {}
             for mission in plan.missions:
                 if mission.waypoints not in self._loops:
-                    motion = Motion(mission.speed, mission.turn_rate, mission.acceleration)
+                    motion = Motion.of(mission)
                     self._loops[mission.waypoints] = _CrewedLoop(
                         mission, Lap(mission.waypoints, motion)
                     )

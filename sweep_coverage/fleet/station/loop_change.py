@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from sweep_coverage.fleet.station.dispatch import Dispatch
 from sweep_coverage.fleet.station.joining import entry_at
+from sweep_coverage.fleet.traffic.itinerary import numbered_visits
 from sweep_coverage.model.motion import Motion
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.planning.routing.lap import Lap
@@ -20,29 +21,35 @@ class LoopChange:
     def __init__(self, dispatch: Dispatch, earlier: Plan, later: Plan, time: float) -> None:
         self._dispatch, self._latest = dispatch, time + PATIENCE
         old, new = ({at.waypoints: at for at in plan.missions} for plan in (earlier, later))
-        self._successors = {
-            route: mission
-            for route, mission in zip(old, new.values(), strict=True)
-            if route != mission.waypoints
+        successors = {
+            route: (
+                loop,
+                Lap(loop.waypoints, Motion.of(loop)),
+                {visit: index for index, visit in enumerate(numbered_visits(loop.waypoints))},
+            )
+            for route, loop in zip(old, new.values(), strict=True)
+            if route != loop.waypoints
         }
+        self._changes = [
+            (member, assignment, successor)
+            for member in dispatch.members.values()
+            if (assignment := member.assignment)
+            and assignment.mission
+            and (successor := successors.get(assignment.mission.waypoints))
+        ]
 
     def is_made(self, time: float) -> bool:
         """Try the change. A robot that is cleared past its next point would have to turn back."""
-        dispatch = self._dispatch
+        handovers = self._dispatch.traffic.handovers
         driving = [
-            (member, mission, *dispatch.traffic.handovers.next_goal_of(member.name))
-            for member in dispatch.members.values()
-            if member.assignment
-            and (mission := member.assignment.mission)
-            and mission.waypoints in self._successors
+            (member, successor, *handovers.next_visit_of(member.name))
+            for member, assignment, successor in self._changes
+            if member.assignment is assignment and member.can_work
         ]
         if time < self._latest and any(is_cleared for *_, is_cleared in driving):
             return False
-        for member, mission, goal, _ in driving:
-            loop, old = self._successors[mission.waypoints], mission.waypoints
-            passes = [at for at, waypoint in enumerate(loop.waypoints) if waypoint == old[goal]]
-            lap = Lap(loop.waypoints, Motion(loop.speed, loop.turn_rate, loop.acceleration))
-            entry = entry_at(loop, lap, passes[old[:goal].count(old[goal])])
-            dispatch.assign(time, member, "work", replace(entry.mission, robot=member.name))
-            dispatch.traffic.handovers.carry_on(member.name)
+        for member, (loop, lap, places), visit, _ in driving:
+            mission = entry_at(loop, lap, places.get(visit, 0)).mission
+            self._dispatch.assign(time, member, "work", replace(mission, robot=member.name))
+            handovers.carry_on(member.name)
         return True

@@ -45,7 +45,7 @@ def starting_poses(scenario: Scenario, plan: Plan) -> dict[str, Pose]:
 def _beginning(mission: Mission) -> Pose:
     here, ahead = mission.waypoints[0].position, mission.waypoints
     if mission.loop:
-        lap = Lap(ahead, Motion(mission.speed, mission.turn_rate, mission.acceleration))
+        lap = Lap(ahead, Motion.of(mission))
         passed = sum(arrival <= mission.phase for arrival in lap.table.arrivals)
         here, ahead = lap.position_at(mission.phase), (*ahead[passed:], *ahead[:passed])
     x, y = next((at.position for at in ahead if math.dist(at.position, here) > SAME_PLACE), here)

@@ -10,7 +10,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from sweep_coverage.fleet.traffic.itinerary import Itinerary
+from sweep_coverage.fleet.traffic.itinerary import Itinerary, Visit
 from sweep_coverage.fleet.traffic.loop_delays import LoopDelays
 from sweep_coverage.fleet.traffic.loop_places import Team, gaps_ahead
 from sweep_coverage.fleet.traffic.vehicle import Vehicle
@@ -59,7 +59,7 @@ class Handovers:
         """For each loop whose gaps are changing, the number of robots whose period must hold."""
         self._joined_at: dict[int, float] = {}
         self._teams: dict[int, Team] = {}
-        self._passed: dict[tuple[str, int], float] = {}
+        self._passed: dict[Visit, float] = {}
         """When each visit of a lap was last made. It outlasts a change of loops."""
         self._reached: dict[Vehicle, tuple[int, int]] = {}
         self._now = 0.0
@@ -93,14 +93,14 @@ class Handovers:
         gaps = gaps_ahead(team, lap)
         return [Gap(one.name, place % lap / lap, gaps[one]) for place, one, _ in team]
 
-    def next_goal_of(self, name: str) -> tuple[int, bool]:
-        """Return the waypoint that a robot is making for, and whether it is cleared that far."""
+    def next_visit_of(self, name: str) -> tuple[Visit | None, bool]:
+        """Return the visit that a robot is making for, and whether it is cleared that far."""
         vehicle = self._vehicles[name]
         itinerary, claim = vehicle.progress.itinerary, vehicle.claim
         assert itinerary is not None
         goal = itinerary.next_goal(vehicle.progress.next_stop)
         is_cleared = any(step.stop == goal for step in vehicle.way.between(claim.rear, claim.front))
-        return itinerary.index(goal), is_cleared
+        return itinerary.visit(goal), is_cleared
 
     def is_dispensable(self, name: str, crew: int, *, is_overdue: bool) -> bool:
         """Say whether the others have closed up. An overdue robot needs them only on the loop."""

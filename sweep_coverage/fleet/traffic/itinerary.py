@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from bisect import bisect_left
 from collections import defaultdict
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import count, pairwise
 
 from sweep_coverage.fleet.traffic.protocol import Step
@@ -13,6 +13,9 @@ from sweep_coverage.model.motion import SAME_PLACE, Motion, Timetable, timetable
 from sweep_coverage.model.plan import Mission, Waypoint
 from sweep_coverage.model.revisits import longest_gap
 from sweep_coverage.model.scenario import Robot
+
+Visit = tuple[str, int]
+"""A point, and how often the lap has passed it before."""
 
 AT_START = 0.15
 """A robot within this many metres of its mission's start needs no way to it."""
@@ -31,10 +34,16 @@ def motion_of(robot: Robot, mission: Mission | None) -> Motion:
     )
 
 
+def numbered_visits(route: tuple[Waypoint, ...]) -> list[Visit | None]:
+    """Return each waypoint's visit, or None for a corner."""
+    passes: defaultdict[str, count[int]] = defaultdict(count)
+    return [(at.point, next(passes[at.point])) if at.point else None for at in route]
+
+
 @lru_cache(maxsize=8)
-def _lap(route: tuple[Waypoint, ...], motion: Motion) -> tuple[Timetable, int]:
-    """Return a loop's timetable and key. A plan gives the same loop to many robots."""
-    return timetable(route, motion, loop=True), hash(route)
+def _lap(route: tuple[Waypoint, ...], motion: Motion) -> tuple[Timetable, int, list[Visit | None]]:
+    """Return a loop's timetable, key and visits. A plan gives the same loop to many robots."""
+    return timetable(route, motion, loop=True), hash(route), numbered_visits(route)
 
 
 class Itinerary:
@@ -70,7 +79,7 @@ class Itinerary:
         self._has_visits = any(waypoint.point is not None for waypoint in route)
 
     def _enter_loop(self, phase: float, motion: Motion) -> None:
-        table, self.loop_key = _lap(self.route, motion)
+        table, self.loop_key, self._visits = _lap(self.route, motion)
         self.lap, self._arrivals = table.duration, table.arrivals
         self.phase = phase = phase % self.lap
         self._entry = bisect_left(table.arrivals, phase - 1e-6)
@@ -128,14 +137,10 @@ class Itinerary:
             return self._approach_times[stop]
         return self._arrivals[(index + self._entry) % len(self.route)]
 
-    def visit(self, stop: int) -> tuple[str, int] | None:
-        """Return the point at a loop's stop, and how often the lap has passed it before."""
-        return None if self.is_approach(stop) else self._visits[self.index(stop)]
-
-    @cached_property
-    def _visits(self) -> list[tuple[str, int] | None]:
-        passes: defaultdict[str, count[int]] = defaultdict(count)
-        return [(at.point, next(passes[at.point])) if at.point else None for at in self.route]
+    def visit(self, stop: int) -> Visit | None:
+        return (
+            None if self.is_approach(stop) or not self.is_loop else self._visits[self.index(stop)]
+        )
 
     def shortest_wait(self, robots: int) -> float:
         """Return the wait of the loop's most urgent point, with that many robots evenly spaced."""

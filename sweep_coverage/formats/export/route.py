@@ -22,7 +22,7 @@ def driven_order(mission: Mission) -> tuple[Waypoint, ...]:
     waypoints = mission.waypoints
     if not mission.loop or len(waypoints) < 2:
         return waypoints
-    motion = Motion(mission.speed, mission.turn_rate, mission.acceleration)
+    motion = Motion.of(mission)
     times = timetable(waypoints, motion, loop=True)
     phase = mission.phase % times.duration if times.duration else 0.0
     first = int(np.searchsorted(times.departures, phase)) % len(waypoints)

@@ -53,7 +53,7 @@ def _better_phases(
 ) -> list[Mission]:
     """Return the team's new missions, or none where the phases that it has are best."""
     first = team[0]
-    lap = Lap(first.waypoints, Motion(first.speed, first.turn_rate, first.acceleration))
+    lap = Lap(first.waypoints, Motion.of(first))
     if not lap.moves:
         return []
     headway, size = lap.duration / len(team), len(team)

@@ -110,7 +110,7 @@ def _add_to_neediest(scenario: Scenario, crews: list[list[Mission]], robot: Robo
 
 def _evenly_spaced(crew: list[Mission]) -> list[Mission]:
     first = crew[0]
-    motion = Motion(first.speed, first.turn_rate, first.acceleration)
+    motion = Motion.of(first)
     headway = timetable(first.waypoints, motion, loop=True).duration / len(crew)
     return [replace(first, robot=at.robot, phase=rank * headway) for rank, at in enumerate(crew)]
 

@@ -241,7 +241,7 @@ def _planned_visits(history: History) -> dict[str, float]:
     """Return when the first plan of a sweep reaches each point."""
     due = {}
     for mission in history.plans[0][1].missions:
-        motion = Motion(mission.speed, mission.turn_rate, mission.acceleration)
+        motion = Motion.of(mission)
         arrivals = timetable(mission.waypoints, motion, loop=False).arrivals
         for waypoint, arrival in zip(mission.waypoints, arrivals, strict=True):
             if waypoint.point is not None:
