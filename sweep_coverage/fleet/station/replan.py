@@ -166,6 +166,7 @@ class ReplanRequest:
         remaining = replace(remaining, robots=robots)
         if not (TASKS[whole.task].visits and remaining.points):
             return remaining, ()
+        remaining = replace(remaining, robots=_beside_the_points(site, remaining))
         lost = self._out_of_reach(site, remaining)
         points = tuple(point for point in remaining.points if point not in lost)
         cut_off = tuple(point.name for point in remaining.points if point in lost)
@@ -203,3 +204,21 @@ def _in_free_space(site: Site, robot: Robot) -> Robot:
     if robot.start is None or (place := site.nearest_free(robot.start.position)) is None:
         return robot
     return replace(robot, start=Pose(*place, robot.start.yaw))
+
+
+def _beside_the_points(site: Site, remaining: Scenario) -> tuple[Robot, ...]:
+    """Plan for a robot from past any gap that it only just fits, and may have detoured through.
+
+    Regions are drawn with a little room to spare, so such a gap parts two of them.
+    """
+    places = [point.position for point in remaining.points]
+    regions, robots = set(site.regions(places).tolist()) - {-1}, []
+    for robot in remaining.robots:
+        start = robot.start
+        if start is not None and regions and site.regions(start.position)[0] not in regions:
+            nearest = places[int(site.distances(start.position, places).argmin())]
+            way = site.path(start.position, nearest) or ()
+            past = (Pose(*at, start.yaw) for at in way if site.regions(at)[0] in regions)
+            start = next(past, start)
+        robots.append(replace(robot, start=start))
+    return tuple(robots)

@@ -17,7 +17,9 @@ ONCE_FAILED = {
     12: "wide claims kept robots from passing in a corridor",
     20: "a visit was logged from a pose that had jumped",
     76: "the plan went on avoiding a door that had opened unseen",
+    89: "a robot that had detoured through a very narrow gap was left out of every plan",
     93: "a stationed robot stayed just off its point once its pose had shifted",
+    150: "gaps took too long to even out after two robots came back",
     475: "a late wait went untold, since the point's first visit had been late too",
 }
 
