@@ -11,6 +11,7 @@ from support.gazebo import link_checkout
 from support.ros import ROOT, require_ros
 
 require_ros()
+pytest.importorskip("launch_ros", reason="needs ros2 launch, from a full ROS 2 install")
 
 from ament_index_python.packages import get_package_share_directory, get_packages_with_prefixes
 

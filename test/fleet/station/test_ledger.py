@@ -196,3 +196,16 @@ def test_the_journal_takes_from_a_robot_no_event_that_is_the_planners_to_make():
     status = Status("r1", "boot", 1, "driving", "", stream="s")
     assert not journal.accept(9.0, Event("settled", 1.0, "r1", None, 1, "s"), status)
     assert not journal.ledger.waits.is_settled
+
+
+@pytest.mark.parametrize(("jumps_again_at", "longest"), [(40, 70), (70, 45)])
+def test_a_visit_between_a_believed_jump_and_its_undoing_does_not_count(jumps_again_at, longest):
+    events = [
+        *visits("a", 10),
+        Event("bad_pose", 20, "r1", x=0.0, y=2.0),
+        Event("recovered", 25, "r1", x=0.0, y=1.0),
+        *visits("a", 35),
+        Event("bad_pose", jumps_again_at, "r1", x=0.0, y=0.0),
+    ]
+    summary = ledger_of("patrol", *events).summary(80, {}, {})
+    assert summary.points[0].longest_revisit_wait == longest

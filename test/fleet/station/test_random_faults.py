@@ -20,6 +20,7 @@ ONCE_FAILED = {
     89: "a robot that had detoured through a very narrow gap was left out of every plan",
     93: "a stationed robot stayed just off its point once its pose had shifted",
     150: "gaps took too long to even out after two robots came back",
+    367: "a visit from a jump that was believed, and soon undone, hid a late point",
     475: "a late wait went untold, since the point's first visit had been late too",
 }
 

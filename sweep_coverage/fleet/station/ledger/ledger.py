@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from sweep_coverage.fleet.station.alerts.book import AlertBook
 from sweep_coverage.fleet.station.ledger.cover import CoverTracker
+from sweep_coverage.fleet.station.ledger.doubtful_visits import DoubtfulVisits
 from sweep_coverage.fleet.station.ledger.logbook import Logbook
 from sweep_coverage.fleet.station.ledger.waits import Waits
 from sweep_coverage.fleet.tasks import fleet_task
@@ -32,6 +33,7 @@ class RobotRecord:
     is_under_way: bool = False
     awake_since: float | None = None
     awake_before: float = 0.0
+    doubtful: DoubtfulVisits = field(default_factory=DoubtfulVisits)
 
     def awake_time(self, time: float) -> float:
         running = 0.0 if self.awake_since is None else max(0.0, time - self.awake_since)
@@ -222,6 +224,8 @@ class Ledger:
 
     def _record_robot(self, event: Event, name: str, robot: RobotRecord) -> None:
         kind = event.kind
+        for visit in robot.doubtful.record(event):
+            self.waits.take_back(visit.point or "", visit.time)
         if kind == "skipped" and event.point is not None:
             self.skipped.add(event.point)
         if kind == "visit" and event.point is not None:

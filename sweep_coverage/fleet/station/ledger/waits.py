@@ -133,6 +133,15 @@ class Waits:
         if len(history.recent) > REORDERED_VISITS:
             _fold(name, history, history.recent.pop(0), history.recent[0], self._spans)
 
+    def take_back(self, name: str, time: float) -> None:
+        """Stop counting one of a point's latest visits."""
+        history = self._points.get(name)
+        if history is not None and time in history.recent[1:]:
+            del history.recent[history.recent.index(time, 1)]
+            history.visits -= 1
+            if history.first == time:
+                history.first = min(history.recent[1:], default=math.inf)
+
     def visited(self) -> set[str]:
         return {name for name, history in self._points.items() if history.visits}
 
