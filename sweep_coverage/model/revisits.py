@@ -37,6 +37,14 @@ def longest_waits(missions: Iterable[Mission]) -> dict[str, float]:
     return waits
 
 
+def evenly_spaced_waits(visits: Iterable[tuple[str, float]], headway: float) -> dict[str, float]:
+    """Return each point's longest wait on one loop, given the point and time of each visit."""
+    arrivals = defaultdict(list)
+    for point, arrival in visits:
+        arrivals[point].append(arrival)
+    return {point: longest_gap(times, headway) for point, times in arrivals.items()}
+
+
 def longest_gap(times: Sequence[float], cycle: float) -> float:
     """Return the longest gap between events at these times, which recur every ``cycle`` seconds."""
     if not cycle or len(times) == 1:

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from sweep_coverage.fleet.station.dispatch import Dispatch
 from sweep_coverage.fleet.station.gauges import level_of
@@ -43,7 +44,7 @@ class _CrewedLoop:
     is_late: bool = False
     """Whether the plan misses limits even so."""
 
-    @property
+    @cached_property
     def gains_by_more(self) -> bool:
         """Points that come up several times a lap rely on the planned spacing of a team."""
         points = [point for point, _ in self.lap.visits()]
@@ -143,10 +144,11 @@ class Crews:
         members = self._dispatch.members
         queue = [name for name in self._leave_in if name in members and members[name].can_work]
         self._leavers = [name for name in self._leavers if name in queue]
+        most = self.spare_count or 0
         for name in queue:
             loop = self._loop_driven_by(members[name])
             notice = loop.lap.duration + NOTICE if loop else 0.0
-            has_room = len(self._leavers) < (self.spare_count or 0)
+            has_room = len(self._leavers) < most
             if has_room and name not in self._leavers and self._leave_in[name] <= notice:
                 self._leavers.append(name)
 

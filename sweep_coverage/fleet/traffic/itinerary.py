@@ -11,7 +11,7 @@ from itertools import count, pairwise
 from sweep_coverage.fleet.traffic.protocol import Step
 from sweep_coverage.model.motion import SAME_PLACE, Motion, Timetable, timetable
 from sweep_coverage.model.plan import Mission, Waypoint
-from sweep_coverage.model.revisits import longest_gap
+from sweep_coverage.model.revisits import evenly_spaced_waits
 from sweep_coverage.model.scenario import Robot
 
 Visit = tuple[str, int]
@@ -145,12 +145,10 @@ class Itinerary:
     def shortest_wait(self, robots: int) -> float:
         """Return the wait of the loop's most urgent point, with that many robots evenly spaced."""
         if robots not in self._shortest_waits:
-            passes: dict[str, list[float]] = {}
-            for waypoint, arrival in zip(self.route, self._arrivals, strict=True):
-                if waypoint.point is not None:
-                    passes.setdefault(waypoint.point, []).append(arrival)
+            timed = zip(self.route, self._arrivals, strict=True)
+            visits = ((at.point, arrival) for at, arrival in timed if at.point is not None)
             headway = self.lap / robots
-            waits = (longest_gap(times, headway) for times in passes.values())
+            waits = evenly_spaced_waits(visits, headway).values()
             self._shortest_waits[robots] = min(waits, default=headway)
         return self._shortest_waits[robots]
 

@@ -43,7 +43,7 @@ def on_same_loops(scenario: Scenario, earlier: Plan) -> Plan | None:
     figures = {"longest_wait": max(waits.values())} if scenario.has_own_limits else {}
     plan = replace(
         earlier,
-        value=_worst(scenario, missions),
+        value=_worst(scenario, waits),
         bound=0.0,
         points=scenario.points,
         missions=tuple(missions),
@@ -99,7 +99,9 @@ def _legs(route: Route) -> Iterator[tuple[str, str, float]]:
 
 def _add_to_neediest(scenario: Scenario, crews: list[list[Mission]], robot: Robot) -> None:
     """Where points come up several times a lap, one more robot can be worse than none."""
-    for crew in sorted(crews, key=lambda crew: -_worst(scenario, _evenly_spaced(crew))):
+    for crew in sorted(
+        crews, key=lambda crew: -_worst(scenario, longest_waits(_evenly_spaced(crew)))
+    ):
         grown = [*crew, replace(crew[0], robot=robot.name)]
         before, after = (longest_waits(_evenly_spaced(each)) for each in (crew, grown))
         helps = after != before and all(after[name] <= wait for name, wait in before.items())
@@ -115,8 +117,7 @@ def _evenly_spaced(crew: list[Mission]) -> list[Mission]:
     return [replace(first, robot=at.robot, phase=rank * headway) for rank, at in enumerate(crew)]
 
 
-def _worst(scenario: Scenario, missions: list[Mission]) -> float:
-    waits = longest_waits(missions)
+def _worst(scenario: Scenario, waits: dict[str, float]) -> float:
     if not scenario.has_own_limits:
         return max(waits.values())
     return max(waits.get(at.name, 0.0) / (scenario.limit_of(at) or 1.0) for at in scenario.points)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_right
-from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -13,7 +12,7 @@ import numpy as np
 from sweep_coverage.model.geometry import Floats, Position
 from sweep_coverage.model.motion import SAME_PLACE, Motion, timetable
 from sweep_coverage.model.plan import Waypoint
-from sweep_coverage.model.revisits import longest_gap
+from sweep_coverage.model.revisits import evenly_spaced_waits
 
 
 class Lap:
@@ -43,10 +42,7 @@ class Lap:
         A lap that stays in one place has no room for a second robot.
         """
         headway = self.duration / (robots if self.moves else 1)
-        arrivals = defaultdict(list)
-        for point, arrival in self.visits():
-            arrivals[point].append(arrival)
-        return {point: longest_gap(times, headway) for point, times in arrivals.items()}
+        return evenly_spaced_waits(self.visits(), headway)
 
     def period(self, robots: int) -> float:
         """Return the longest of the ``waits``."""
