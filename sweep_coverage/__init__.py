@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from sweep_coverage.formats.plan_file import load_plan, save_plan
     from sweep_coverage.formats.run.summary import Summary
     from sweep_coverage.formats.scenario.loader import load_scenario
+    from sweep_coverage.model.area import Area
     from sweep_coverage.model.errors import (
         CoverageError,
         InputError,
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "Area",
     "Charger",
     "CoverageError",
     "Datum",
@@ -72,6 +74,7 @@ __all__ = [
 
 # Loaded on first use, so that `sweep-coverage --help` does not wait for numpy and scipy.
 _HOMES = {
+    "Area": "model.area",
     "Charger": "model.scenario",
     "CoverageError": "model.errors",
     "Datum": "model.geometry",

@@ -95,6 +95,7 @@ def plan_from_json(data: Any, source: str | Path = "plan") -> Plan:
                 float(point["yaw"]) if "yaw" in point else None,
                 float(point["max_period"]) if "max_period" in point else None,
                 point.get("action"),
+                float(point["within"]) if "within" in point else None,
             )
             for point in data["points"]
         ),
@@ -132,6 +133,8 @@ def point_to_json(point: Point) -> dict[str, Any]:
         entry["max_period"] = float(point.max_period)
     if point.action is not None:
         entry["action"] = point.action
+    if point.within is not None:
+        entry["within"] = float(point.within)
     return entry
 
 
@@ -193,6 +196,7 @@ def _waypoints(entries: list[dict[str, Any]]) -> tuple[Waypoint, ...]:
             float(at.get("dwell", 0.0)),
             float(at["yaw"]) if "yaw" in at else None,
             at.get("action"),
+            at.get("passing", False),
         )
         for at in entries
     )
@@ -208,6 +212,8 @@ def _waypoint_to_json(waypoint: Waypoint) -> dict[str, Any]:
         entry["yaw"] = float(waypoint.yaw)
     if waypoint.action is not None:
         entry["action"] = waypoint.action
+    if waypoint.passing:
+        entry["passing"] = True
     return entry
 
 

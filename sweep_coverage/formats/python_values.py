@@ -15,6 +15,7 @@ from typing import Any, Literal, TypeVar, Union, cast, get_args, get_origin, get
 
 import numpy as np
 
+from sweep_coverage.model.area import DividedArea
 from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.geometry import Pose
 from sweep_coverage.model.occupancy import OCCUPIED, UNKNOWN, OccupancyMap
@@ -107,6 +108,12 @@ def _map(value: Any, where: str) -> OccupancyMap:
     return OccupancyMap(np.floor(cells).astype(np.int8), resolution, origin, blocked_from)
 
 
+def _divided_area(value: Any, where: str) -> DividedArea:
+    if not isinstance(value, DividedArea):
+        raise _refusal(where, "left as load_scenario set it", value)
+    return value
+
+
 def _optional(convert: Converter) -> Converter:
     def convert_optional(value: Any, where: str) -> Any:
         is_infinite = isinstance(value, float) and value == math.inf
@@ -169,4 +176,5 @@ _PLAIN: dict[Any, Converter] = {
     str: _text,
     Path: _path,
     OccupancyMap: _map,
+    DividedArea: _divided_area,
 }

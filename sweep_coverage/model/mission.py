@@ -18,6 +18,8 @@ class Waypoint:
     yaw: float | None = None
     """The heading to turn to before the dwell and the action."""
     action: str | None = None
+    passing: bool = False
+    """Whether it is a visit with no stop, on the straight run between the stops on each side."""
 
     @property
     def position(self) -> Position:

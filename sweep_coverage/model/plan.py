@@ -35,7 +35,7 @@ class Plan:
     bound_scope: str = ""
     """What the bound is limited to, such as ``CANDIDATE_POSTS``. Empty where it has no limit."""
     tolerance: float = 0.0
-    """Metres that each robot may stand off its post with the planned cover kept."""
+    """Metres that each robot may be off its post, or its place of view, with cover kept."""
     sustained: Plan | None = None
     """Where batteries need charging, the patrol of the robots that are on duty at any time."""
 

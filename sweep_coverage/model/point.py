@@ -8,6 +8,9 @@ from itertools import pairwise
 
 from sweep_coverage.model.geometry import Position
 
+ON_THE_POINT = 1e-6
+"""Metres from a point within which no heading faces it."""
+
 
 @dataclass(frozen=True, slots=True)
 class Point:
@@ -24,10 +27,24 @@ class Point:
     """Its own limit on the seconds between visits of a patrol. See ``Scenario.limit_of``."""
     action: str | None = None
     """The name of what a robot does here, once it faces ``yaw``."""
+    within: float | None = None
+    """It is visited from anywhere this near with a clear line of sight. 0 is the same as None."""
 
     @property
     def position(self) -> Position:
         return (self.x, self.y)
+
+    @property
+    def is_seen_in_passing(self) -> bool:
+        """Whether a visit needs no stop."""
+        return bool(self.within) and not self.dwell and self.yaw is None and self.action is None
+
+    def yaw_from(self, place: Position) -> float | None:
+        """Return the heading of a visit from a place. For an action, that is towards the point."""
+        is_faced = self.within and self.action is not None and self.yaw is None
+        if not is_faced or math.dist(place, self.position) <= ON_THE_POINT:
+            return self.yaw
+        return math.atan2(self.y - place[1], self.x - place[0])
 
 
 @dataclass(frozen=True, slots=True)

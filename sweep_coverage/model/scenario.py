@@ -9,6 +9,7 @@ from numbers import Real
 from pathlib import Path
 from typing import Literal
 
+from sweep_coverage.model.area import Area, DividedArea
 from sweep_coverage.model.geometry import Datum, Polygon, Pose, Position
 from sweep_coverage.model.hours import Window
 from sweep_coverage.model.motion import Motion
@@ -180,7 +181,7 @@ class Scenario:
 
     task: Task
     points: tuple[Point, ...]
-    """Where ``path`` is given, its samples."""
+    """Where ``path`` is given, its samples. An ``area`` adds its area points."""
     robots: tuple[Robot, ...]
     """Empty only in a patrol that asks for the smallest fleet within its limits."""
     default_robot: Robot = field(default_factory=lambda: Robot("robot"))
@@ -212,6 +213,25 @@ class Scenario:
     """The IANA name of the zone that ``hours`` are in. None is the computer's own."""
     repeat: bool = False
     """Whether a sweep's robots, once all have finished, retrace their routes, again and again."""
+    area: Area | None = None
+    floor: DividedArea | None = field(default=None, repr=False, compare=False)
+    """The area as it was divided when its points were added. See ``site.floor.floor_of``."""
+
+    @cached_property
+    def has_views(self) -> bool:
+        """Whether this is a sweep or a patrol in which some point is visited from a distance."""
+        return TASKS[self.task].visits and any(point.within for point in self.points)
+
+    @cached_property
+    def given_points(self) -> tuple[Point, ...]:
+        """The points without the area points."""
+        if self.floor is None:
+            return self.points
+        return tuple(point for point in self.points if not self.is_area_point(point))
+
+    def is_area_point(self, point: Point) -> bool:
+        """Say whether a point was added to stand for a part of the area."""
+        return self.floor is not None and point.name in self.floor.index_of
 
     @property
     def has_own_limits(self) -> bool:
@@ -266,18 +286,26 @@ class Scenario:
         margin = default if self.preferred_margin is None else self.preferred_margin
         return max(self.radius + margin, self.clearance)
 
-    @property
+    @cached_property
     def tolerance(self) -> float:
-        """Metres that each robot may stand off its post with the planned cover kept.
+        """Metres that each robot may be off its post, or its place of view, with cover kept.
 
-        The default is 0.1 m, up to half the range, or 0 where all the robots are ideal points.
-        A task with no posts to drive to has none.
+        The default is 0.1 m, up to half a post's range, or 0 where all the robots are ideal points.
+        A task with neither has none.
         """
+        if self.has_views:
+            if self.sensing is not None and self.sensing.tolerance is not None:
+                return float(self.sensing.tolerance)
+            return DEFAULT_TOLERANCE if self.radius else 0.0
         if self.sensing is None or not TASKS[self.task].holds_posts:
             return 0.0
         if self.sensing.tolerance is not None:
             return float(self.sensing.tolerance)
         return min(DEFAULT_TOLERANCE, self.sensing.useful_range / 2) if self.radius else 0.0
+
+    def tolerance_of(self, point: Point) -> float:
+        """Return the radius of the disc from all of which a planned place must see a point."""
+        return min(self.tolerance, (point.within or 0.0) / 2)
 
     def with_fleet(self, size: int) -> Scenario:
         """Return the scenario with that many default robots, named r1, r2 and so on."""

@@ -44,6 +44,7 @@ _HEADINGS = {
     "dwell": ["dwell", "dwelltime"],
     "weight": ["weight"],
     "max_period": ["maxperiod", "maximumperiod"],
+    "within": ["within"],
     "action": ["action"],
     "yaw": [
         *("yaw", "theta", "yawangle", "poseyaw", "posetheta", "th", "psi", "heading"),
@@ -59,11 +60,12 @@ _UNITS = {
     "lon": DEGREES,
     "dwell": SECONDS_IN,
     "max_period": SECONDS_IN,
+    "within": METRES_IN,
     "yaw": RADIANS | DEGREES,
 }
 ROLES = tuple(_HEADINGS)
 TIME_ROLES = ("dwell", "max_period")
-AMOUNT_ROLES = (*TIME_ROLES, "weight")
+AMOUNT_ROLES = (*TIME_ROLES, "weight", "within")
 
 
 @dataclass(frozen=True)

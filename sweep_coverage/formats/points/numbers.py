@@ -10,6 +10,7 @@ import unicodedata
 from collections.abc import Iterable
 from string import ascii_letters
 
+from sweep_coverage.formats.limits import MAX_COORDINATE
 from sweep_coverage.formats.points.column_titles import METRES_IN, SECONDS_IN, TIME_ROLES
 
 NO_VALUE = {"", "-", "na", "n/a", "#n/a", "null", "none"}
@@ -87,17 +88,27 @@ def parse_length(cell: str, scale: float, mark: str | None) -> float:
 
 
 def parse_amount(cell: str, role: str, scale: float, mark: str | None = None) -> float:
-    """Read a weight, or a time in seconds. None may be negative, and no max_period 0."""
+    """Read a weight, seconds or metres. None may be negative, and no max_period 0."""
     if role in TIME_ROLES and (clock := _CLOCK.fullmatch(_tidy(cell))):
         value = 3600 * float(clock[1]) + 60 * float(clock[2]) + float(clock[3])
     else:
         mark = mark if mark or "," in cell else "."
-        value = parse_measure(cell, SECONDS_IN if role in TIME_ROLES else {}, scale, mark)
+        units = SECONDS_IN if role in TIME_ROLES else METRES_IN if role == "within" else {}
+        value = parse_measure(cell, units, scale, mark)
     if role == "max_period" and value < SHORTEST_PERIOD:
         raise ValueError("but must be above 0. Leave it blank for no limit of its own")
-    if not 0 <= value <= _LARGEST:
-        raise ValueError(f"but must be from 0 to {_LARGEST:g}")
+    if not 0 <= value <= largest_amount(role):
+        raise ValueError(f"but must be from 0 to {largest_amount(role):g}")
     return value
+
+
+def largest_amount(role: str) -> float:
+    return MAX_COORDINATE if role == "within" else _LARGEST
+
+
+def begins_as_number(cell: str) -> bool:
+    """Tell a distance, even a mistyped one, from a name such as "Hall 3"."""
+    return re.match(r"[+-]?[.,]?\d", _tidy(cell)) is not None
 
 
 def parse_degrees(cell: str, hemispheres: str) -> float:

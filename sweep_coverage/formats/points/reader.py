@@ -105,6 +105,7 @@ def read_features(source: Source) -> Features:
     if source.wants_points:
         settle_yaws(features)
         features.remarks += ["with revisit limits"] * any(features.periods)
+        features.remarks += ["with viewing distances"] * any(features.withins)
         features.remarks += ["with actions"] * any(features.actions)
     _check_range(features, features.positions, features.places)
     for shape in (*features.lines, *features.polygons):

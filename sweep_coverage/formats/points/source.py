@@ -11,8 +11,8 @@ from typing import Any
 
 from sweep_coverage.formats.limits import MAX_POINTS
 from sweep_coverage.formats.names import plain_name, shown, suggestion
-from sweep_coverage.formats.points.column_titles import find_column
-from sweep_coverage.formats.points.numbers import NO_VALUE, parse_amount
+from sweep_coverage.formats.points.column_titles import METRES_IN, find_column, split_heading
+from sweep_coverage.formats.points.numbers import NO_VALUE, begins_as_number, parse_amount
 from sweep_coverage.formats.text import decode
 from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.geometry import Position
@@ -24,7 +24,7 @@ FILE_KEYS = (
     *("angles", "quaternion", "section", "row_length"),
 )
 """The keys of a scenario, and the fields of a ``Source``, that say how to read a file."""
-_PROPERTY_ROLES = ("name", "dwell", "weight", "yaw", "max_period", "action")
+_PROPERTY_ROLES = ("name", "dwell", "weight", "yaw", "max_period", "action", "within")
 
 
 def action_in(value: object) -> str | None:
@@ -60,6 +60,14 @@ class Source:
     def wants_points(self) -> bool:
         """Whether places to visit are wanted, and not the corners of a path or zone."""
         return self.key == "points"
+
+    def within_scale(self, title: str) -> float:
+        """Return the metres in a ``within`` of 1, by its title, else the file's ``units``."""
+        unit = split_heading(title)[1] or self.units
+        if unit not in (None, "degrees", *METRES_IN):
+            problem = f"the unit of within, {shown(unit)}, is not known. Use m, cm, mm, km or ft."
+            raise self.error(None, problem)
+        return METRES_IN.get(unit or "m", 1.0)
 
     def settled_keys(self) -> dict[str, Any]:
         """Return the keys with which the file is read again as it has been, and with no guess."""
@@ -138,6 +146,7 @@ class Features:
     dwells: list[float | None] = field(default_factory=list)
     weights: list[float | None] = field(default_factory=list)
     periods: list[float | None] = field(default_factory=list)
+    withins: list[float | None] = field(default_factory=list)
     actions: list[str | None] = field(default_factory=list)
     angles: list[tuple[object, str] | None] = field(default_factory=list)
     """Each heading as it is written, with its column's title. With no title it is in radians."""
@@ -164,6 +173,7 @@ class Features:
         self.dwells.append(self._amount("dwell", place, properties))
         self.weights.append(self._amount("weight", place, properties))
         self.periods.append(self._amount("max_period", place, properties))
+        self.withins.append(self._within(place, properties))
         key, _ = self._keys(properties).get("action", ("", 1.0))
         self.actions.append(action_in(properties[key]) if key else None)
         title, _ = self._keys(properties).get("yaw", ("", 1.0))
@@ -183,6 +193,7 @@ class Features:
             "dwells",
             "weights",
             "periods",
+            "withins",
             "actions",
             "angles",
         ):
@@ -234,12 +245,22 @@ class Features:
             }
         return self._property_keys[keys]
 
+    def _within(self, place: int | str, properties: Mapping[str, object]) -> float | None:
+        """Other programs use that key for the name of a place, which is no distance."""
+        key, _ = self._keys(properties).get("within", ("", 1.0))
+        text = str(properties.get(key, "")).strip()
+        is_stated = "within" in self.source.columns
+        if not key or text.lower() in NO_VALUE or not (is_stated or begins_as_number(text)):
+            return None
+        return self._amount("within", place, properties)
+
     def _amount(
         self, role: str, place: int | str, properties: Mapping[str, object]
     ) -> float | None:
         if role not in (keys := self._keys(properties)):
             return None
         key, scale = keys[role]
+        scale = self.source.within_scale(key) if role == "within" else scale
         if role == "max_period" and str(properties[key]).strip().lower() in NO_VALUE:
             return None
         try:

@@ -58,6 +58,9 @@ def read_table_text(text: str, source: Source) -> Features:
     actions = cells.pop("action", [""] * len(rows))
     features.actions = [action_in(from_csv_cell(cell)) if cell else None for cell in actions]
     features.angles = _angles(cells, layout, features)
+    is_stated = "within" in source.columns
+    if not (is_stated or any(map(numbers.begins_as_number, cells.get("within", ())))):
+        cells.pop("within", None)  # Other programs use that title for the name of a place.
     numeric = {role: cells[role] for role in cells.keys() - {"yaw", *QUATERNION}}
     _NumberColumns(numeric, layout, features).fill(rows[-1][0])
     return features
@@ -182,6 +185,7 @@ class _NumberColumns:
         features.positions = list(zip(across, up, strict=True))
         features.dwells, features.weights = self._amounts("dwell"), self._amounts("weight")
         features.periods = self._amounts("max_period")
+        features.withins = self._amounts("within")
         if _TOTAL.fullmatch(label.strip()):
             _drop_total(features, label)
         if not (
@@ -221,6 +225,8 @@ class _NumberColumns:
 
     def _scale(self, role: str) -> float:
         column = self._layout.columns[role]
+        if role == "within":
+            return self._source.within_scale(f"within ({column.unit})")
         if role in ("x", "y") and self._source.units:
             return METRES_IN[self._source.units]
         if column.scale is None:
@@ -253,7 +259,7 @@ class _NumberColumns:
         cells = self._cells[role]
         if (quick := _plain_numbers(cells, self._mark)) is not None:
             values = quick * scale
-            if values.min() >= least and values.max() <= 1e12:
+            if values.min() >= least and values.max() <= numbers.largest_amount(role):
                 return list(values.tolist())
         parsed: dict[str, Any] = {}
         for cell, line in zip(cells, self._features.places, strict=True):

@@ -9,6 +9,7 @@ from sweep_coverage.formats import limits
 from sweep_coverage.formats.document import Document
 from sweep_coverage.formats.names import shown, suggestion
 from sweep_coverage.formats.python_values import conformed
+from sweep_coverage.formats.scenario.area_points import with_area_points
 from sweep_coverage.formats.scenario.paths_and_zones import polygon_flaw, without_repeats
 from sweep_coverage.formats.scenario.rules import check_rules
 from sweep_coverage.formats.scenario.writer import scenario_content
@@ -25,6 +26,7 @@ def checked_scenario(given: object, *, check_faults: bool = False) -> Scenario:
     Faults have no bearing on a plan, so they may name absent robots unless ``check_faults``.
     """
     scenario = conformed(given, Scenario, "scenario")
+    scenario = replace(scenario, points=scenario.given_points, floor=None)
     if scenario.task not in TASKS:
         hint = suggestion(scenario.task, list(TASKS)) or f" The tasks are {', '.join(TASKS)}."
         raise InputError(f"scenario.task: there is no task {shown(scenario.task)}.{hint}")
@@ -35,14 +37,17 @@ def checked_scenario(given: object, *, check_faults: bool = False) -> Scenario:
         scenario = replace(
             scenario, points=points, path=None if TASKS[scenario.task].visits else path
         )
-    if not scenario.points:
+    if not scenario.points and scenario.area is None:
         raise InputError("the scenario has no points")
     document = _validated(replace(scenario, path=None))
     _check_names(scenario)
-    _check_fleet(scenario)
     for index, zone in enumerate(scenario.keepout):
         if flaw := polygon_flaw(zone):
             raise InputError(f"scenario.keepout[{index}]: the polygon {shown(zone)} {flaw}")
+    if (outline := scenario.area and scenario.area.polygon) and (flaw := polygon_flaw(outline)):
+        raise InputError(f"scenario.area.polygon: {shown(outline)} {flaw}")
+    scenario = with_area_points(document, scenario)
+    _check_fleet(scenario)
     faults = scenario.simulation.faults if check_faults else ()
     check_rules(document, replace(scenario, simulation=replace(scenario.simulation, faults=faults)))
     return scenario

@@ -9,6 +9,7 @@ from typing import Any
 from sweep_coverage.formats.document import Document
 from sweep_coverage.formats.maps.map_file import load_map
 from sweep_coverage.formats.names import distinct_names, plain_name, shown
+from sweep_coverage.formats.scenario.area_points import with_area_points
 from sweep_coverage.formats.scenario.hours import read_hours
 from sweep_coverage.formats.scenario.places import Places, file_at, warn_of_degrees
 from sweep_coverage.formats.scenario.rules import (
@@ -57,10 +58,14 @@ def load_scenario(path: str | Path, *, datum: Datum | None = None) -> Scenario:
     places = Places(document, datum)
     if "points" in data and "path" in data and covers_a_path:
         raise document.error(["path"], f"the task {task!r} takes 'path' or 'points', not both")
-    if "points" not in data and "path" not in data:
-        raise document.error([], "the key 'points' is missing. Give points, or a 'path'.")
-    path_to_cover = None if "points" in data else places.path()
-    points = path_to_cover.samples() if path_to_cover else places.points()
+    if not data.keys() & {"points", "path", "area"}:
+        others = "a 'path' or an 'area'" if description.visits else "or a 'path'"
+        raise document.error([], f"the key 'points' is missing. Give points, {others}.")
+    if "range" not in sections.get("sensing", {"range"}):
+        raise document.error(["sensing"], "the key 'range' is missing")
+    path_to_cover = places.path() if "path" in data and "points" not in data else None
+    points = places.points() if "points" in data else ()
+    points = path_to_cover.samples() if path_to_cover else points
     default_robot = Robot("robot", **_figures(data.get("robot", {}), task))
     robots = _robots(document, places, default_robot)
     is_free_by_default = "sweep" in description.sections and not any(r.start for r in robots)
@@ -82,6 +87,7 @@ def load_scenario(path: str | Path, *, datum: Datum | None = None) -> Scenario:
         sensing=Sensing(**sections["sensing"]) if "sensing" in sections else None,
         overlap=float(sections.get("schedule", {}).get("overlap", 0)),
         simulation=_simulation(data.get("simulation", {})),
+        area=places.area(),
         datum=places.datum,
         source=Path(path).absolute(),
         preferred_margin=data.get("preferred_margin"),
@@ -90,6 +96,7 @@ def load_scenario(path: str | Path, *, datum: Datum | None = None) -> Scenario:
         timezone=data.get("timezone"),
         repeat=sweep.get("repeat", False),
     )
+    scenario = _with_tolerance(with_area_points(document, scenario), data.get("sensing", {}))
     check_rules(document, scenario)
     places.warn_of_unused()
     warn_of_unused_keys(document, scenario)
@@ -130,6 +137,14 @@ def _tidy(value: Any, key: str = "") -> None:
     elif isinstance(value, list):
         for item in value:
             _tidy(item)
+
+
+def _with_tolerance(scenario: Scenario, entry: dict[str, Any]) -> Scenario:
+    """Of ``sensing``, visits from a distance use only the tolerance. Their range is ``within``."""
+    if not (scenario.has_views and "tolerance" in entry):
+        return scenario
+    longest = max(point.within or 0.0 for point in scenario.points)
+    return replace(scenario, sensing=Sensing(longest, tolerance=float(entry["tolerance"])))
 
 
 def _figures(entry: dict[str, Any], task: Task) -> dict[str, Any]:

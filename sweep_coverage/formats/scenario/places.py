@@ -20,6 +20,7 @@ from sweep_coverage.formats.points.angles import FULL_TURN
 from sweep_coverage.formats.points.reader import read_features
 from sweep_coverage.formats.points.source import FILE_KEYS, Features, Shape, Source
 from sweep_coverage.formats.scenario import paths_and_zones
+from sweep_coverage.model.area import Area
 from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.geometry import Datum, Polygon, Position
 from sweep_coverage.model.point import GuardedPath, Point
@@ -47,7 +48,7 @@ class Places:
     """Reads a valid document's positions, and the files that it names for them.
 
     The datum is the stated one, else ``fallback_datum``, else the middle of the first of the
-    points, path, robots, chargers and zones to be given in degrees.
+    points, path, robots, chargers, zones and area to be given in degrees.
     """
 
     def __init__(self, document: Document, fallback_datum: Datum | None) -> None:
@@ -71,6 +72,7 @@ class Places:
             yaws = [float(item["yaw"]) if "yaw" in item else None for item in details]
             periods = [float(at["max_period"]) if "max_period" in at else None for at in details]
             actions = [plain_name(item.get("action", "")) or None for item in details]
+            withins = [float(item["within"]) if "within" in item else None for item in details]
             if odd := [index for index, yaw in enumerate(yaws) if abs(yaw or 0) > FULL_TURN]:
                 warn_of_degrees(self._document, ["points", odd[0], "yaw"], yaws[odd[0]])
         else:
@@ -85,6 +87,8 @@ class Places:
             usual = float(options.get("dwell", 0.0))
             names = features.names
             dwells = [usual if dwell is None else dwell for dwell in features.dwells]
+            usual_within = float(options["within"]) if "within" in options else None
+            withins = [usual_within if own is None else own for own in features.withins]
             weights = [1.0 if weight is None else weight for weight in features.weights]
             if features.polygons or features.lines:
                 self._unused_shapes[features.source.path] = features
@@ -98,7 +102,7 @@ class Places:
                 len(renamed),
             )
         xs, ys = zip(*positions, strict=True)
-        return tuple(map(Point, unique, xs, ys, dwells, weights, yaws, periods, actions))
+        return tuple(map(Point, unique, xs, ys, dwells, weights, yaws, periods, actions, withins))
 
     def path(self) -> GuardedPath:
         """Return the path, which has a length and not too many samples."""
@@ -143,6 +147,24 @@ class Places:
                     )
                     raise self._document.error(["keepout"], problem)
         return tuple(zones)
+
+    def area(self) -> Area | None:
+        """Return the area, if there is one."""
+        entry = self._document.data.get("area")
+        if entry is None:
+            return None
+        numbers = {key: float(value) for key, value in entry.items() if key != "polygon"}
+        if "polygon" not in entry:
+            return Area(polygon=None, **numbers)
+        keys: Keys = ["area", "polygon"]
+        polygon, *others = self._zones(entry["polygon"], keys)
+        if others:
+            raise self._document.error(
+                keys,
+                "an area is one polygon with no holes, and this file has more. Choose one by its "
+                "name, as in `polygon: {file: FILE, feature: NAME}`, and give holes as `keepout`.",
+            )
+        return Area(polygon=polygon, **numbers)
 
     def positions(self, entries: Sequence[Any], keys: Keys) -> list[Position]:
         """Return the position of each entry of a list, all of which must have one."""
@@ -218,7 +240,9 @@ class Places:
         self._unused_shapes.pop(path, None)
         settings = {key: options[key] for key in FILE_KEYS if key in options}
         on_map = self._has_map and self.datum is None
-        source = Source(path, str(keys[0]), on_map=on_map, **settings)
+        source = Source(
+            path, "polygon" if keys[0] == "area" else str(keys[0]), on_map=on_map, **settings
+        )
         if (reading := (path, repr((settings, source.wants_points)))) not in self._already_read:
             self._already_read[reading] = read_features(source)
         return replace(self._already_read[reading], source=source), options

@@ -42,11 +42,14 @@ def warn_of_missing_limits(document: Document, scenario: Scenario) -> None:
     """Say which limit is taken for points that have none, where others have their own."""
     lacking = [point for point in scenario.points if point.max_period is None]
     if lacking and scenario.has_own_limits and scenario.max_period is None:
+        given = [point for point in lacking if not scenario.is_area_point(point)]
+        subjects = [f"{len(given):,} points" if given[1:] else shown(at.name) for at in given[:1]]
+        subjects += ["the area"] * (len(given) < len(lacking))
         _log.warning(
             "%s: %s no max_period, so the longest of the others, %g s, is taken. To choose, write "
             "`patrol: {max_period: SECONDS}`.",
-            document.where(["points"]),
-            f"{len(lacking):,} points have" if lacking[1:] else f"{shown(lacking[0].name)} has",
+            document.where(["points" if given else "area"]),
+            " and ".join(subjects) + (" have" if given[1:] or subjects[1:] else " has"),
             scenario.limit_of(lacking[0]),
         )
 
@@ -82,6 +85,13 @@ def _check_sensing(document: Document, scenario: Scenario) -> None:
     if sensing and sensing.sure_range is not None and sensing.sure_range > sensing.range:
         problem = f"must be at most the range, {sensing.range:g}, not {sensing.sure_range:g}"
         raise document.error(["sensing", "sure_range"], problem)
+    if scenario.has_views:
+        longest = max(point.within or 0.0 for point in scenario.points)
+        if sensing and (sensing.tolerance or 0.0) >= longest:
+            problem = (
+                f"must be less than the longest within, {longest:g}, not {sensing.tolerance:g}"
+            )
+            raise document.error(["sensing", "tolerance"], problem)
     if sensing and (fault := sensing.tolerance_fault()):
         raise document.error(["sensing", "tolerance"], fault)
 
@@ -118,7 +128,10 @@ def _unused_keys(document: Document, scenario: Scenario) -> Iterator[tuple[Keys,
     data, task = document.data, scenario.task
     not_used = f"the task {task!r} does not use it"
     for key in _TASK_SECTIONS:
-        if data.get(key) and key not in TASKS[task].sections:
+        if key == "sensing" and scenario.has_views:
+            for other in sorted(data.get(key, {}).keys() - {"tolerance"}):
+                yield [key, other], "`within` says how far off a point is seen, and walls hide it"
+        elif data.get(key) and key not in TASKS[task].sections:
             yield [key], not_used
     for key in _TASK_ROBOT_KEYS:
         if not uses_robot_key(task, key):
@@ -129,13 +142,18 @@ def _unused_keys(document: Document, scenario: Scenario) -> Iterator[tuple[Keys,
         yield ["points", "dwell"], not_used
     if not TASKS[task].visits and any(point.action for point in scenario.points):
         yield ["points", "action"], not_used
-    if not TASKS[task].revisits and any(point.max_period for point in scenario.points):
+    if not TASKS[task].visits and any(point.within for point in scenario.points):
+        yield ["points", "within"], f"the task {task!r} takes its range from `sensing`"
+    if not TASKS[task].revisits and any(point.max_period for point in scenario.given_points):
         yield ["points", "max_period"], not_used
+    if not TASKS[task].revisits and scenario.area and scenario.area.max_period:
+        yield ["area", "max_period"], not_used
     if not TASKS[task].weighs_points and any(point.weight != 1 for point in scenario.points):
         yield ["points", "weight"], not_used
-    if scenario.sensing and scenario.sensing.tolerance and not TASKS[task].holds_posts:
+    sensing = None if scenario.has_views else scenario.sensing
+    if sensing and sensing.tolerance and not TASKS[task].holds_posts:
         yield ["sensing", "tolerance"], not_used
-    if scenario.sensing and scenario.sensing.sure_range is None:
+    if sensing and sensing.sure_range is None:
         for key in sorted(data["sensing"].keys() & {"decay", "threshold"}):
             yield ["sensing", key], "a sensor with no sure_range is a plain disk"
     fleet = scenario.robots or (scenario.default_robot,)

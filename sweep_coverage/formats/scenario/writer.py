@@ -72,6 +72,9 @@ def _settings(scenario: Scenario) -> dict[str, Any]:
         "start": "free" if scenario.free_starts else "fixed",
         "return": scenario.return_to_start,
     } | ({"repeat": True} if scenario.repeat else {})
+    sensing = scenario.sensing and _changed(scenario.sensing)
+    if sensing and scenario.has_views:
+        sensing = {key: value for key, value in sensing.items() if key == "tolerance"}
     return {
         "datum": scenario.datum and _changed(scenario.datum),
         "margin": scenario.margin,
@@ -80,7 +83,7 @@ def _settings(scenario: Scenario) -> dict[str, Any]:
         "sweep": sweep if "sweep" in TASKS[scenario.task].sections else None,
         "patrol": None if scenario.max_period is None else {"max_period": scenario.max_period},
         "schedule": {"overlap": scenario.overlap} if scenario.overlap else None,
-        "sensing": scenario.sensing and _changed(scenario.sensing),
+        "sensing": sensing,
         "hours": hours_content(scenario.hours),
         "timezone": scenario.timezone,
         "simulation": simulation,
@@ -102,7 +105,8 @@ def _places(scenario: Scenario) -> dict[str, Any]:
         "chargers": [_changed(charger) for charger in scenario.chargers],
         "keepout": list(scenario.keepout),
         "path": path and {"line": path.line, "spacing": path.spacing},
-        "points": None if path else [point_to_json(point) for point in scenario.points],
+        "points": None if path else [point_to_json(point) for point in scenario.given_points],
+        "area": scenario.area and _changed(scenario.area),
     }
 
 

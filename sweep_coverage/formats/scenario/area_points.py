@@ -1,0 +1,27 @@
+"""Hold a scenario's area to its rules, and add the points that stand for it."""
+
+from __future__ import annotations
+
+from sweep_coverage.formats.document import Document
+from sweep_coverage.formats.names import shown
+from sweep_coverage.model.area import is_area_point_name
+from sweep_coverage.model.scenario import Scenario
+from sweep_coverage.model.task import TASKS
+
+
+def with_area_points(document: Document, scenario: Scenario) -> Scenario:
+    """Return a scenario that has only its given points, with those of its area after them."""
+    area = scenario.area
+    if area is None:
+        return scenario
+    if not TASKS[scenario.task].visits:
+        problem = f"only a sweep or a patrol can cover one, and the task is {scenario.task!r}"
+        raise document.error(["area"], f"{problem}. Give it 'points' or a 'path'.")
+    if area.polygon is None and scenario.map is None:
+        problem = "with no 'map' to show where the floor is, it needs a 'polygon'"
+        raise document.error(["area"], f"{problem}, as in `polygon: [[0, 0], [20, 0], [20, 10]]`")
+    for point in scenario.points:
+        if is_area_point_name(point.name):
+            problem = f"the name {shown(point.name)} is kept for a part of the area. Rename it."
+            raise document.error(["points"], problem)
+    return scenario
