@@ -10,9 +10,11 @@ from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.geometry import Position
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.model.task import TASKS
-from sweep_coverage.site.map_geometry import TOLERANCE
+from sweep_coverage.site.fleet_reach import FleetReach, NeededPlace
 from sweep_coverage.site.place_causes import Causes, is_off_map
 from sweep_coverage.site.site import Site
+from sweep_coverage.site.view_causes import why_unseen
+from sweep_coverage.site.viewpoints import reached_regions, viewpoint_finder
 
 MOST_NAMED = 5
 MOST_VISITS_AMONG_OBSTACLES = 20_000
@@ -29,36 +31,18 @@ def check_places(scenario: Scenario, site: Site) -> None:
             f"{source}points: {len(visits):,} are too many to route round a map or zones; "
             f"the limit is {MOST_VISITS_AMONG_OBSTACLES:,}"
         )
-    starts = [(f"robot {r.name!r} starts", r.start.position) for r in scenario.robots if r.start]
-    goals = [(f"point {point.name!r} is", point.position) for point in visits]
-    goals += [(f"charger {dock.name!r} is", (dock.x, dock.y)) for dock in scenario.chargers]
-    # A start or a charger may lie inside the margin, if the body is clear of the wall.
-    radii = [robot.radius for robot in scenario.robots if robot.start]
-    radii += [math.inf] * len(visits) + [scenario.radius] * len(scenario.chargers)
-    places = np.array([position for _, position in starts + goals], dtype=float).reshape(-1, 2)
-    tight = np.flatnonzero(~site.is_free(places) & np.isfinite(radii))
-    if len(tight):
-        tight = tight[site.wall_distance(places[tight]) >= np.take(radii, tight) - TOLERANCE]
-        places[tight] = site.exits(places[tight])
-    regions = site.regions(places)
-    start_regions, goal_regions = np.split(regions, [len(starts)])
-    served = set(start_regions[start_regions >= 0].tolist())
-    if (not served or len(starts) < len(scenario.robots)) and (goal_regions >= 0).any():
-        served.add(int(np.bincount(goal_regions[goal_regions >= 0]).argmax()))
-    unusable = [
-        (*place, radius)
-        for place, radius, region in zip(starts + goals, radii, regions, strict=True)
-        if region not in served
-    ]
+    reach = FleetReach(scenario, site)
+    served = reached_regions(scenario, site, reach)
+    unusable = reach.places_outside(served)
     if TASKS[scenario.task].weighs_points:
         # A target need only be seen, so it may be on a wall or in a zone.
         unusable += [
-            (f"point {point.name!r} is", point.position, math.inf)
+            NeededPlace(f"point {point.name!r} is", point.position, math.inf)
             for point in scenario.points
             if is_off_map(site, point.position)
         ]
     if unusable:
-        anchors = [places[np.argmax(regions == region)] for region in served]
+        anchors = [site.region_shapes[region].point_on_surface().coords[0] for region in served]
         causes = Causes(scenario, site, np.reshape(anchors, (-1, 2)))
         # What no smaller robot or margin would mend comes first.
         inside = site.is_inside_obstacle([position for _, position, _ in unusable])
@@ -68,12 +52,26 @@ def check_places(scenario: Scenario, site: Site) -> None:
             + _remedy(site, at, served)
             for subject, at, radius in named
         ]
-        if len(unusable) > MOST_NAMED:
-            lines.append(f"and {len(unusable) - MOST_NAMED} more")
-        raise InputError(source + "\n".join(lines))
+        raise _refusal(source, lines, len(unusable))
+    if scenario.has_views:
+        finder = viewpoint_finder(site, served)
+        viewed = [point for point in visits if point.within]
+        hidden = np.flatnonzero(np.isnan(finder.of(viewed, scenario.tolerance)[:, 0]))
+        lines = [
+            f"point {point.name!r} at ({point.x:g}, {point.y:g}) can be seen from nowhere within "
+            f"{point.within:g} m: {why_unseen(scenario, site, finder, point)}"
+            for point in (viewed[index] for index in hidden[:MOST_NAMED])
+        ]
+        if lines:
+            raise _refusal(source, lines, len(hidden))
 
 
-def _remedy(site: Site, position: Position, served: set[int]) -> str:
+def _refusal(source: str, lines: list[str], count: int) -> InputError:
+    more = [f"and {count - len(lines)} more"] * (count > len(lines))
+    return InputError(source + "\n".join(lines + more))
+
+
+def _remedy(site: Site, position: Position, served: frozenset[int]) -> str:
     # Found with room to spare, so that it is still usable when rounded to centimetres.
     roomy = Site(site.map, site.keepout, site.keepout_mask, site.clearance + 0.01)
     edges = [site.nearest_free(position, region) for region in served or [None]]

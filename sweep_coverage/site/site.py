@@ -264,6 +264,11 @@ class Site:
         space = self._geometry.free_space
         return space.difference(self.zones.buffer(reach, quad_segs=6)) if self.keepout else space
 
+    @property
+    def region_shapes(self) -> np.ndarray:
+        """The polygon of each connected part of free space, by the label that ``regions`` gives."""
+        return np.asarray(self._parts.geometries)
+
     @cached_property
     def edge_tree(self) -> shapely.STRtree:
         """An index of every edge of a wall or zone."""

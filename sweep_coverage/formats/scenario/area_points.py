@@ -5,6 +5,7 @@ from __future__ import annotations
 from sweep_coverage.formats.document import Document
 from sweep_coverage.formats.names import shown
 from sweep_coverage.model.area import is_area_point_name
+from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.model.task import TASKS
 
@@ -24,4 +25,10 @@ def with_area_points(document: Document, scenario: Scenario) -> Scenario:
         if is_area_point_name(point.name):
             problem = f"the name {shown(point.name)} is kept for a part of the area. Rename it."
             raise document.error(["points"], problem)
-    return scenario
+    # Imported here, since other scenarios are read without scipy or the compiled code.
+    from sweep_coverage.site.floor_division import with_floor
+
+    try:
+        return with_floor(scenario)
+    except InputError as error:
+        raise document.error(["area"], str(error)) from None

@@ -96,7 +96,7 @@ def load_scenario(path: str | Path, *, datum: Datum | None = None) -> Scenario:
         timezone=data.get("timezone"),
         repeat=sweep.get("repeat", False),
     )
-    scenario = _with_tolerance(with_area_points(document, scenario), data.get("sensing", {}))
+    scenario = with_area_points(document, _with_tolerance(scenario, data.get("sensing", {})))
     check_rules(document, scenario)
     places.warn_of_unused()
     warn_of_unused_keys(document, scenario)
@@ -141,9 +141,10 @@ def _tidy(value: Any, key: str = "") -> None:
 
 def _with_tolerance(scenario: Scenario, entry: dict[str, Any]) -> Scenario:
     """Of ``sensing``, visits from a distance use only the tolerance. Their range is ``within``."""
-    if not (scenario.has_views and "tolerance" in entry):
+    ranges = [point.within or 0.0 for point in scenario.points]
+    longest = max([*ranges, scenario.area.within if scenario.area else 0.0])
+    if not (TASKS[scenario.task].visits and longest and "tolerance" in entry):
         return scenario
-    longest = max(point.within or 0.0 for point in scenario.points)
     return replace(scenario, sensing=Sensing(longest, tolerance=float(entry["tolerance"])))
 
 
