@@ -28,6 +28,15 @@ def test_an_edit_outlasts_a_killed_planner_on_the_same_port(probe, start, tmp_pa
         probe.until(lambda: "Console: " in planner.output)
         return planner, re.search(r"Console: (\S+)", planner.output)[1]
 
+    def got(path, body=None):
+        """The planner lives by the simulator's clock, which runs only while the probe spins."""
+        with ThreadPoolExecutor(1) as pool:
+            answer = pool.submit(fetched, address, f"api/v1/{path}", body)
+            probe.until(answer.done)
+        status, content, _ = answer.result()
+        assert status == 200, content
+        return content
+
     monkeypatch.setenv("SWEEP_COVERAGE_TOKEN", TOKEN)
     save_scenario(LONE_PATROL, tmp_path / "site.yaml")
     heard = Heard(probe)
@@ -36,16 +45,16 @@ def test_an_edit_outlasts_a_killed_planner_on_the_same_port(probe, start, tmp_pa
     planner, address = planner_with(scenario="site.yaml", console=0, time_limit=0.2)
     heard.until_visited(["p0"])
     change = {"op": "add_point", "name": "gate", "x": 1, "y": 1}
-    preview = fetched(address, "api/v1/previews", {"changes": [change]})[1]
-    with ThreadPoolExecutor() as pool:
-        applying = pool.submit(fetched, address, f"api/v1/previews/{preview['id']}/apply", {})
-        probe.until(applying.done)
-    assert applying.result()[1]["success"]
+    preview = got("previews", {"changes": [change]})
+    assert got(f"previews/{preview['id']}/apply", {})["success"]
     planner.stop(signal.SIGKILL)
 
     planner, _ = planner_with(console=urlsplit(address).port)
+    # The robot drives on without a planner, so only the planner's own count shows that it is back.
+    visits_at_restart = got("point?name=gate")["visits"]
     heard.until_visited(["gate"])
-    assert "resumed" in [alert["id"] for alert in fetched(address, "api/v1/state")[1]["alerts"]]
+    until(lambda: got("point?name=gate")["visits"] > visits_at_restart)
+    until(lambda: "resumed" in [alert["id"] for alert in got("state")["alerts"]])
     assert planner.stop() == 0
     assert TOKEN not in planner.output
 

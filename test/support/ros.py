@@ -108,9 +108,16 @@ class Probe:
         return node
 
     def until(self, condition):
+        """Spin until it holds. It need not hold for long: another thread may undo it."""
         deadline = time.monotonic() + PATIENCE
-        self.host.spin_until(lambda: condition() or time.monotonic() > deadline)
-        assert condition(), "gave up waiting"
+
+        def holds():
+            if condition():
+                return True
+            assert time.monotonic() < deadline, "gave up waiting"
+            return False
+
+        self.host.spin_until(holds)
 
     def hear(self, kind, topic, profile=1000):
         """Return a list that grows with each message."""
