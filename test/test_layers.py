@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 from collections import defaultdict
+from functools import cache
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -33,17 +34,7 @@ def is_ros(module):
     return package.startswith(ROS_PREFIXES) or package.endswith(("_msgs", "_srvs", "_interfaces"))
 
 
-def imports():
-    """Yield each layer's file, the layer, and every name that the file imports."""
-    for layer in LAYERS:
-        for path in (PACKAGE / layer).rglob("*.py"):
-            for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-                if isinstance(node, ast.Import | ast.ImportFrom):
-                    assert not getattr(node, "level", 0), f"{path} has a relative import"
-                    prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
-                    yield from ((path, layer, (prefix + n.name).split(".")) for n in node.names)
-
-
+@cache
 def modules():
     """Return each module's syntax tree, by its dotted name."""
     return {
@@ -54,7 +45,18 @@ def modules():
     }
 
 
-MODULES = modules()
+@cache
+def imports():
+    """Return each layer's module, the layer, and every name that the module imports."""
+    found = []
+    for module, tree in modules().items():
+        layer = f"{module}.".split(".")[1]
+        for node in ast.walk(tree) if layer in LAYERS else ():
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                assert not getattr(node, "level", 0), f"{module} has a relative import"
+                prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+                found += [(module, layer, (prefix + n.name).split(".")) for n in node.names]
+    return found
 
 
 def imported_by(node, *, run_time_only):
@@ -63,12 +65,13 @@ def imported_by(node, *, run_time_only):
         yield from (alias.name for alias in node.names)
     elif isinstance(node, ast.ImportFrom):
         for alias in node.names:
-            yield name if (name := f"{node.module}.{alias.name}") in MODULES else node.module
+            yield name if (name := f"{node.module}.{alias.name}") in modules() else node.module
     skipped = (
         run_time_only and isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"
     )
     for child in node.orelse if skipped else ast.iter_child_nodes(node):
-        yield from imported_by(child, run_time_only=run_time_only)
+        if not isinstance(child, ast.expr):
+            yield from imported_by(child, run_time_only=run_time_only)
 
 
 def test_every_folder_is_a_layer():
@@ -77,8 +80,8 @@ def test_every_folder_is_a_layer():
 
 def test_imports_point_only_up():
     wrong = [
-        (path, name)
-        for path, layer, name in imports()
+        (module, name)
+        for module, layer, name in imports()
         if name[0] == "sweep_coverage"
         and name[1:] != ["__version__"]
         and name[1] not in LAYERS[: LAYERS.index(layer) + 1]
@@ -92,20 +95,20 @@ def test_only_the_ros_layer_imports_ros():
 
 def needed_by(names):
     """Return every module that those import, however indirectly, and one importer of each."""
-    importers, waiting = dict.fromkeys(names), [name for name in names if name in MODULES]
+    importers, waiting = dict.fromkeys(names), [name for name in names if name in modules()]
     while waiting:
         module = waiting.pop()
         package = module.rpartition(".")[0] or module
-        for name in (package, *imported_by(MODULES[module], run_time_only=True)):
+        for name in (package, *imported_by(modules()[module], run_time_only=True)):
             if name not in importers:
                 importers[name] = module
-                waiting += [name] * (name in MODULES)
+                waiting += [name] * (name in modules())
     return importers
 
 
 def test_a_robot_needs_no_station_planner_scipy_or_compiler():
     importers = needed_by(
-        [name for name in MODULES if name.startswith("sweep_coverage.fleet.robot")]
+        [name for name in modules() if name.startswith("sweep_coverage.fleet.robot")]
     )
     assert "sweep_coverage.model.geometry" in importers
     banned = ("sweep_coverage.fleet.station", "sweep_coverage.planning", "scipy", "cython")
@@ -131,13 +134,13 @@ def test_a_robots_nodes_and_launch_files_need_only_ros_and_three_libraries():
 
 def test_imports_make_no_circle():
     """Imports for annotations count too. The package's own names are loaded only on use."""
-    graph = {name: set(imported_by(tree, run_time_only=False)) for name, tree in MODULES.items()}
+    graph = {name: set(imported_by(tree, run_time_only=False)) for name, tree in modules().items()}
     TopologicalSorter(graph | {"sweep_coverage": set()}).prepare()
 
 
 def test_no_two_classes_share_a_name():
     homes = defaultdict(list)
-    for module, tree in MODULES.items():
+    for module, tree in modules().items():
         for node in ast.walk(tree):
             if isinstance(node, ast.ClassDef):
                 homes[node.name.lstrip("_")].append(module)
@@ -146,10 +149,10 @@ def test_no_two_classes_share_a_name():
 
 def test_the_fleet_has_no_clock_thread_or_socket():
     banned = {"time", "socket", "asyncio", "concurrent", "multiprocessing"}
-    assert not [(p, name) for p, layer, name in imports() if layer == "fleet" and name[0] in banned]
+    assert not [(m, name) for m, layer, name in imports() if layer == "fleet" and name[0] in banned]
     assert not [
         (module, ast.unparse(node))
-        for module, tree in MODULES.items()
+        for module, tree in modules().items()
         if module.startswith("sweep_coverage.fleet")
         for node in ast.walk(tree)
         if isinstance(node, ast.Attribute)

@@ -28,7 +28,7 @@ KEYS = {
 def compared(tmp_path, capsys, task, keys):
     path = tmp_path / "scenario.yaml"
     path.write_text(f"version: 1\ntask: {task}\n{POINTS}{keys}\n")
-    status = main(["compare", str(path), "--time-limit", "1"])
+    status = main(["compare", str(path), "--iterations", "50"])
     printed = capsys.readouterr()
     return status, {line.split()[0]: line for line in printed.out.splitlines()}, printed.err
 

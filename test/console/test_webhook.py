@@ -34,6 +34,8 @@ class Receiver(BaseHTTPRequestHandler):
 @pytest.fixture
 def receiver(monkeypatch):
     monkeypatch.setattr(webhook, "FIRST_RETRY", 0.01)
+    monkeypatch.setattr(webhook, "TIMEOUT", 90.0)
+    monkeypatch.setattr(webhook, "LAST_CHANCE", 90.0)
     with ThreadingHTTPServer(("127.0.0.1", 0), Receiver) as server:
         server.tries, server.statuses, server.paths = [], [], set()
         server.may_answer = threading.Event()

@@ -92,13 +92,14 @@ def test_a_killed_planner_resumes_with_its_history(probe, start, tmp_path):
     heard, folder = Heard(probe), tmp_path / "run"
     probe.start(SimulatorNode, scenario=str(tmp_path / "site.yaml"), speed_up=5.0)
     probe.start(AgentNode, robot="r1", use_sim_time=True)
-    planner = start(node_command("planner", scenario="site.yaml", output="run", use_sim_time=True))
+    settings = {"output": "run", "time_limit": 0.2, "use_sim_time": True}
+    planner = start(node_command("planner", scenario="site.yaml", **settings))
     heard.until_visited(["p0", "p1"])
     planner.stop(signal.SIGKILL)
     heard.until_said("r1", "no word from the planner")
     before = {visit["seq"] for visit in heard.visits}
 
-    planner = start(node_command("planner", output="run", use_sim_time=True))
+    planner = start(node_command("planner", **settings))
     heard.until_visited(["p0", "p1", "p2"])
     probe.until(lambda: len(logged(folder, "visit")) > len(before))
     assert planner.stop() == 0

@@ -1,6 +1,5 @@
 """`sweep-coverage run`, as a user meets it."""
 
-import json
 import signal
 import subprocess
 import sys
@@ -80,11 +79,11 @@ def test_another_process_hears_every_point_and_a_signal_stops_the_robots(
     probe, start, tmp_path, number
 ):
     from geometry_msgs.msg import Twist
-    from std_msgs.msg import String
+    from support.ros_fleet import Heard
 
-    events, commands = probe.hear(String, "coverage_events"), probe.hear(Twist, "r1/cmd_vel")
+    heard, commands = Heard(probe), probe.hear(Twist, "r1/cmd_vel")
     run = start(in_a_process(command(tmp_path, SCENARIOS["patrol"], "--speed-up", "10")))
-    probe.until(lambda: len({json.loads(event.data).get("point") for event in events}) == 6)
+    heard.until_visited([point.name for point in SMALL["points"]])
     commands.clear()
     probe.until(lambda: commands and commands[-1].linear.x > 0.5)
     assert run.stop(number) == 0
