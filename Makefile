@@ -19,6 +19,9 @@ EXTRAS := test,lint
 VENV_FLAGS := --system-site-packages
 endif
 
+# The libraries are installed without byte code, so each start is slow until Python has cached it.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: venv demo test lint clean
 
 venv: $(READY)
