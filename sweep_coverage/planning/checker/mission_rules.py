@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 
 from sweep_coverage.model.errors import InvalidPlanError
-from sweep_coverage.model.geometry import Floats, Integers, Position
+from sweep_coverage.model.geometry import Flags, Floats, Integers, Position
 from sweep_coverage.model.plan import Mission, Plan, Waypoint
 from sweep_coverage.model.point import Point
 from sweep_coverage.model.scenario import Robot, Scenario
@@ -20,6 +20,8 @@ from sweep_coverage.site.way_out import LONGEST_WAY_OUT
 
 PLACE_SLACK = 1e-5
 """Metres by which positions and lengths may be off through rounding."""
+FACING_SLACK = 0.01
+"""Radians by which a robot may look past a point that it faces."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,7 @@ class Route:
     """The index of the point visited, or -1."""
     yaws: Floats
     """The heading turned to, or NaN."""
+    passing: Flags
 
     def error(self, text: str) -> InvalidPlanError:
         return InvalidPlanError(f"robot {self.robot.name!r} {text}")
@@ -53,8 +56,43 @@ class Route:
         turn_rate = self.mission.turn_rate or self.robot.turn_rate
         return self.mission.speed, turn_rate, self.mission.acceleration or self.robot.acceleration
 
+    @property
+    def stops(self) -> Route:
+        """The route without its passing waypoints."""
+        if not self.passing.any():
+            return self
+        columns = "places", "dwells", "points", "yaws", "passing"
+        return replace(self, **{name: getattr(self, name)[~self.passing] for name in columns})
+
+    @property
+    def runs(self) -> Integers:
+        """For each waypoint, the number among ``stops`` of the last stop so far."""
+        return np.cumsum(~self.passing) - 1
+
     def seconds_per_step(self, yaw: float | None = None) -> Floats:
         """Return the time from reaching each waypoint to reaching the next."""
+        stops = self.stops
+        seconds = stops._seconds_from_stop_to_stop(yaw)
+        if stops is self:
+            return seconds
+        ends, run = np.cumsum(seconds), self.runs
+        whole = np.linalg.norm(stops.steps, axis=1)[run]
+        left = whole - np.minimum(np.linalg.norm(self.places - stops.places[run], axis=1), whole)
+        passes = ends[run] - self._seconds_to_stop(left, whole)
+        return np.diff(np.where(self.passing, passes, (ends - seconds)[run]), append=ends[-1])
+
+    def _seconds_to_stop(self, left: Floats, whole: Floats) -> Floats:
+        """Return the time for the last metres of runs from rest to rest."""
+        speed, _, acceleration = self.limits
+        if not acceleration:
+            return left / speed
+        peak = np.minimum(speed, np.sqrt(acceleration * whole))
+        braking_from = np.minimum(peak, np.sqrt(2 * acceleration * left))
+        rising_from = np.minimum(peak, np.sqrt(2 * acceleration * (whole - left)))
+        level = left - (braking_from**2 + peak**2 - rising_from**2) / (2 * acceleration)
+        return np.asarray((braking_from + peak - rising_from) / acceleration + level / speed)
+
+    def _seconds_from_stop_to_stop(self, yaw: float | None) -> Floats:
         speed, turn_rate, acceleration = self.limits
         metres = np.linalg.norm(self.steps, axis=1)
         moving = metres > 1e-9
@@ -109,10 +147,12 @@ def checked_routes(scenario: Scenario, plan: Plan) -> list[Route]:
         first = shared.get(key) or _route(mission, robot, scenario, index_of)
         route = replace(first, mission=mission, robot=robot)
         _check_limits(route)
+        if key not in shared:
+            _check_passing(route)
         if key not in shared and not site.is_open:
-            _check_clear(
-                route, route.places, route.places + route.steps, site, once=not mission.loop
-            )
+            stops = route.stops
+            ends = stops.places + stops.steps
+            _check_clear(route, stops.places, ends, site, once=not mission.loop)
         shared.setdefault(key, route)
         if mission.approach:
             _check_approach(route, site)
@@ -123,9 +163,9 @@ def checked_routes(scenario: Scenario, plan: Plan) -> list[Route]:
 def _route(mission: Mission, robot: Robot, scenario: Scenario, index_of: dict[str, int]) -> Route:
     count = len(mission.waypoints)
     yaws = np.array([waypoint.yaw for waypoint in mission.waypoints], dtype=float)
-    route = Route(
-        mission, robot, _places(mission.waypoints), np.zeros(count), np.full(count, -1), yaws
-    )
+    passing = np.array([waypoint.passing for waypoint in mission.waypoints], dtype=bool)
+    places = _places(mission.waypoints)
+    route = Route(mission, robot, places, np.zeros(count), np.full(count, -1), yaws, passing)
     if not count:
         raise route.error("has a mission with no waypoints")
     for row, waypoint in enumerate(mission.waypoints):
@@ -137,7 +177,9 @@ def _route(mission: Mission, robot: Robot, scenario: Scenario, index_of: dict[st
         route.points[row] = index_of[waypoint.point]
         point = scenario.points[index_of[waypoint.point]]
         route.dwells[row] = max(waypoint.dwell, point.dwell)
-        if math.dist(waypoint.position, point.position) > PLACE_SLACK:
+        if waypoint.passing and not point.is_seen_in_passing:
+            raise route.error(f"passes {point.name!r}, whose visit needs a stop")
+        if not point.within and math.dist(waypoint.position, point.position) > PLACE_SLACK:
             raise route.error(
                 f"visits {point.name!r} at {_text(waypoint.position)}, "
                 f"but it is at {_text(point.position)}"
@@ -154,10 +196,47 @@ def _check_inspection(route: Route, visit: Waypoint, point: Point) -> None:
         is_turned = abs(np.exp(1j * visit.yaw) - np.exp(1j * point.yaw)) > PLACE_SLACK
         if is_turned:
             raise route.error(f"faces {visit.yaw:g} at {point.name!r}, whose yaw is {point.yaw:g}")
+    if point.within and point.action and point.yaw is None:
+        _check_facing(route, visit, point)
     if visit.action and point.action and visit.action != point.action:
         raise route.error(
             f"does {visit.action!r} at {point.name!r}, whose action is {point.action!r}"
         )
+
+
+def _check_facing(route: Route, visit: Waypoint, point: Point) -> None:
+    towards = complex(point.x - visit.x, point.y - visit.y)
+    if abs(towards) <= PLACE_SLACK or (visit.yaw is None and visit.action is None):
+        return
+    if visit.yaw is None or abs(np.angle(towards / np.exp(1j * visit.yaw))) > FACING_SLACK:
+        raise route.error(
+            f"does not face {point.name!r} for its action: from {_text(visit.position)} that "
+            f"needs a yaw of {np.angle(towards):.4g}"
+        )
+
+
+def _check_passing(route: Route) -> None:
+    """A passing waypoint holds nothing up, and lies in its turn on the run between two stops."""
+    if not route.passing.any():
+        return
+    if route.passing[0] or (route.passing[-1] and not route.mission.loop):
+        raise route.error(f"{'begins' if route.passing[0] else 'ends'} with a passing waypoint")
+    for at in route.mission.waypoints:
+        if at.passing and (at.dwell or at.yaw is not None or at.action is not None):
+            raise route.error(f"has a dwell, yaw or action while passing {_text(at.position)}")
+    stops, run = route.stops, route.runs
+    steps, offsets = stops.steps[run] @ (1, 1j), (route.places - stops.places[run]) @ (1, 1j)
+    whole = np.abs(steps)
+    along = np.clip((offsets * steps.conj()).real / np.maximum(whole, 1e-12), 0.0, whole)
+    is_off = np.abs(offsets - steps * along / np.maximum(whole, 1e-12)) > PLACE_SLACK
+    is_early = route.passing & (along < np.roll(along, 1) - PLACE_SLACK)
+    for wrong, fault in ((is_off, "which is not on"), (is_early, "out of order on")):
+        for row in np.flatnonzero(wrong)[:1]:
+            start = stops.places[run[row]]
+            raise route.error(
+                f"passes {_text(route.places[row])}, {fault} its straight run from "
+                f"{_text(start)} to {_text(start + stops.steps[run[row]])}"
+            )
 
 
 def inspection_warning(scenario: Scenario, plan: Plan) -> str | None:

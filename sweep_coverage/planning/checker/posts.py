@@ -24,7 +24,7 @@ SLACK = 1e-6
 
 def with_tolerance_of(plan: Plan, scenario: Scenario) -> Scenario:
     """Return the scenario with the tolerance that a plan was made for, in place of its own."""
-    if scenario.sensing is None:
+    if scenario.sensing is None or scenario.has_views:
         return scenario
     sensing = replace(scenario.sensing, tolerance=plan.tolerance)
     if fault := sensing.tolerance_fault():
@@ -34,7 +34,7 @@ def with_tolerance_of(plan: Plan, scenario: Scenario) -> Scenario:
 
 def tolerance_warning(scenario: Scenario, plan: Plan) -> str | None:
     """Return a warning if a plan was made for less tolerance than its scenario asks."""
-    if plan.tolerance >= scenario.tolerance:
+    if plan.tolerance >= scenario.tolerance or scenario.has_views:
         return None
     return (
         f"the plan was made for a tolerance of {plan.tolerance:g} m, but the scenario asks for "

@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
+from sweep_coverage.model.area import is_area_point_name
 from sweep_coverage.model.errors import InvalidPlanError
 from sweep_coverage.model.plan import Plan
+from sweep_coverage.model.point import Point
 from sweep_coverage.model.scenario import Scenario
-from sweep_coverage.planning.checker import posts, visits
+from sweep_coverage.planning.checker import posts, views, visits
 from sweep_coverage.planning.checker.mission_rules import PLACE_SLACK, checked_routes
 
 _VALUE_OF = {
@@ -26,7 +28,9 @@ def check_plan(scenario: Scenario, plan: Plan) -> float:
         raise InvalidPlanError(f"task is {plan.task!r}, but the scenario's is {scenario.task!r}")
     _check_points(scenario, plan)
     scenario = posts.with_tolerance_of(plan, scenario)
-    value = _VALUE_OF[plan.task](scenario, checked_routes(scenario, plan))
+    routes = checked_routes(scenario, plan)
+    value = _VALUE_OF[plan.task](scenario, routes)
+    views.check_views(scenario, plan, routes)
     objective = plan.objective
     if not agrees(plan.value, value):
         raise InvalidPlanError(
@@ -59,6 +63,11 @@ def agrees(stated: float, computed: float) -> bool:
 
 
 def _check_points(scenario: Scenario, plan: Plan) -> None:
+    if scenario.area and _area_names(plan.points) != _area_names(scenario.points):
+        raise InvalidPlanError(
+            "its area points are not the scenario's, so it is for another area, map, set of zones "
+            "or size of robot. Plan again."
+        )
     if len(plan.points) != len(scenario.points):
         raise InvalidPlanError(
             f"points has {len(plan.points)} entries, but the scenario has {len(scenario.points)}"
@@ -69,3 +78,7 @@ def _check_points(scenario: Scenario, plan: Plan) -> None:
                 f"points lists {stated.name!r} at {stated.position}, where the scenario has "
                 f"{wanted.name!r} at {wanted.position}"
             )
+
+
+def _area_names(points: tuple[Point, ...]) -> set[str]:
+    return {point.name for point in points if is_area_point_name(point.name)}

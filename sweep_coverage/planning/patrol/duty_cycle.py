@@ -20,6 +20,7 @@ from sweep_coverage.model.battery import (
 from sweep_coverage.model.scenario import Robot, Scenario
 from sweep_coverage.model.working_hours import working_spans
 from sweep_coverage.site.site import site_of
+from sweep_coverage.site.viewpoints import viewpoints
 
 TRIP_STRETCH = 1.2
 """Time for a drive with its turns and traffic, over its length at top speed."""
@@ -77,11 +78,13 @@ def without_batteries(scenario: Scenario) -> Scenario:
 
 def charger_trips(scenario: Scenario) -> ChargerTrips | None:
     """Return None where some robot could not get from every point to a charger and back."""
-    points = scenario.points[:: math.ceil(len(scenario.points) / MOST_SAMPLES)]
-    places = [point.position for point in points]
     site, chargers = site_of(scenario), [(at.x, at.y) for at in scenario.chargers]
     starts = [robot.start.position for robot in scenario.robots if robot.start]
-    everywhere = site.exits([*(point.position for point in scenario.points), *starts])
+    stands = viewpoints(scenario, site)
+    if np.isnan(stands).any():
+        return None
+    places = stands[:: math.ceil(len(stands) / MOST_SAMPLES)]
+    everywhere = site.exits(np.vstack([stands, *starts]))
     if len(set(site.regions(everywhere).tolist())) > 1:
         return None
     metres = site.distances(chargers or places[:1], places)
