@@ -107,7 +107,7 @@ class Site:
     def wall_distance(self, positions: ArrayLike) -> Floats:
         """Return the metres from each position to the nearest blocked cell, map edge or zone."""
         places = _places(positions)
-        metres = self._barriers.distances(places, RINGS_SEARCHED)
+        metres = self.barriers.distances(places, RINGS_SEARCHED)
         if len(far := np.flatnonzero(np.isinf(metres))):
             (found, _), nearest = self.edge_tree.query_nearest(
                 shapely.points(places[far]), return_distance=True, all_matches=False
@@ -209,7 +209,7 @@ class Site:
         if self.is_open:
             return places
         for index in np.flatnonzero(~self.is_free(places) & ~self.is_inside_obstacle(places)):
-            if (found := way_out(self._edges, places[index], self.clearance)) is not None:
+            if (found := way_out(self.edges, places[index], self.clearance)) is not None:
                 places[index] = found
         return places
 
@@ -272,7 +272,7 @@ class Site:
     @cached_property
     def edge_tree(self) -> shapely.STRtree:
         """An index of every edge of a wall or zone."""
-        return shapely.STRtree(shapely.linestrings(self._edges.reshape(-1, 2, 2)))
+        return shapely.STRtree(shapely.linestrings(self.edges.reshape(-1, 2, 2)))
 
     @cached_property
     def roadmap(self) -> Roadmap:
@@ -282,14 +282,14 @@ class Site:
         bends, sectors = self._zone_outline.bends(self.clearance)
         free = self.is_free(bends[:, :2])
         added = self._zone_barriers
-        return self._geometry.roadmap.extended(self._barriers, added, bends[free], sectors[free])
+        return self._geometry.roadmap.extended(self.barriers, added, bends[free], sectors[free])
 
     @cached_property
     def _margin(self) -> WallMargin:
         return WallMargin(
             self._geometry,
             self._zone_outline.edges,
-            self._barriers,
+            self.barriers,
             self.preferred_clearance,
             self.corner_cost,
         )
@@ -299,14 +299,16 @@ class Site:
         return polygon_outline(self.zones)
 
     @cached_property
-    def _edges(self) -> Floats:
+    def edges(self) -> Floats:
+        """Every edge of a wall or zone, as rows of x, y, x, y."""
         return Outline.join([self._geometry.outline, self._zone_outline]).edges
 
     @cached_property
-    def _barriers(self) -> Barriers:
+    def barriers(self) -> Barriers:
+        """The compiled test of whether a run keeps the clearance from those edges."""
         if not self.keepout:
             return self._geometry.barriers
-        return Barriers(self._edges, self.clearance - TOLERANCE)
+        return Barriers(self.edges, self.clearance - TOLERANCE)
 
     @cached_property
     def _zone_barriers(self) -> Barriers:
