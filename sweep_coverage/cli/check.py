@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from sweep_coverage.cli.options import add_scenario
-from sweep_coverage.cli.output import counted, print_plan
+from sweep_coverage.cli.output import counted, covered, print_plan
 from sweep_coverage.model.errors import InvalidPlanError
 
 
@@ -25,6 +25,8 @@ def run(args: argparse.Namespace) -> int:
     from sweep_coverage.planning.checker import check_plan
     from sweep_coverage.planning.checker.mission_rules import inspection_warning
     from sweep_coverage.planning.checker.posts import tolerance_warning
+    from sweep_coverage.planning.checker.views import share_warning
+    from sweep_coverage.site.floor import floor_of
     from sweep_coverage.site.place_checks import check_places
     from sweep_coverage.site.site import site_of
 
@@ -32,7 +34,9 @@ def run(args: argparse.Namespace) -> int:
         scenario = load_scenario(args.scenario)
     check_places(scenario, site_of(scenario))
     fleet = counted(len(scenario.robots), "robot") if scenario.robots else "a fleet to be sized"
-    points = counted(len(scenario.points), "point")
+    points = covered(scenario)
+    if floor := floor_of(scenario):
+        points += f" of {floor.square_metres:,.0f} m²"
     print(f"{args.scenario} is valid: {scenario.task}, {points}, {fleet}")
     if args.plan:
         plan = load_plan(args.plan)
@@ -42,8 +46,8 @@ def run(args: argparse.Namespace) -> int:
             raise InvalidPlanError(f"{args.plan}: {error}") from error
         print(f"{args.plan} is valid")
         print_plan(plan)
-        warnings = tolerance_warning(scenario, plan), inspection_warning(scenario, plan)
-        for warning in filter(None, warnings):
+        warners = tolerance_warning, inspection_warning, share_warning
+        for warning in filter(None, (warner(scenario, plan) for warner in warners)):
             print(f"warning: {warning}", file=sys.stderr)
     return 0
 

@@ -11,7 +11,7 @@ from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from sweep_coverage.cli.options import add_planning_options, add_scenario
-from sweep_coverage.cli.output import counted, plan_with_progress
+from sweep_coverage.cli.output import counted, covered, plan_with_progress
 from sweep_coverage.model.errors import CoverageError, NoPlanError, UnsupportedError
 from sweep_coverage.model.task import TASKS
 from sweep_coverage.planning.registry import ALGORITHMS
@@ -67,7 +67,7 @@ def _find_legs(scenario: Scenario) -> None:
 
     site = site_of(scenario)
     is_few = len(scenario.points) + len(scenario.robots) <= MOST_PLACES_KEPT_WHOLE
-    if TASKS[scenario.task].visits and is_few and not site.is_open:
+    if TASKS[scenario.task].visits and is_few and not (site.is_open or scenario.has_views):
         check_places(scenario, site)
         Travel(scenario, site).times(scenario.default_robot.motion)
 
@@ -108,7 +108,7 @@ def _print_table(scenario: Scenario, trials: list[Trial]) -> None:
     widths = [max(map(len, column)) for column in zip(*filled, strict=True)]
 
     fleet = "smallest fleet" if sizing else counted(len(scenario.robots), "robot")
-    print(f"{scenario.task}: {counted(len(scenario.points), 'point')}, {fleet}")
+    print(f"{scenario.task}: {covered(scenario)}, {fleet}")
     for name, row in rows.items():
         text = row if isinstance(row, str) else "  ".join(map(str.rjust, row, widths))
         print(f"  {name:<{max(map(len, rows))}}  {text}")

@@ -40,6 +40,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="copy an example and the files it needs; with no name, list the examples",
     )
     parser.add_argument(
+        "--area", action="store_true", help="see all the floor of the map, and not only points"
+    )
+    parser.add_argument(
         "-o",
         "--output",
         type=Path,
@@ -72,10 +75,12 @@ def run(args: argparse.Namespace) -> int:
     options = _file_options(args)
     if options and args.example:
         raise InputError(f"{_flag(next(iter(options)))} is for a file of points, not --example")
+    if args.area and args.example:
+        raise InputError("--area is for a map, not --example")
     written = (
         copy_example(args.example, target)
         if args.example
-        else [_start(args.files, options, target)]
+        else [_start(args.files, options, target, args.area)]
     )
     for path in written:
         print(f"Wrote {path}")
@@ -112,7 +117,7 @@ def _columns(text: str) -> dict[str, str]:
     return columns
 
 
-def _start(files: list[Path], options: dict[str, Any], target: Path) -> Path:
+def _start(files: list[Path], options: dict[str, Any], target: Path, has_area: bool) -> Path:
     from sweep_coverage.formats.files import write_atomically
     from sweep_coverage.formats.maps.map_file import is_map
     from sweep_coverage.formats.points.reader import read_features
@@ -124,6 +129,8 @@ def _start(files: list[Path], options: dict[str, Any], target: Path) -> Path:
     for kind, paths in (("map", maps), ("file of points", points)):
         if len(paths) > 1:
             raise InputError(f"give at most one {kind}, not {' and '.join(map(str, paths))}")
+    if has_area and not maps:
+        raise InputError("--area needs a map, to show where the floor is")
     features = None
     if points:
         features = read_features(Source(points[0], on_map=bool(maps), has_flags=True, **options))
@@ -132,6 +139,8 @@ def _start(files: list[Path], options: dict[str, Any], target: Path) -> Path:
         print(f"Read {points[0]}: {features.summary()}")
     elif options:
         raise InputError(f"{_flag(next(iter(options)))} is for a file of points, and none is given")
-    text = starter_scenario(maps[0] if maps else None, features, target)
+    text = starter_scenario(maps[0] if maps else None, features, target, has_area=has_area)
     write_atomically(target, text, overwrite=False)
+    if not (points or has_area):
+        print("Points are spread over the map. To see all its floor instead, give --area.")
     return target

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from sweep_coverage.cli.progress import activity
 from sweep_coverage.model.task import TASKS
-from sweep_coverage.report.headline import bound_remark
+from sweep_coverage.report.headline import bound_remark, share_text
 
 if TYPE_CHECKING:
     from sweep_coverage.model.plan import Plan
@@ -71,7 +71,7 @@ def print_plan(plan: Plan) -> None:
     """Print a plan's value, bound and other figures, and its warnings."""
     objective = plan.objective
     print(
-        f"{plan.task} by {plan.algorithm}: {counted(len(plan.points), 'point')}, "
+        f"{plan.task} by {plan.algorithm}: {covered(plan)}, "
         f"{counted(len(plan.missions), 'mission')}"
     )
     figures = {name.replace("_", " "): _figure(name, at) for name, at in plan.figures.items()}
@@ -88,7 +88,17 @@ def print_plan(plan: Plan) -> None:
 
 
 def _figure(name: str, figure: float) -> str:
+    if name == "share_seen":
+        return f"{share_text(figure)} of the floor"
     return TASKS["patrol"].objective.amount(figure) if name in _IN_SECONDS else f"{figure:.6g}"
+
+
+def covered(case: Plan | Scenario) -> str:
+    """Return what is to be covered, as in "2 points and an area"."""
+    points = counted(len(case.given_points), "point")
+    if len(case.given_points) == len(case.points):
+        return points
+    return f"{points} and an area" if case.given_points else "an area"
 
 
 def counted(count: int, noun: str) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from sweep_coverage.model.area import is_area_point_name
 from sweep_coverage.model.geometry import Datum
 from sweep_coverage.model.mission import Mission, Waypoint
 from sweep_coverage.model.point import Point
@@ -49,6 +50,13 @@ class Plan:
     def has_own_limits(self) -> bool:
         """Whether ``value`` is a share of a point's limit. See ``Scenario.has_own_limits``."""
         return TASKS[self.task].revisits and any(point.max_period for point in self.points)
+
+    @cached_property
+    def given_points(self) -> tuple[Point, ...]:
+        """The points without any area points."""
+        if "share_seen" not in self.figures:
+            return self.points
+        return tuple(point for point in self.points if not is_area_point_name(point.name))
 
     @property
     def objective(self) -> Objective:

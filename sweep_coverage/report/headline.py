@@ -55,6 +55,11 @@ def bound_remark(plan: Plan) -> str:
     return f" (among {plan.bound_scope} only)" if plan.bound_scope else ""
 
 
+def share_text(share: float) -> str:
+    """Return a share of the floor as a percentage, rounded down so that 100% means all of it."""
+    return f"{math.floor(share * 1000 + 1e-9) / 10:g}%"
+
+
 def settled_wait(summary: Summary) -> Result:
     """Return a patrol's longest wait while one plan was in force and its robots were spread out."""
     task, label = TASKS[summary.task], "longest settled wait"

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from itertools import compress
+from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
-from matplotlib.patches import Polygon
+from matplotlib.patches import Patch, Polygon
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Affine2D
 from PIL.Image import Image
@@ -23,6 +27,8 @@ from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.model.task import TASKS
 from sweep_coverage.report import palette
 from sweep_coverage.report.shapes import extent, field_of_view, map_image, mask_image, route_line
+from sweep_coverage.report.views import FLOOR_NOT_SEEN, FLOOR_SEEN, floor_image, sight_lines
+from sweep_coverage.site.floor import floor_of
 from sweep_coverage.site.sensing import is_covered, joint_detection
 from sweep_coverage.site.site import site_of
 
@@ -32,14 +38,25 @@ LABEL_WIDTH = 0.1
 """About, as a share of the picture's."""
 HEADING_LENGTH = 17
 """In typographic points, whatever the size of the site."""
+_SIGHT_LINE: dict[str, Any] = {"color": palette.INK, "linestyle": (0, (3, 1.5))}
 
 
-def draw_site(axes: Axes, scenario: Scenario) -> None:
+def draw_site(axes: Axes, scenario: Scenario, plan: Plan) -> None:
     if scenario.map is not None:
         _draw_cells(axes, scenario.map, map_image(scenario.map))
         axes.set_facecolor(palette.UNKNOWN)
+    if (floor := floor_of(scenario)) is not None:
+        _draw_cells(axes, floor.grid, floor_image(floor, plan.missions))
+        if scenario.map is not None:
+            # The floor's cells are coarser than the map's, and would eat into thin walls.
+            walls = map_image(scenario.map)
+            walls.info["transparency"] = 0
+            _draw_cells(axes, scenario.map, walls)
     if scenario.keepout_mask is not None:
         _draw_cells(axes, scenario.keepout_mask, mask_image(scenario.keepout_mask))
+    if scenario.area and scenario.area.polygon:
+        outline = Polygon(scenario.area.polygon, fill=False, ec=palette.MUTED, ls="--", lw=1)
+        axes.add_patch(outline)
     tint = to_rgba(palette.ZONE, palette.ZONE_OPACITY)
     for zone in scenario.keepout:
         axes.add_patch(Polygon(zone, facecolor=tint, edgecolor=palette.ZONE, linewidth=0.8))
@@ -63,7 +80,7 @@ def draw_missions(axes: Axes, scenario: Scenario, plan: Plan, trails: Mapping[st
             axes.plot(*route.T, color=colour, linewidth=width, solid_joinstyle="round", zorder=2)
         if mission.robot in trails:
             axes.plot(*trails[mission.robot].T, color=colour, linewidth=0.7, alpha=0.7, zorder=2)
-        here = route[0] if scenario.sensing is None else route[-1]
+        here = route[0] if TASKS[plan.task].visits else route[-1]
         if mission.approach:
             approach = np.array([way.position for way in mission.approach])
             axes.plot(*approach.T, color=colour, linewidth=1, linestyle=":", zorder=2)
@@ -78,6 +95,24 @@ def draw_missions(axes: Axes, scenario: Scenario, plan: Plan, trails: Mapping[st
             axes.add_patch(Polygon(field_of_view(scenario, here), fc=fill, ec=edge, lw=0.6))
 
 
+def draw_sight_lines(axes: Axes, scenario: Scenario, plan: Plan) -> None:
+    """Draw a line from the place of each visit from a distance to its point."""
+    lines = sight_lines(scenario, plan.missions)
+    width = 0.9 if len(lines) <= MOST_HEADINGS else 0.3
+    axes.add_collection(LineCollection(list(lines), linewidths=width, zorder=3, **_SIGHT_LINE))
+
+
+def view_symbols(scenario: Scenario, plan: Plan) -> dict[str, Artist]:
+    """Return the legend's entries for sight lines and the floor, where there are any."""
+    symbols: dict[str, Artist] = {}
+    if len(sight_lines(scenario, plan.missions)):
+        symbols["line of sight"] = Line2D([], [], linewidth=0.9, **_SIGHT_LINE)
+    if floor_of(scenario) is not None:
+        symbols["floor seen"] = Patch(facecolor=FLOOR_SEEN, edgecolor=palette.MUTED, linewidth=0.5)
+        symbols["floor not seen"] = Patch(facecolor=FLOOR_NOT_SEEN)
+    return symbols
+
+
 def robot_symbol(index: int) -> Line2D:
     colour = palette.robot_colour(index)
     return Line2D([], [], marker="o", linestyle="", markersize=9, color=colour, mec="white")
@@ -86,8 +121,13 @@ def robot_symbol(index: int) -> Line2D:
 def draw_points(
     axes: Axes, scenario: Scenario, plan: Plan, waits: Mapping[str, float] | None
 ) -> None:
-    """Draw the points, as red crosses where they go unwatched or wait longer than their limits."""
+    """Draw the points, as red crosses where they go unwatched or wait longer than their limits.
+
+    An area point is drawn only as such a cross.
+    """
     places = np.array([point.position for point in plan.points])
+    is_given = np.array([not scenario.is_area_point(point) for point in plan.points])
+    given = list(compress(plan.points, is_given))
     watched = np.ones(len(places), dtype=bool)
     if TASKS[plan.task].weighs_points and scenario.sensing is not None:
         posts = np.array([m.waypoints[-1].position for m in plan.missions]).reshape(-1, 2)
@@ -103,16 +143,17 @@ def draw_points(
             watched[index] = wait is None or wait <= limit + 1e-6
             if wait is not None and (plan.has_own_limits or not watched[index]):
                 labels[index] += f"\n{wait:,.0f} of {limit:,.0f} s"
-    for point in plan.points if len(places) <= MOST_HEADINGS and TASKS[plan.task].visits else ():
-        _draw_heading(axes, point.position, point.yaw)
-    area = 8 if scenario.path else float(np.clip(2000 / len(places), 0.05, 20))
-    xs, ys = places.T
-    axes.scatter(xs[watched], ys[watched], area, color=palette.INK, linewidths=0, zorder=4)
+    for point in given if len(given) <= MOST_HEADINGS and TASKS[plan.task].visits else ():
+        if not point.within:
+            _draw_heading(axes, point.position, point.yaw)
+    area = 8 if scenario.path else float(np.clip(2000 / max(len(given), 1), 0.05, 20))
+    (xs, ys), dots = places.T, watched & is_given
+    axes.scatter(xs[dots], ys[dots], area, color=palette.INK, linewidths=0, zorder=4)
     axes.scatter(xs[~watched], ys[~watched], 1.5 * area, color=palette.ZONE, marker="x", zorder=4)
-    if len(places) <= MOST_LABELS and scenario.path is None:
-        sides = _label_sides(plan.points, width=float(np.ptp(extent(scenario, plan), axis=0)[0]))
+    if len(given) <= MOST_LABELS and scenario.path is None:
+        sides = _label_sides(given, width=float(np.ptp(extent(scenario, plan), axis=0)[0]))
         for point, label, is_fine, is_below in zip(
-            plan.points, labels, watched, sides, strict=True
+            given, compress(labels, is_given), watched[is_given], sides, strict=True
         ):
             axes.annotate(
                 label,

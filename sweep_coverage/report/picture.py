@@ -21,7 +21,7 @@ from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.model.task import TASKS
 from sweep_coverage.report import layers, palette
-from sweep_coverage.report.headline import bound_remark
+from sweep_coverage.report.headline import bound_remark, share_text
 from sweep_coverage.report.shapes import extent
 
 FORMATS = ("png", "svg", "pdf")
@@ -79,13 +79,15 @@ def draw(
     else:
         figure = Figure((WIDTH_INCHES, height))
         axes = figure.subplots()
-    layers.draw_site(axes, scenario)
+    layers.draw_site(axes, scenario, plan)
     layers.draw_missions(axes, scenario, plan, trails)
+    layers.draw_sight_lines(axes, scenario, plan)
     layers.draw_points(axes, scenario, plan, waits)
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xlabel="x (m)", ylabel="y (m)")
     axes.set_aspect("equal")
     axes.spines[:].set_color(palette.MUTED)
     _caption(axes, plan, note)
+    _legend(axes, scenario, plan)
     return figure
 
 
@@ -95,14 +97,21 @@ def _caption(axes: Axes, plan: Plan, note: str) -> None:
         f"{plan.task.capitalize()} by {plan.algorithm}: {objective.name} "
         f"{objective.amount(plan.value)}, bound {objective.amount(plan.bound)}{bound_remark(plan)}"
     )
+    if "share_seen" in plan.figures:
+        title += f"; {share_text(plan.figures['share_seen'])} of the floor seen"
     if plan.sustained is not None:
         title += f"; {objective.amount(plan.sustained.value)} while robots take turns to charge"
     lines = (*textwrap.wrap(note[:1].upper() + note[1:], TITLE_WIDTH), title)
     axes.set_title("\n".join(lines), loc="left", fontsize=12)
-    if 0 < len(plan.missions) <= MOST_IN_LEGEND:
+
+
+def _legend(axes: Axes, scenario: Scenario, plan: Plan) -> None:
+    listed = plan.missions if len(plan.missions) <= MOST_IN_LEGEND else ()
+    entries = [(at.robot, layers.robot_symbol(index)) for index, at in enumerate(listed)]
+    if both := [*entries, *layers.view_symbols(scenario, plan).items()]:
         axes.legend(
-            [layers.robot_symbol(index) for index in range(len(plan.missions))],
-            [f" {mission.robot}" for mission in plan.missions],
+            [symbol for _, symbol in both],
+            [f" {label}" for label, _ in both],
             loc="upper left",
             bbox_to_anchor=(1, 1),
             frameon=False,

@@ -76,12 +76,12 @@ def region_weights(site: Site) -> Floats:
 
     A drawn map often shows the outdoors as free, all round the building. That counts for less.
     """
-    weights, grid = np.ones(len(site.region_shapes)), site.map
-    if grid is None or not len(weights):
-        return weights
-    blocked = grid.blocked
-    if np.concatenate([blocked[0], blocked[-1], blocked[:, 0], blocked[:, -1]]).mean() < 0.5:
-        slack = 2 * site.clearance / grid.resolution + 2
-        bounds = shapely.bounds(shapely.transform(site.region_shapes, grid.to_grid))
-        weights[(np.abs(bounds - (0, 0, *blocked.shape[::-1])) < slack).all(axis=1)] = OUTDOORS
+    shapes = site.region_shapes
+    weights = np.ones(len(shapes))
+    if site.map is not None and len(shapes) > 1:
+        second, largest = np.argsort(shapely.area(shapes))[-2:]
+        blocked = site.map.blocked
+        rim = np.concatenate([blocked[0], blocked[-1], blocked[:, 0], blocked[:, -1]])
+        if rim.mean() < 0.5 and shapes[largest].convex_hull.contains(shapes[second]):
+            weights[largest] = OUTDOORS
     return weights

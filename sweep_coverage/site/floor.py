@@ -46,6 +46,10 @@ class Floor(DividedArea):
     def cell_size(self) -> float:
         return self.grid.resolution
 
+    @property
+    def square_metres(self) -> float:
+        return len(self.cells) * self.cell_size**2
+
     @cached_property
     def cells(self) -> Floats:
         """The centre of each cell."""

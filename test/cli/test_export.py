@@ -9,7 +9,7 @@ from support.files import VERSION_1, scenario_of
 
 from sweep_coverage.cli.main import main
 from sweep_coverage.formats.plan_file import load_plan, save_plan
-from sweep_coverage.model.plan import Waypoint
+from sweep_coverage.model.plan import Mission, Waypoint
 from sweep_coverage.model.point import Point
 from sweep_coverage.site.projection import to_metres
 
@@ -129,3 +129,45 @@ def test_refusals_write_nothing(tmp_path, export, capsys, arguments, message):
     assert export(replace(PLAN, datum=None), *arguments) == 2
     assert message in capsys.readouterr().err
     assert [load_plan(path).value for path in tmp_path.iterdir()] == [PLAN.value]
+
+
+VIEWED = (
+    Point("dial", 2, 3, within=4),
+    Point("sign", 5, 2, within=4),
+    Point("meter", 4, -3, dwell=2, action="read", within=3),
+)
+VIEWS = (
+    Waypoint(0, 0),
+    Waypoint(2, 0, "dial", passing=True),
+    Waypoint(4, 0, "sign"),
+    Waypoint(4, 0, "meter", 2, -math.pi / 2, "read"),
+)
+VIEWING = replace(PLAN, points=VIEWED, missions=(Mission("r1", 1.0, VIEWS, loop=True),))
+
+
+def read_back(folder, name):
+    text = f"task: patrol\nrobots: 1\npoints: {name}\ndatum: {{lat: 52.2, lon: 0.12}}"
+    return [
+        replace(at, x=round(at.x, 3), y=round(at.y, 3), yaw=at.yaw and round(at.yaw, 3))
+        for at in scenario_of(folder, text).points
+    ]
+
+
+@pytest.mark.parametrize("name", ["a.csv", "a.geojson"])
+def test_points_seen_from_a_distance_read_back_at_their_own_places(tmp_path, export, name):
+    assert export(VIEWING, name) == 0
+    assert read_back(tmp_path, name) == list(VIEWED)
+
+
+def test_a_table_marks_passing_and_gives_the_heading_that_faces_a_point(tmp_path, export):
+    export(VIEWING, "a.csv")
+    rows = list(csv.DictReader((tmp_path / "a.csv").read_text().splitlines()))
+    assert [row["passing"] for row in rows[:4]] == ["", "yes", "", ""]
+    assert float(rows[3]["yaw"]) == pytest.approx(-math.pi / 2)
+
+
+@pytest.mark.parametrize(("name", "mark"), [("a.yaml", "pose:"), ("a.plan", '"command": 16')])
+def test_a_drivers_file_has_no_needless_stop(tmp_path, export, name, mark):
+    assert export(VIEWING, name) == 0
+    assert (tmp_path / name).read_text().count(mark) == 2
+    assert read_back(tmp_path, name) == [Point("meter", 4, 0, 2, yaw=-1.571, action="read")]

@@ -58,6 +58,26 @@ def test_each_room_off_a_hall_gets_a_point_and_a_shut_one_is_reported(tmp_path, 
     assert "no point is put on 2" in capsys.readouterr().err
 
 
+def test_a_bare_map_is_offered_an_area(tmp_path, capsys):
+    grid = str(write_map(tmp_path, two_rooms()))
+    assert main(["init", grid]) == main(["init", grid, "--area", "-o", "whole.yaml"]) == 0
+    assert capsys.readouterr().out.count("give --area") == 1
+    whole = load_scenario("whole.yaml")
+    assert not whole.given_points
+    assert whole.floor.square_metres == pytest.approx(14.8 * 9.8, rel=0.01)
+    hinted = (tmp_path / "scenario.yaml").read_text().replace("# area:", "area:")
+    assert load_scenario(write(tmp_path / "both.yaml", hinted)).floor.points == whole.points
+    assert main(["check", "whole.yaml"]) == 0
+    assert "patrol, an area of 145 m²" in capsys.readouterr().out
+
+
+def test_points_on_walls_will_do_if_they_have_within(tmp_path):
+    points = write(tmp_path / "a.csv", "x,y,within\n5.05,3,2\n19.95,8,2\n")
+    assert main(["init", str(points), str(write_map(tmp_path, two_rooms()))]) == 0
+    assert load_scenario("scenario.yaml").robots[0].start.x > 5.1
+    assert main(["check", "scenario.yaml"]) == 0
+
+
 def test_a_tiny_map_gets_a_smaller_robot(tmp_path, capsys):
     assert started(write_map(tmp_path, np.full((5, 20), 254))).radius < 0.2
     assert "not the usual 0.2 m" in capsys.readouterr().err
@@ -170,6 +190,7 @@ def test_every_example_is_listed_and_copies_with_its_files(tmp_path, capsys):
         (["floor.yaml"], "no free space"),
         (["floor.yaml", "floor.png"], "at most one map"),
         (["floor.yaml", "--units", "feet"], "--units is for a file of points"),
+        (["a.csv", "--area"], "--area needs a map"),
         (["a.csv", "--units", "meters"], "Did you mean 'metres'?"),
         (["a.csv", "--columns", "1,2"], "write it as in 'x: 1, y: 2'"),
     ],

@@ -26,8 +26,7 @@ def box(west, south, east, north):
 
 
 def square_metres(scenario):
-    floor = floor_of(with_floor(scenario))
-    return len(floor.cells) * floor.cell_size**2
+    return floor_of(with_floor(scenario)).square_metres
 
 
 def loop(*corners):

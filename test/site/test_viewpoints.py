@@ -84,7 +84,7 @@ def test_a_point_out_of_range_is_given_the_within_that_would_do(place):
 
 def test_a_point_deep_in_a_wall_is_given_a_place_on_its_face():
     text = refusal(vet, indoors(Point("odd", 3.1, 1.5, within=3.0)))
-    assert "0.38 m deep in a wall" in text
+    assert "in a wall, 0.38 m behind any face" in text
     x, y = re.search(r"face, at \((.+), (.+)\)", text).groups()
     vet(indoors(Point("odd", float(x), float(y), within=3.0)))
 

@@ -14,7 +14,8 @@ from sweep_coverage.model.plan import Plan
 def to_geojson(plan: Plan) -> str:
     """Return a feature for each point, route and approach: in degrees if the plan has a datum."""
     features = []
-    for point, position in zip(plan.points, coordinates(plan.points, plan.datum), strict=True):
+    points = plan.given_points
+    for point, position in zip(points, coordinates(points, plan.datum), strict=True):
         features.append(_feature("Point", position, {"kind": "point", **point_details(point)}))
     for mission in plan.missions:
         details = mission_to_json(mission)
@@ -37,6 +38,7 @@ def to_geojson(plan: Plan) -> str:
         "algorithm": plan.algorithm,
         "value": plan.value,
         "bound": plan.bound,
+        **{key: plan.figures[key] for key in plan.figures.keys() & {"share_seen"}},
         **({"bound_scope": plan.bound_scope} if plan.bound_scope else {}),
     }
     rows = ",\n".join(json.dumps(feature, ensure_ascii=False) for feature in features)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 
-from sweep_coverage.formats.export.route import coordinates, driven_order, visit_details
+from sweep_coverage.formats.export.route import coordinates, driven_stops, visit_details
 from sweep_coverage.formats.nav2_notes import CORNER_NOTE, point_note
 from sweep_coverage.formats.scenario.writer import yaml_value
 from sweep_coverage.model.plan import Mission
@@ -14,7 +14,7 @@ from sweep_coverage.model.point import Point
 
 def to_nav2(mission: Mission, points: Mapping[str, Point]) -> str:
     """Return a route, or one lap. A pose faces its point's yaw, or else the way it is reached."""
-    waypoints = driven_order(mission)
+    waypoints = driven_stops(mission, points)
     positions = coordinates(waypoints, None)
     corner_note = CORNER_NOTE if any(waypoint.point for waypoint in waypoints) else ""
     lines = ["waypoints:"]

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from sweep_coverage.formats import mavlink
-from sweep_coverage.formats.export.route import coordinates, driven_order, visit_details
+from sweep_coverage.formats.export.route import coordinates, driven_stops, visit_details
 from sweep_coverage.formats.names import shown
 from sweep_coverage.model.geometry import Datum
 from sweep_coverage.model.plan import Mission
@@ -31,7 +31,7 @@ _LAPS = 32767
 
 def to_qgc(mission: Mission, points: Mapping[str, Point], datum: Datum) -> str:
     """Return a plan that sets the speed, drives the approach and route, and repeats a loop."""
-    route = driven_order(mission)
+    route = driven_stops(mission, points)
     waypoints = (*mission.approach, *route)
     lon_lat = coordinates(waypoints, datum)
     items: list[dict[str, Any]] = []

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -40,11 +42,28 @@ def driven_order(mission: Mission) -> tuple[Waypoint, ...]:
     return waypoints[first:] + waypoints[:first]
 
 
+def driven_stops(mission: Mission, points: Mapping[str, Point]) -> list[Waypoint]:
+    """Return ``driven_order`` without the visits that need no stop of their own."""
+
+    def is_a_look(waypoint: Waypoint) -> bool:
+        point = points.get(waypoint.point or "")
+        is_bare = not waypoint.dwell and waypoint.yaw is None
+        return point is not None and point.is_seen_in_passing and is_bare
+
+    stops = []
+    at_rest = (waypoint for waypoint in driven_order(mission) if not waypoint.passing)
+    for _, group in groupby(at_rest, key=lambda waypoint: waypoint.position):
+        here = list(group)
+        stops += [waypoint for waypoint in here if not is_a_look(waypoint)] or here[:1]
+    return stops
+
+
 def visit_details(waypoint: Waypoint, points: Mapping[str, Point]) -> dict[str, Any]:
-    """Return the ``point_details`` of the point that a waypoint visits, or nothing."""
+    """Return the ``point_details`` of a plain point that would be visited so, or nothing."""
     if waypoint.point is None:
         return {}
-    return point_details(points.get(waypoint.point) or Point(waypoint.point, 0, 0, waypoint.dwell))
+    point = points.get(waypoint.point) or Point(waypoint.point, 0, 0, waypoint.dwell)
+    return point_details(replace(point, yaw=point.yaw_from(waypoint.position), within=None))
 
 
 def point_details(point: Point) -> dict[str, Any]:

@@ -69,12 +69,15 @@ def read_table_text(text: str, source: Source) -> Features:
 def _exported_points(
     rows: list[tuple[str, ...]], layout: TableLayout, features: Features
 ) -> list[tuple[str, ...]]:
-    """Return the first row of each point of a plan's routes, leaving out corners and repeats."""
+    """Return a row for each point of a plan's routes: its own, or else that of its first visit."""
     first: dict[str, int] = {}
-    column = [title.strip().lower() for title in layout.header].index("point")
+    column, stage = map(
+        [title.strip().lower() for title in layout.header].index, ("point", "stage")
+    )
     for index, row in enumerate(rows):
         if name := "".join(row[column : column + 1]).strip():
-            first.setdefault(name, index)
+            is_own = row[stage : stage + 1] == ("point",)
+            first[name] = index if is_own else first.get(name, index)
     if not first:
         features.source.warn(None, "these routes visit no points, so their corners are read.")
         return rows

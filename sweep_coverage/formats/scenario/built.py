@@ -9,9 +9,9 @@ from sweep_coverage.formats import limits
 from sweep_coverage.formats.document import Document
 from sweep_coverage.formats.names import shown, suggestion
 from sweep_coverage.formats.python_values import conformed
-from sweep_coverage.formats.scenario.area_points import with_area_points
 from sweep_coverage.formats.scenario.paths_and_zones import polygon_flaw, without_repeats
 from sweep_coverage.formats.scenario.rules import check_rules
+from sweep_coverage.formats.scenario.views import with_views_fitted
 from sweep_coverage.formats.scenario.writer import scenario_content
 from sweep_coverage.formats.schema import validate
 from sweep_coverage.model.errors import InputError
@@ -46,7 +46,7 @@ def checked_scenario(given: object, *, check_faults: bool = False) -> Scenario:
             raise InputError(f"scenario.keepout[{index}]: the polygon {shown(zone)} {flaw}")
     if (outline := scenario.area and scenario.area.polygon) and (flaw := polygon_flaw(outline)):
         raise InputError(f"scenario.area.polygon: {shown(outline)} {flaw}")
-    scenario = with_area_points(document, scenario)
+    scenario = with_views_fitted(document, scenario)
     _check_fleet(scenario)
     faults = scenario.simulation.faults if check_faults else ()
     check_rules(document, replace(scenario, simulation=replace(scenario.simulation, faults=faults)))

@@ -9,7 +9,6 @@ from typing import Any
 from sweep_coverage.formats.document import Document
 from sweep_coverage.formats.maps.map_file import load_map
 from sweep_coverage.formats.names import distinct_names, plain_name, shown
-from sweep_coverage.formats.scenario.area_points import with_area_points
 from sweep_coverage.formats.scenario.hours import read_hours
 from sweep_coverage.formats.scenario.places import Places, file_at, warn_of_degrees
 from sweep_coverage.formats.scenario.rules import (
@@ -18,6 +17,7 @@ from sweep_coverage.formats.scenario.rules import (
     warn_of_missing_limits,
     warn_of_unused_keys,
 )
+from sweep_coverage.formats.scenario.views import with_views_fitted
 from sweep_coverage.formats.schema import check_version, known_keys, validate
 from sweep_coverage.formats.yaml_document import read_yaml
 from sweep_coverage.model.geometry import Datum, Pose
@@ -96,7 +96,7 @@ def load_scenario(path: str | Path, *, datum: Datum | None = None) -> Scenario:
         timezone=data.get("timezone"),
         repeat=sweep.get("repeat", False),
     )
-    scenario = with_area_points(document, _with_tolerance(scenario, data.get("sensing", {})))
+    scenario = with_views_fitted(document, _with_tolerance(scenario, data.get("sensing", {})))
     check_rules(document, scenario)
     places.warn_of_unused()
     warn_of_unused_keys(document, scenario)

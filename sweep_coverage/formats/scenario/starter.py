@@ -26,6 +26,8 @@ from sweep_coverage.model.scenario import Robot, Scenario
 from sweep_coverage.site.place_checks import check_places
 from sweep_coverage.site.projection import central_datum, to_metres
 from sweep_coverage.site.site import Site, site_of
+from sweep_coverage.site.viewpoints import viewpoints
+from sweep_coverage.site.wall_faces import with_points_on_faces
 
 _log = logging.getLogger(__name__)
 
@@ -55,6 +57,15 @@ robot:
 _KEEPOUT_HINT = (
     "# keepout: [[[4, 4], [6, 4], [6, 7]]]  # polygons to stay out of, or a file of them\n"
 )
+_AREA = (
+    "# See all the floor that the robots can reach, each part from up to `within` metres away.\n"
+    "# Put in the range of your sensor. A `polygon` keeps it to a part of the floor.\n"
+    "area: {within: 4}\n"
+)
+_AREA_HINT = (
+    "# To see the whole floor, each part from up to 4 m away, add this or put it in their place:\n"
+    "# area: {within: 4}\n"
+)
 
 
 @dataclass
@@ -68,7 +79,9 @@ class _Draft:
     radius_note: str = ""
 
 
-def starter_scenario(map_path: Path | None, features: Features | None, target: Path) -> str:
+def starter_scenario(
+    map_path: Path | None, features: Features | None, target: Path, *, has_area: bool = False
+) -> str:
     """Return the text of a patrol, to be saved as ``target``, that plans as it stands."""
     draft, grid = _Draft(), None
     if map_path:
@@ -85,10 +98,12 @@ def starter_scenario(map_path: Path | None, features: Features | None, target: P
         spread = starter_places.spread_points(site, floor)
         draft.points = [Point(f"p{number}", *at) for number, at in enumerate(spread, 1)]
         listed = [{"name": point.name, "x": point.x, "y": point.y} for point in draft.points]
-        draft.points_text = (
-            "# Spread over the map. Move them, add `dwell: 5` to stay at one for 5 s,\n"
-            "# or give a file, as in `points: points.csv`.\n" + yaml_entry("points", listed)
-        )
+        if not has_area:
+            draft.points_text = (
+                "# Spread over the map. Move them, add `dwell: 5` to stay at one for 5 s,\n"
+                "# or give a file, as in `points: points.csv`.\n"
+                f"{yaml_entry('points', listed)}{_AREA_HINT}"
+            )
     starts = starter_places.choose_starts(places, _positions(draft.points), site.clearance)
     robots = [{"name": f"r{n}", "x": x, "y": y, "yaw": 0} for n, (x, y) in enumerate(starts, 1)]
     return _TEMPLATE.format(
@@ -98,7 +113,7 @@ def starter_scenario(map_path: Path | None, features: Features | None, target: P
         radius=radius,
         radius_note=draft.radius_note,
         robots=yaml_entry("robots", robots),
-        points=draft.points_text,
+        points=draft.points_text + _AREA * has_area,
     )
 
 
@@ -129,8 +144,10 @@ def _take_points(draft: _Draft, features: Features, target: Path) -> None:
     if features.positions:
         names = distinct_names(features.names, "p")
         draft.points = [
-            Point(label, *at, yaw=yaw)
-            for label, at, yaw in zip(names, positions, features.yaws, strict=True)
+            Point(label, *at, yaw=yaw, within=within)
+            for label, at, yaw, within in zip(
+                names, positions, features.yaws, features.withins, strict=True
+            )
         ]
         draft.points_text = (
             f"# {len(positions):,} points. Add `dwell: 5` to stay at each for 5 s.\n"
@@ -167,14 +184,15 @@ def _fit_robot(
             middle = np.median(_positions(draft.points), axis=0)
             return radius, site, None, starter_places.places_around((middle[0], middle[1]), 2.0)
         try:
+            scenario = with_points_on_faces(scenario)
             check_places(scenario, site)
         except InputError as error:
-            if site.is_inside_obstacle(_positions(draft.points)).any():
+            if site.is_inside_obstacle(_positions([p for p in draft.points if not p.within])).any():
                 raise  # No robot is small enough.
             failures.append(error)
             continue
         if not site.free_space.is_empty:
-            floor = starter_places.main_region(site, draft.points)
+            floor = starter_places.main_region(site, viewpoints(scenario, site))
             if len(places := starter_places.roomy_places(site, floor)):
                 if radius != _RADII[0]:
                     _note_smaller_robot(draft, radius, failures)

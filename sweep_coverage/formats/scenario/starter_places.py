@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -11,7 +10,7 @@ from scipy.spatial import KDTree
 
 from sweep_coverage.formats.scenario.starter_rooms import room_labels
 from sweep_coverage.model.geometry import Flags, Floats, Integers, Position
-from sweep_coverage.model.point import Point
+from sweep_coverage.site.fleet_reach import region_weights
 from sweep_coverage.site.map_geometry import FREE_SPACE_SLACK
 from sweep_coverage.site.site import Site
 
@@ -25,28 +24,21 @@ _NOTABLE_SHARE = 0.03
 _SAMPLES, _MOST_SAMPLES = 6000, 40_000
 _ROOM_STEP = 0.4
 """Metres between samples at which rooms can still be told apart."""
-_BUILDING_SHARE = 0.2
 _ROOMY = 2.5
 """Clearances from a wall at which one robot can pass another."""
 _APART = 4.0
 """Clearances between starts, and from a start to a point."""
 
 
-def main_region(site: Site, points: Sequence[Point]) -> shapely.Polygon:
-    """Return the region of free space that holds the points or, with none, the largest.
+def main_region(site: Site, places: Floats) -> shapely.Polygon:
+    """Return the region of free space that holds the places or, with none, the largest.
 
     A floor plan drawn on white has its outdoors free too. That is passed over for the building.
     """
     parts = shapely.get_parts(site.free_space)
-    if points:
-        return parts[shapely.distance(parts, shapely.Point(points[0].position)).argmin()]
-    largest, *others = sorted(parts, key=lambda part: -part.area)
-    if others and site.map is not None and others[0].area > _BUILDING_SHARE * largest.area:
-        blocked = site.map.blocked
-        rim = np.concatenate([blocked[0], blocked[-1], blocked[:, 0], blocked[:, -1]])
-        if rim.mean() < 0.5 and largest.convex_hull.contains(others[0]):
-            return others[0]
-    return largest
+    if len(places):
+        return parts[shapely.distance(parts, shapely.Point(places[0])).argmin()]
+    return parts[(region_weights(site) * shapely.area(parts)).argmax()]
 
 
 def cut_off_parts(site: Site, floor: shapely.Polygon) -> list[shapely.Polygon]:

@@ -1,4 +1,4 @@
-"""Hold a scenario's area to its rules, and add the points that stand for it."""
+"""Fit what a scenario sees from a distance to its site: its area, and its points on walls."""
 
 from __future__ import annotations
 
@@ -10,8 +10,18 @@ from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.model.task import TASKS
 
 
-def with_area_points(document: Document, scenario: Scenario) -> Scenario:
-    """Return a scenario that has only its given points, with those of its area after them."""
+def with_views_fitted(document: Document, scenario: Scenario) -> Scenario:
+    """Add the area points after the given ones, and bring buried points to their walls' faces."""
+    scenario = _with_area_points(document, scenario)
+    if scenario.map is None or not scenario.has_views:
+        return scenario
+    # The site is imported late, since other scenarios are read without scipy or compiled code.
+    from sweep_coverage.site.wall_faces import with_points_on_faces
+
+    return with_points_on_faces(scenario)
+
+
+def _with_area_points(document: Document, scenario: Scenario) -> Scenario:
     area = scenario.area
     if area is None:
         return scenario
@@ -25,7 +35,6 @@ def with_area_points(document: Document, scenario: Scenario) -> Scenario:
         if is_area_point_name(point.name):
             problem = f"the name {shown(point.name)} is kept for a part of the area. Rename it."
             raise document.error(["points"], problem)
-    # Imported here, since other scenarios are read without scipy or the compiled code.
     from sweep_coverage.site.floor_division import with_floor
 
     try:

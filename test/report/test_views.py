@@ -1,0 +1,36 @@
+import numpy as np
+from support.views import indoors
+
+from sweep_coverage import Area, Mission, Plan, Point, Waypoint
+from sweep_coverage.cli.output import print_plan
+from sweep_coverage.report.picture import draw
+from sweep_coverage.report.views import floor_image, sight_lines
+from sweep_coverage.site.floor_division import with_floor
+
+SCENARIO = with_floor(indoors(Point("gauge", 6.02, 3.0, within=2.0), area=Area(3.0)))
+ROUTE = Waypoint(1.0, 3.0, SCENARIO.points[1].name), Waypoint(5.0, 3.0, "gauge")
+MISSIONS = (Mission("r1", 0.5, ROUTE, loop=True),)
+PLAN = Plan("patrol", "drawn", 20.0, 10.0, SCENARIO.points, MISSIONS, {"share_seen": 0.99996})
+
+
+def test_the_floor_that_is_not_seen_has_a_colour_of_its_own():
+    pixels = np.asarray(floor_image(SCENARIO.floor, MISSIONS))
+    hall, room, vault = (tuple(pixels[y * 10, x * 10]) for x, y in ((2, 4), (9, 1), (9, 5)))
+    assert (hall[3], room[3], vault[3]) == (255, 255, 0)
+    assert hall != room
+
+
+def test_area_points_get_no_label_dot_or_sight_line():
+    assert sight_lines(SCENARIO, MISSIONS).tolist() == [[[5.0, 3.0], [6.02, 3.0]]]
+    axes = draw(SCENARIO, PLAN, {}, "").axes[0]
+    assert [text.get_text() for text in axes.texts] == ["gauge"]
+    assert [len(marks.get_offsets()) for marks in axes.collections[1:]] == [1, 0]
+    legend = [text.get_text().strip() for text in axes.get_legend().get_texts()]
+    assert legend == ["r1", "line of sight", "floor seen", "floor not seen"]
+
+
+def test_the_share_is_printed_and_area_points_are_not_counted(capsys):
+    print_plan(PLAN)
+    text = capsys.readouterr().out
+    assert "1 point and an area, 1 mission" in text
+    assert "99.9% of the floor" in text
