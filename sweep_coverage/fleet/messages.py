@@ -7,9 +7,15 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from typing import Annotated, Literal, TypeAlias
+from typing import Annotated, Literal, NamedTuple, TypeAlias
 
-from sweep_coverage.fleet.traffic.protocol import Coordinate, Grant, Surroundings, TrafficReport
+from sweep_coverage.fleet.traffic.protocol import (
+    Amount,
+    Coordinate,
+    Grant,
+    Surroundings,
+    TrafficReport,
+)
 from sweep_coverage.formats.records import Within
 from sweep_coverage.model.event import Event
 from sweep_coverage.model.geometry import Pose, Position
@@ -54,6 +60,7 @@ SILENCE = 2.5
 """Seconds without word after which the planner gives a robot up, and a robot stops."""
 FARTHEST = 1e8
 """Metres from the map's origin past which a position is taken for nonsense."""
+MOST_TRAIL_POSES = 16
 MOTION_LIMITS = ("speed", "turn_rate", "acceleration")
 BATTERY_LIMITS = ("empty_level", "reserve")
 
@@ -110,12 +117,24 @@ class Assignment:
     """Seconds to wait at an obstacle before asking for another way."""
     dock: Charger | None = None
     """What to dock at, once the mission has brought the robot to its staging place."""
+    has_views: bool = False
+    """Whether some visits are made from a distance, so that the robot's very track matters."""
+    seen_in_passing: tuple[Name, ...] = ()
+    """The points at the mission's stops that need no stop, and so get no default action."""
 
 
 @dataclass(frozen=True, slots=True)
 class Refusal:
     revision: int
     cause: str
+
+
+class TrailPose(NamedTuple):
+    """Where a robot was, some seconds before its status."""
+
+    ago: Amount
+    x: Coordinate
+    y: Coordinate
 
 
 @dataclass(slots=True)
@@ -145,6 +164,8 @@ class Status:
     doubted: tuple[Coordinate, Coordinate] | None = None
     """A position that its localisation gives, and that it does not believe."""
     surroundings: Surroundings | None = None
+    trail: Annotated[tuple[TrailPose, ...], Within(0, MOST_TRAIL_POSES)] = ()
+    """Its way since the last status, where its mission has views."""
 
 
 @dataclass(slots=True)

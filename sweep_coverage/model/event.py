@@ -77,6 +77,10 @@ INCIDENT_KINDS: frozenset[str] = frozenset(
     }
 )
 """The kinds that mean something went wrong."""
+OUT_OF_VIEW = "out of view"
+"""How the detail begins of a skip in which the robot's pose did not have the point in view."""
+SEEN_ON_THE_WAY = "seen from another place than the planned one"
+"""The detail of a visit that the planner found among a robot's reported poses."""
 
 
 @dataclass(frozen=True, slots=True)

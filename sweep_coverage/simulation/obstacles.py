@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sweep_coverage.fleet.timing import EARLY
+from sweep_coverage.model.geometry import Position
+from sweep_coverage.model.plan import Mission
 from sweep_coverage.model.scenario import Door, Obstacle, Scenario
 from sweep_coverage.simulation.body_kernel import Body
 from sweep_coverage.simulation.laser import reaction_time
@@ -27,6 +29,8 @@ class _Entry:
     row: int
     is_fault: bool
     stands: bool = False
+    viewed: str | None = None
+    """The point with ``within`` whose place of view a fault is to block."""
 
     @property
     def ends(self) -> float:
@@ -39,10 +43,10 @@ class Unmapped:
     def __init__(self, scenario: Scenario, scene: SolidScene) -> None:
         settings, self._scene = scenario.simulation, scene
         places = {point.name: point.position for point in scenario.points}
+        faults = [at for at in settings.faults if at.kind == "blocked" and at.point in places]
         blocks = [
-            Obstacle(*places[fault.point], BLOCKED_RADIUS, fault.at, fault.duration)
-            for fault in settings.faults
-            if fault.kind == "blocked" and fault.point in places
+            Obstacle(*places[fault.point or ""], BLOCKED_RADIUS, fault.at, fault.duration)
+            for fault in faults
         ]
         things: list[Obstacle | Door] = [*blocks, *settings.obstacles, *settings.doors]
         self._entries = [
@@ -51,6 +55,10 @@ class Unmapped:
                 zip(things, add_shapes(scene, len(things)), strict=True)
             )
         ]
+        viewed = {point.name for point in scenario.points if point.within and scenario.has_views}
+        for entry, fault in zip(self._entries, faults, strict=False):
+            entry.viewed = fault.point if fault.point in viewed else None
+        self._views: dict[str | None, Position] = {}
         self._reaction = reaction_time(settings)
         self.names = {
             entry.row: "a door" if isinstance(entry.thing, Door) else "an obstacle"
@@ -61,13 +69,23 @@ class Unmapped:
         """Those standing that a ``blocked`` fault put there."""
         self.next_change = 0.0
 
+    def follow(self, mission: Mission) -> None:
+        """Learn the places from which points are to be seen, which is where they are blocked."""
+        if wanted := {entry.viewed for entry in self._entries} - {None}:
+            self._views |= {at.point: at.position for at in mission.waypoints if at.point in wanted}
+
     def advance(self, time: float, bodies: Collection[Body], people: Collection[int]) -> None:
         """``people`` are rows of the scene. Nothing appears on one, or too near a robot."""
         changes = [math.inf]
         for entry in self._entries:
             if time + EARLY >= entry.ends:
                 entry.stands = False
+            elif entry.viewed is not None and entry.viewed not in self._views:
+                pass
             elif not entry.stands and time + EARLY >= entry.thing.at:
+                if entry.viewed is not None and isinstance(entry.thing, Obstacle):
+                    x, y = self._views[entry.viewed]
+                    entry.thing = replace(entry.thing, x=x, y=y)
                 self._scene.shapes[entry.row] = _shape(entry.thing)
                 entry.stands = self._is_clear(entry.row, bodies, people)
             if not entry.stands:

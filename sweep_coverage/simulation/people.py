@@ -15,6 +15,8 @@ from sweep_coverage.simulation.laser import reaction_time
 from sweep_coverage.simulation.scene import add_shapes, empty_scene
 from sweep_coverage.simulation.scene_kernel import SolidScene
 from sweep_coverage.simulation.walkways import PERSON_RADIUS, walkways
+from sweep_coverage.site.site import site_of
+from sweep_coverage.site.viewpoints import viewpoints
 
 log = logging.getLogger(__name__)
 
@@ -70,7 +72,9 @@ class People:
         if not scenario.simulation.people:
             return
         starts = [robot.start.position for robot in scenario.robots if robot.start]
-        self._ways = walkways(scenario.map, (*starts, *(at.position for at in scenario.points)))
+        goals = viewpoints(scenario, site_of(scenario)).tolist()
+        anchors = (*starts, *((x, y) for x, y in goals if math.isfinite(x)))
+        self._ways = walkways(scenario.map, anchors)
         self._places = self._ways.places.tolist()
         for row in add_shapes(scene, scenario.simulation.people) if self._ways.spots else ():
             self._enter(row, starts)

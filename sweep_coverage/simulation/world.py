@@ -85,6 +85,8 @@ class World:
         """Have a robot with a free start appear, and tell an ideal point where its post is."""
         self.add(assignment.body)
         body, mission = self.bodies.get(assignment.robot), assignment.mission
+        if mission is not None:
+            self._unmapped.follow(mission)
         if body is not None and not body.robot.radius and not TASKS[assignment.task].visits:
             body.post = mission.waypoints[-1].position if mission and mission.waypoints else None
 

@@ -43,8 +43,8 @@ def scenario_of(task="patrol", *faults, world=None, **changes):
 class Exercise(Simulator):
     """Keeps every event in ``log``. With ``as_json``, each message is encoded and read back."""
 
-    def __init__(self, scenario, folder=None, *, seed=0, as_json=False, start=None):
-        self.first_plan = plan(scenario, iterations=ITERATIONS)
+    def __init__(self, scenario, folder=None, *, seed=0, as_json=False, start=None, given=None):
+        self.first_plan = given or plan(scenario, iterations=ITERATIONS)
         self.folder = folder and RunFolder.create(folder, sync=False)
         solve = partial(ReplanRequest.solve, iterations=ITERATIONS)
         super().__init__(

@@ -34,10 +34,11 @@ from sweep_coverage.fleet.robot.planner_link import PlannerLink
 from sweep_coverage.fleet.robot.point_actions import NO_ACTIONS, ActionRules, PointActions
 from sweep_coverage.fleet.robot.reporter import Reporter
 from sweep_coverage.fleet.robot.states import Explained
+from sweep_coverage.fleet.robot.trail import Trail
 from sweep_coverage.fleet.timing import SteadyTime
 from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.event import Event, RobotEventKind
-from sweep_coverage.model.geometry import Polygon, Pose
+from sweep_coverage.model.geometry import Polygon, Pose, Position
 from sweep_coverage.model.scenario import Robot
 
 
@@ -97,6 +98,7 @@ class Agent:
         self._headway, self._arrivals = Headway(), Arrivals()
         self._driver_watch = DriverWatch()
         self._duty = Duty()
+        self._trail: Trail | None = None
         self._clock = SteadyTime()
         self._gauge = BatteryGauge()
         self._standing = True
@@ -226,6 +228,10 @@ class Agent:
         pilot, arrivals = self._pilot, self._arrivals
         if arrivals.standing_on and pilot.position is not None:
             arrivals.move_to(pilot.position)
+        if self._trail is not None and pilot.position is not None:
+            self._trail.move_to(time, pilot.position, is_corner=command.is_at_corner)
+        for waypoint, position, ago in command.passed:
+            self._reporter.report(self._event(time - ago, "visit", waypoint.point, position))
         for waypoint in command.visits:
             self._headway.restart()
             if pilot.position is not None and arrivals.is_new(waypoint, pilot.position):
@@ -268,9 +274,10 @@ class Agent:
             self._arrivals = Arrivals()
             self._actions.abandon("another run began")
         self._arrivals.assign(taken.mission)
-        self._actions.assign(taken.mission)
+        self._actions.assign(taken.mission, taken.seen_in_passing)
         self._reporter.join(taken.run)
         self._duty.assign(taken)
+        self._trail = (self._trail or Trail()) if taken.has_views else None
         if self._docking is not None:
             self._docking.assign(taken)
         body = within_limits(taken.body, self._limits)
@@ -278,7 +285,7 @@ class Agent:
             body = replace(body, pose_error=self._pose_error)
         self._perception.jumps.motion = taken.body.motion
         self._pilot.patience = taken.patience
-        self._pilot.assign(time, taken.mission, taken.revision, body)
+        self._pilot.assign(time, taken.mission, taken.revision, body, has_views=taken.has_views)
 
     def _own_cause_to_stand(self, fault: str) -> Explained | None:
         if self._actions.waiting:
@@ -310,11 +317,18 @@ class Agent:
             covers = senses_now.covers if senses_now else ()
             self._reporter.report(replace(self._event(time, kind), covers=covers))
 
-    def _event(self, time: float, kind: RobotEventKind, point: str | None = None) -> Event:
-        assert self._pilot.position is not None
-        # An ideal post may lie on the very edge of a sensor's range, where rounding would matter.
-        digits = 9 if kind in ("posted", "awake") else 4
-        x, y = (round(metres, digits) for metres in self._pilot.position)
+    def _event(
+        self,
+        time: float,
+        kind: RobotEventKind,
+        point: str | None = None,
+        at: Position | None = None,
+    ) -> Event:
+        at = at or self._pilot.position
+        assert at is not None
+        # An ideal post or view may lie on the very edge of its range, where rounding would matter.
+        is_view = kind == "visit" and self.assignment is not None and self.assignment.has_views
+        x, y = (round(metres, 9 if is_view or kind in ("posted", "awake") else 4) for metres in at)
         return Event(kind, self._link.run_time(time), point=point, x=x, y=y)
 
     def _status(
@@ -341,4 +355,5 @@ class Agent:
             refusal=self._orders.refusal,
             doubted=doubted.position if doubted else None,
             surroundings=self._perception.surroundings(time),
+            trail=self._trail.take(time, self._pilot.position) if self._trail else (),
         )

@@ -175,6 +175,8 @@ class Coordinator:
         self._rounds.follow_calendar(time, now if self._start is None else self._start + time)
         if self.plan is not None:
             dispatch.review(time)
+            for visit in self._journal.sightings.late_visits(time):
+                self._journal.record(visit)
             if self.mode == "running":
                 self._rounds.follow_sweep(time)
             if self.mode in ("running", "home"):
@@ -193,7 +195,7 @@ class Coordinator:
                 if self._crews.is_regrouping:
                     self._progress.put_off_settling(time)
             self._progress.step(time, dispatch.members.values(), is_steady=is_steady)
-            self._watchdog.step(time, self.mode)
+            self._watchdog.step(time, self.mode, self._keeper.cut_off)
             self._alerts.step(time, self._watchdog.alarms, self._keeper.cut_off)
         events = self._journal.flush(time)
         if self.plan is not None:
@@ -270,7 +272,8 @@ class Coordinator:
             return Reply(False, f"{error}; the plan in force stays")
         self._journal.note("command", self._at(now), detail="reload")
         self._keeper.edit(scenario, "reload", is_small=False)
-        return Reply(True, f"planning {len(scenario.points)} points; the plan stays until then")
+        work = f"{len(scenario.given_points)} points" + " and the area" * bool(scenario.area)
+        return Reply(True, f"planning {work}; the plan stays until then")
 
     def add_point(self, now: float, x: float, y: float) -> Reply:
         """Add a point to a running patrol."""
@@ -280,7 +283,7 @@ class Coordinator:
             scenario = edits.with_point(self._keeper.latest_scenario, x, y)
         except CoverageError as error:
             return Reply(False, str(error))
-        added = f"{scenario.points[-1].name} is added at ({x:.2f}, {y:.2f})"
+        added = f"{scenario.given_points[-1].name} is added at ({x:.2f}, {y:.2f})"
         self._keeper.edit(scenario, added, is_small=True)
         return Reply(True, added)
 
@@ -296,7 +299,7 @@ class Coordinator:
 
     def save_points(self, now: float, path: Path | None = None) -> Reply:
         """Write the points, with those added, as CSV. By default they go in the run folder."""
-        folder, points = self._journal.folder, self._keeper.latest_scenario.points
+        folder, points = self._journal.folder, self._keeper.latest_scenario.given_points
         if path is None and folder is None:
             return Reply(False, "there is no run folder to save the points in")
         path = path or folder.path / "points.csv"  # type: ignore[union-attr]
@@ -332,6 +335,7 @@ class Coordinator:
         self._journal.flush(time)
         if self.plan is not None:
             self._files.save(time, with_summary=True)
+            self._files.save_floor(time, is_whole=True)
         self._journal.write(time, RunFolder.close)
         return self.summary()
 

@@ -22,9 +22,10 @@ from sweep_coverage.fleet.timing import EARLY, Complaints
 from sweep_coverage.fleet.traffic.control import TrafficControl
 from sweep_coverage.fleet.traffic.protocol import Grant
 from sweep_coverage.formats.names import plain_name
+from sweep_coverage.model.event import Event
 from sweep_coverage.model.geometry import Pose, Position
 from sweep_coverage.model.plan import Mission, Waypoint
-from sweep_coverage.model.scenario import Charger, Robot
+from sweep_coverage.model.scenario import Charger, Robot, Scenario
 from sweep_coverage.site.site import site_of
 
 CONTROL_PERIOD = 0.2
@@ -83,6 +84,7 @@ class Dispatch:
         self.revision += 1
         scenario = self.journal.ledger.scenario
         mission, dock = trip_to_dock(scenario, member, purpose, mission)
+        has_views = scenario.has_views and purpose == "work"
         member.assignment = self._unsent[member.name] = Assignment(
             member.name,
             self.run,
@@ -93,8 +95,10 @@ class Dispatch:
             mission,
             scenario.obstacles.patience,
             dock=dock,
+            has_views=has_views,
+            seen_in_passing=_seen_from_stops(scenario, mission) if has_views and mission else (),
         )
-        self.traffic.assign(time, member.name, mission, self.revision)
+        self.traffic.assign(time, member.name, mission, self.revision, keeps_legs=has_views)
         self.call(member)
 
     def send_to_charger(self, time: float, member: Member, charger: Charger) -> None:
@@ -164,6 +168,9 @@ class Dispatch:
                 self._hear_scan(time, member, status)
                 if member.trouble_since is not None or status.state in ("stalled", "bad_pose"):
                     self._hear_trouble(time, member, status)
+                is_looking = member.assignment is not None and member.assignment.has_views
+                if is_looking and not (member.is_in_wall or member.is_misplaced):
+                    self.journal.sightings.hear(time, status)
         assignment = member.assignment
         if assignment is None:
             return
@@ -202,7 +209,8 @@ class Dispatch:
         for robot, point in self.traffic.take_skipped():
             if time >= self._skipped_at.get(point or robot, -math.inf) + SKIPS_APART:
                 self._skipped_at[point or robot] = time
-                self.journal.note("skipped", time, robot, point=point, detail="the way is blocked")
+                skip = Event("skipped", round(time, 3), robot, point, detail="the way is blocked")
+                self.journal.record(self.journal.sightings.unless_seen(skip))
         messages: list[Assignment | Control] = [*self._unsent.values()]
         for name in self._unsent:
             self.members[name].sent_at = time
@@ -260,12 +268,13 @@ class Dispatch:
             self.assign(time, member, "idle", None)
 
     def _check_tolerance(self, time: float, member: Member, tolerance: float) -> None:
-        allowed = self.journal.ledger.scenario.tolerance
+        scenario = self.journal.ledger.scenario
+        allowed, place = scenario.tolerance, "a place of view" if scenario.has_views else "its post"
         if 0 < allowed < tolerance - 1e-9 and member.name not in self._imprecise:
             self._imprecise.add(member.name)
             self._complaints.note(
                 time,
-                f"{member.name} may stop {tolerance:.2f} m from its post, but sensing.tolerance is "
+                f"{member.name} may stop {tolerance:.2f} m from {place}, but sensing.tolerance is "
                 f"{allowed:.2f} m, so the cover may have gaps. Raise that, or lower the robot's",
             )
 
@@ -335,6 +344,11 @@ class Dispatch:
             self.change = f"{member.name} is lost"
         member.lose(time)
         self.traffic.silence(member.name)
+
+
+def _seen_from_stops(scenario: Scenario, mission: Mission) -> tuple[str, ...]:
+    at_stops = {at.point for at in mission.waypoints if not at.passing}
+    return tuple(at.name for at in scenario.points if at.is_seen_in_passing and at.name in at_stops)
 
 
 def _trip(robot: Robot, goal: Position) -> Mission:

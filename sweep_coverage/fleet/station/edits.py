@@ -61,10 +61,15 @@ def with_point(scenario: Scenario, x: float, y: float) -> Scenario:
     if not abs(x) + abs(y) < FARTHEST:
         raise InputError(f"({x:g}, {y:g}) is no place for a point")
     point = Point(free_name(scenario.points), round(x, 3), round(y, 3))
-    check_apart(point, scenario.points)
-    longer = replace(scenario, points=(*scenario.points, point))
+    check_apart(point, scenario.given_points)
+    longer = with_given_points(scenario, (*scenario.given_points, point))
     check_places(replace(longer, source=None), site_of(longer))
     return longer
+
+
+def with_given_points(scenario: Scenario, points: Iterable[Point]) -> Scenario:
+    """Return a scenario with other points of its own. Its area points stay, and come last."""
+    return replace(scenario, points=(*points, *filter(scenario.is_area_point, scenario.points)))
 
 
 def free_name(points: Iterable[Point]) -> str:
@@ -92,6 +97,7 @@ def save_points(points: Iterable[Point], path: Path) -> None:
         "weight": [at.weight for at in points],
         "yaw (rad)": [at.yaw for at in points],
         "max_period": [at.max_period for at in points],
+        "within (m)": [at.within for at in points],
         "action": [at.action and csv_cell(at.action) for at in points],
     }
     used = {title: cells for title, cells in columns.items() if set(cells) != {None}}

@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 
 from sweep_coverage.fleet.messages import Status
 from sweep_coverage.fleet.station.ledger.ledger import Ledger
+from sweep_coverage.fleet.station.sightings import Sightings
 from sweep_coverage.fleet.timing import Complaints
 from sweep_coverage.formats.run.folder import RunFolder
 from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.event import ROBOT_EVENT_KINDS, Event, EventKind
 from sweep_coverage.model.geometry import Position
-
-FARTHEST_VISIT = 2.0
-"""Metres from a point past which no agent's tolerance can explain a visit."""
 
 
 class Journal:
@@ -24,11 +21,10 @@ class Journal:
     def __init__(self, ledger: Ledger, folder: RunFolder | None) -> None:
         self.ledger = ledger
         self.folder = folder
+        self.sightings = Sightings(ledger)
         self._stored = dict(ledger.acknowledged)
         self._unstored: list[Event] = []
         self._unreported: list[Event] = []
-        self._places: dict[str, Position] = {}
-        self._places_of: object = None
         self._complaints = Complaints("planner")
 
     def note(
@@ -62,9 +58,9 @@ class Journal:
         if last is None or event.seq != last + 1 or event.kind not in ROBOT_EVENT_KINDS:
             return False
         event = replace(event, time=min(max(event.time, 0.0), round(time, 3)))
-        if event.kind == "visit" and not self._is_at_point(event):
-            event = replace(event, kind="skipped", detail="the robot was not at the point")
-        elif event.kind == "visit" and event.action is not None and not event.action.success:
+        if event.kind == "visit":
+            event = self.sightings.judged(event)
+        if event.kind == "visit" and event.action is not None and not event.action.success:
             # An agent of an earlier release reports a failed action as a visit.
             event = replace(event, kind="action_failed", detail=event.action.message)
         self.record(event)
@@ -92,12 +88,3 @@ class Journal:
                 self._complaints.note(time, f"cannot write to {self.folder.path}: {error}")
                 return False
         return True
-
-    def _is_at_point(self, event: Event) -> bool:
-        points = self.ledger.scenario.points
-        if points is not self._places_of:
-            self._places_of, self._places = points, {at.name: at.position for at in points}
-        if event.point is None or event.x is None or event.y is None:
-            return False
-        place = self._places.get(event.point)
-        return place is None or math.dist(place, (event.x, event.y)) <= FARTHEST_VISIT

@@ -6,6 +6,7 @@ import math
 from itertools import pairwise
 
 from sweep_coverage.fleet.station.dispatch import Dispatch
+from sweep_coverage.fleet.station.reach import in_reach
 from sweep_coverage.fleet.traffic.obstacle_memory import ONE_OBSTACLE, RememberedObstacle
 from sweep_coverage.fleet.traffic.obstacle_zones import LASTING
 from sweep_coverage.model.event import Event
@@ -25,7 +26,8 @@ class ObstacleReview:
     """Traffic control takes every robot round an obstacle, and the plan stays as it is.
 
     A new plan is wanted only where obstacles part a point from its robots while another could get
-    there, or make a loop much longer. ``zones`` then holds those that the plan must go round.
+    there, make a loop much longer, or take the place from which a point was to be seen. ``zones``
+    then holds those that the plan must go round.
     """
 
     def __init__(self, dispatch: Dispatch) -> None:
@@ -65,6 +67,7 @@ class ObstacleReview:
         question = (
             frozenset((n, at.age >= LASTING, _is_firm(at)) for n, at in self._told.items()),
             self._ledger.plan_number,
+            self._lost_views(),
         )
         if question != self._judged and self._told.keys() - self._planned_round:
             self._judged = question
@@ -108,35 +111,50 @@ class ObstacleReview:
             self._planned_round = {n for n, at in self._told.items() if at.has_stopped_a_robot}
             self.zones = tuple(self._told[number].zone for number in sorted(self._planned_round))
             return
-        if not any(map(_is_firm, self._told.values())):
+        lost_views = self._lost_views()
+        firm = {
+            number
+            for number, at in self._told.items()
+            if _is_firm(at) or (lost_views and at.covers_points)
+        }
+        if not firm:
             return
         bare = site_of(scenario)
-        zones = self._passable(bare, plan, list(workers.values()))
+        zones = self._passable(bare, plan, list(workers.values()), firm | self._planned_round)
         if not zones.keys() - self._planned_round:
             return
         site = bare.with_keepout(zones.values())
         is_lasting = any(self._told[number].age >= LASTING for number in zones)
         loops = {mission.waypoints: mission for mission in plan.missions if mission.loop}
-        if _parts_points_from_their_robots(site, plan, workers) or (
-            is_lasting and any(_lengthening(site, loop) > MUCH_LONGER for loop in loops.values())
+        is_parted = _parts_points_from_their_robots(site, plan, workers)
+        if (
+            is_parted
+            or _takes_a_view(site, plan, workers, lost_views)
+            or (
+                is_lasting
+                and any(_lengthening(site, loop) > MUCH_LONGER for loop in loops.values())
+            )
         ):
             self.zones, self._planned_round = tuple(zones.values()), set(zones)
             self._dispatch.change = "an obstacle is in the way"
 
-    def _passable(self, bare: Site, plan: Plan, robots: list[Position]) -> dict[int, Polygon]:
+    def _lost_views(self) -> frozenset[str]:
+        """Return the points that were skipped, and might be seen from another place."""
+        ledger = self._ledger
+        points = ledger.scenario.points if ledger.skipped and ledger.scenario.has_views else ()
+        return frozenset(at.name for at in points if at.within and at.name in ledger.skipped)
+
+    def _passable(
+        self, bare: Site, plan: Plan, robots: list[Position], numbers: set[int]
+    ) -> dict[int, Polygon]:
         """Leave out any obstacle that would cut a point off, so that robots keep going to look."""
-        points = [point.position for point in plan.points]
 
         def reached(zones: dict[int, Polygon]) -> int:
-            site = bare.with_keepout(zones.values())
-            regions = {_region(site, robot) for robot in robots} - {-1}
-            return sum(region in regions for region in site.regions(points).tolist())
+            site = bare.with_keepout(zones.values()) if zones else bare
+            regions = {_region(site, robot) for robot in robots}
+            return int(in_reach(site, regions, plan.points, self._ledger.scenario.tolerance).sum())
 
-        every = {
-            number: at.zone
-            for number, at in self._told.items()
-            if _is_firm(at) or number in self._planned_round
-        }
+        every = {number: at.zone for number, at in self._told.items() if number in numbers}
         most = reached({})
         if reached(every) == most:
             return every
@@ -163,14 +181,21 @@ def _parts_points_from_their_robots(site: Site, plan: Plan, workers: dict[str, P
     regions = {name: _region(site, place) for name, place in workers.items()}
     if len(set(regions.values())) < 2:
         return False
-    labels = site.regions([point.position for point in plan.points]).tolist()
-    region_of = {point.name: label for point, label in zip(plan.points, labels, strict=True)}
-    return any(
-        stop.point is not None and region_of[stop.point] != regions[mission.robot]
-        for mission in plan.missions
-        if mission.robot in regions
-        for stop in mission.waypoints
-    )
+    for mission in plan.missions:
+        places = [stop.position for stop in mission.waypoints if stop.point is not None]
+        if mission.robot in regions and (site.regions(places) != regions[mission.robot]).any():
+            return True
+    return False
+
+
+def _takes_a_view(
+    site: Site, plan: Plan, workers: dict[str, Position], points: frozenset[str]
+) -> bool:
+    """Say whether the planned place of any of some points is out of the robots' reach."""
+    routes = (mission.waypoints for mission in plan.missions if points)
+    places = [stop.position for route in routes for stop in route if stop.point in points]
+    regions = {_region(site, place) for place in workers.values()}
+    return not regions.issuperset(site.regions(places).tolist())
 
 
 def _lengthening(site: Site, loop: Mission) -> float:

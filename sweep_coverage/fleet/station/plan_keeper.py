@@ -17,6 +17,7 @@ from sweep_coverage.fleet.station.remaining_work import (
 from sweep_coverage.fleet.station.replan import Outcome, ReplanRequest
 from sweep_coverage.fleet.station.roster import REMOVED, Member
 from sweep_coverage.fleet.station.starts import with_planned_fleet
+from sweep_coverage.fleet.station.view_review import ViewReview
 from sweep_coverage.fleet.tasks import fleet_task
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Robot, Scenario
@@ -25,6 +26,8 @@ from sweep_coverage.site.site import site_of
 REFINING = "a better plan"
 WORTH_CHANGING = 0.97
 """A refined plan replaces a stopgap only where its period is under this share of it."""
+LITTLE_OF_A_PART = 0.1
+"""Square metres of its part that may be unseen, for a sweep's new plan to drop an area point."""
 RETRY_SECONDS = 15.0
 LONGEST_RETRY = 600.0
 """The wait before blocked points or a failed plan are tried again doubles up to this."""
@@ -41,7 +44,7 @@ class PlanKeeper:
         self._dispatch, self._progress = dispatch, progress
         self._journal, self._ledger = dispatch.journal, dispatch.journal.ledger
         self._task = fleet_task(self._ledger.scenario.task)
-        self._obstacles = ObstacleReview(dispatch)
+        self._obstacles, self._views = ObstacleReview(dispatch), ViewReview(dispatch)
         self._edit: tuple[Scenario, str, bool, Plan | None] | None = None
         self._planned_for: set[str] = set()
         self._cause_of_growth = ""
@@ -83,6 +86,7 @@ class PlanKeeper:
             return self.in_flight
         workers = {name for name, member in members.items() if member.can_work}
         self._obstacles.step(time)
+        self._views.step(time)
         self._notice_changes(time)
         if self._edit is not None:
             (scenario, cause, is_recovery, warm_start), self._edit = self._edit, None
@@ -123,6 +127,7 @@ class PlanKeeper:
             charging=tuple(
                 one.robot for one in members.values() if one.recalled and one.is_in_rota
             ),
+            tolerance=self._views.tolerance,
         )
 
     def adopt(self, time: float, outcome: Outcome, *, is_working: bool) -> None:
@@ -194,15 +199,16 @@ class PlanKeeper:
 
     def _is_work_left_undone(self, workers: list[Member]) -> bool:
         assert self._ledger.plan is not None
+        all_at_rest = all(map(is_at_rest, workers))
         return self._task.needs_another_try(
             self._ledger.plan,
-            self._ledger.covered() | self._ledger.given_up(),
-            all_at_rest=all(map(is_at_rest, workers)),
+            self._ledger.done() if all_at_rest else self._ledger.covered(),
+            all_at_rest=all_at_rest,
             any_blocked=any(one.status and one.status.state == "blocked" for one in workers),
         )
 
     def _finished_points(self) -> frozenset[str]:
-        return self._task.finished_points(self._ledger.covered() | self._ledger.given_up())
+        return self._task.finished_points(self._ledger.done(LITTLE_OF_A_PART))
 
     def _knows_enough(self, time: float) -> bool:
         """After a restart, wait for each robot's word and for the events that it has kept."""
@@ -244,6 +250,7 @@ class PlanKeeper:
             time, lambda folder: folder.write_plan(number, plan, scenario if is_new else None)
         )
         ledger.adopt(time, number, plan, scenario)
+        ledger.promise_floor(time)
         if is_new and number > 1:
             self._change_scenario(time, scenario)
         objective = plan.objective
@@ -252,10 +259,11 @@ class PlanKeeper:
         if outcome.shortfall:
             self._journal.note("plan_failed", time, plan=number, detail=outcome.shortfall)
         for name in outcome.cut_off:
-            if name not in self.cut_off:
+            if name not in self.cut_off and not ledger.is_area_point(name):
                 self._journal.note("blocked", time, point=name, detail="no robot can get there")
         for name in sorted(self.cut_off - set(outcome.cut_off)):
-            self._journal.note("unblocked", time, point=name)
+            if not ledger.is_area_point(name):
+                self._journal.note("unblocked", time, point=name)
         self.cut_off = set(outcome.cut_off)
 
     def _change_scenario(self, time: float, scenario: Scenario) -> None:

@@ -69,7 +69,7 @@ class Progress:
             return False
         if not all(is_at_rest(member) for member in members if member.can_work):
             return False
-        settled = ledger.covered() | ledger.given_up() | excused
+        settled = ledger.done() | excused
         all_covered = all(point.name in settled for point in ledger.scenario.points)
         task = fleet_task(ledger.scenario.task)
         return task.is_done(ledger.plan, time - self.begins, all_covered=all_covered)

@@ -8,17 +8,17 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
-import numpy as np
-
+from sweep_coverage.fleet.station.reach import in_reach
 from sweep_coverage.fleet.station.starts import starting_poses
 from sweep_coverage.fleet.tasks import fleet_task
 from sweep_coverage.model.errors import CoverageError, NoPlanError
 from sweep_coverage.model.geometry import Polygon, Pose
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.point import Point
-from sweep_coverage.model.scenario import Robot, Scenario
+from sweep_coverage.model.scenario import Robot, Scenario, Sensing
 from sweep_coverage.model.task import TASKS
 from sweep_coverage.planning.planner import plan
+from sweep_coverage.site.floor import floor_of
 from sweep_coverage.site.place_checks import check_places
 from sweep_coverage.site.site import Site, site_of
 
@@ -73,6 +73,8 @@ class ReplanRequest:
     """Those that are off work for their batteries, and will be back."""
     has_only_grown: bool = False
     """Whether robots have joined, and the others are still driving the plan in force."""
+    tolerance: float = 0.0
+    """Metres by which robots have been found to miss their places of view."""
 
     def solve(
         self,
@@ -113,6 +115,7 @@ class ReplanRequest:
             outcome = self._replanned(remaining, solved)
             assert outcome.plan is not None
             found = replace(outcome.plan, figures={**outcome.plan.figures, **figures})
+            self._look_along(found)
             return replace(outcome, plan=found, cut_off=() if outcome.shortfall else cut_off)
         except CoverageError as error:
             return Outcome(self, error=error)
@@ -124,7 +127,14 @@ class ReplanRequest:
     def given(self, first_plan: Plan) -> Outcome:
         """Return the outcome for a first plan that is made, or for its sustained one."""
         starts = starting_poses(self.scenario, first_plan)
+        self._look_along(first_plan.sustained or first_plan)
         return Outcome(self, first_plan.sustained or first_plan, starts=starts)
+
+    def _look_along(self, found: Plan) -> None:
+        """Work out, off the planner's thread, what the ledger will ask of a floor. It is cached."""
+        if (floor := floor_of(self.scenario)) is not None:
+            floor.seen_along(found.missions)
+            floor.parts  # noqa: B018
 
     def _replanned(
         self, remaining: Scenario, solved: Callable[[Scenario, Plan | None], Plan]
@@ -166,21 +176,32 @@ class ReplanRequest:
         remaining = replace(remaining, robots=robots)
         if not (TASKS[whole.task].visits and remaining.points):
             return remaining, ()
-        remaining = replace(remaining, robots=_beside_the_points(site, remaining))
-        lost = self._out_of_reach(site, remaining)
+        remaining = replace(remaining, robots=_beside_the_points(site, remaining, self.warm_start))
+        lost = _out_of_reach(site, remaining)
         points = tuple(point for point in remaining.points if point not in lost)
         cut_off = tuple(point.name for point in remaining.points if point in lost)
-        return replace(remaining, points=points), cut_off
+        return self._with_room_to_miss(site, replace(remaining, points=points)), cut_off
 
-    def _out_of_reach(self, site: Site, remaining: Scenario) -> set[Point]:
-        """Return the points that no robot can get to."""
-        starts = [robot.start.position for robot in remaining.robots if robot.start]
-        if site.is_open or not starts:
-            return set()
-        places = [point.position for point in remaining.points]
-        regions = site.regions(places)
-        unreachable = (regions < 0) | ~np.isin(regions, site.regions(starts))
-        return {point for point, out in zip(remaining.points, unreachable, strict=True) if out}
+    def _with_room_to_miss(self, site: Site, remaining: Scenario) -> Scenario:
+        """Raise the tolerance as far towards what robots need as leaves every point in view."""
+        given = remaining.tolerance
+        if remaining.has_views and self.tolerance > given:
+            longest = max(point.within or 0.0 for point in remaining.points)
+            for share in (1.0, 0.5):
+                tolerance = given + share * (self.tolerance - given)
+                roomy = replace(remaining, sensing=Sensing(longest, tolerance=tolerance))
+                if not _out_of_reach(site, roomy):
+                    return roomy
+        return remaining
+
+
+def _out_of_reach(site: Site, remaining: Scenario) -> set[Point]:
+    """Return the points that no robot can get to, or get a view of."""
+    starts = [robot.start.position for robot in remaining.robots if robot.start]
+    if site.is_open or not starts:
+        return set()
+    reached = in_reach(site, site.regions(starts).tolist(), remaining.points, remaining.tolerance)
+    return {point for point, is_in in zip(remaining.points, reached, strict=True) if not is_in}
 
 
 def _shared_limit(whole: Scenario) -> float | None:
@@ -206,12 +227,16 @@ def _in_free_space(site: Site, robot: Robot) -> Robot:
     return replace(robot, start=Pose(*place, robot.start.yaw))
 
 
-def _beside_the_points(site: Site, remaining: Scenario) -> tuple[Robot, ...]:
+def _beside_the_points(site: Site, remaining: Scenario, earlier: Plan | None) -> tuple[Robot, ...]:
     """Plan for a robot from past any gap that it only just fits, and may have detoured through.
 
     Regions are drawn with a little room to spare, so such a gap parts two of them.
     """
-    places = [point.position for point in remaining.points]
+    places = [point.position for point in remaining.points if not point.within]
+    if remaining.has_views and earlier is not None:
+        viewed = {point.name for point in remaining.points if point.within}
+        routes = dict.fromkeys(mission.waypoints for mission in earlier.missions)
+        places += [at.position for route in routes for at in route if at.point in viewed]
     regions, robots = set(site.regions(places).tolist()) - {-1}, []
     for robot in remaining.robots:
         start = robot.start

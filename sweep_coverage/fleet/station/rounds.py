@@ -6,6 +6,7 @@ import math
 from dataclasses import replace
 
 from sweep_coverage.fleet.station.dispatch import Dispatch
+from sweep_coverage.fleet.station.floor_watch import stretch_of_parts
 from sweep_coverage.fleet.station.plan_keeper import PlanKeeper
 from sweep_coverage.fleet.station.progress import Progress
 from sweep_coverage.model.scenario import Scenario
@@ -96,10 +97,15 @@ class Rounds:
         ledger = self._ledger
         if TASKS[scenario.task].visits and ledger.has_begun:
             visited = ledger.covered()
-            for point in scenario.points:
+            for point in scenario.given_points:
                 if point.name not in visited:
                     detail = "working hours ended before its visit"
                     self._journal.note("late", time, point=point.name, detail=detail)
+            names = scenario.floor.names if scenario.floor else ()
+            if ledger.floor is not None and (missed := set(names) - visited):
+                stretch = stretch_of_parts(ledger.floor.floor, missed)
+                detail = f"working hours ended before a robot got to {stretch}"
+                self._journal.note("late", time, at=stretch.place, detail=detail)
         self._journal.note("hours_ended", time, detail=_until(scenario, next_span[0]))
         self._progress.unsettle(time, ())
 

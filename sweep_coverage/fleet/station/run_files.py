@@ -9,11 +9,14 @@ from sweep_coverage.fleet.messages import STATUS_PERIOD
 from sweep_coverage.fleet.station.dispatch import Dispatch
 from sweep_coverage.fleet.station.saved_state import SavedState
 from sweep_coverage.fleet.timing import EARLY
+from sweep_coverage.formats.run.floor_record import append_floor_poses, write_floor
 from sweep_coverage.formats.run.folder import STATE, SUMMARY
 from sweep_coverage.formats.run.summary import Summary
 
 SUMMARY_EVERY = 30
 """Saves of the state for each of the summary."""
+FLOOR_PERIOD = 300.0
+"""Seconds between two whole records of an area's floor. The poses in between are appended."""
 
 
 class RunFiles:
@@ -33,22 +36,41 @@ class RunFiles:
         self._state, self._summary = state, summary
         self._saves, self._next_save, self._saved_revision = 0, 0.0, -1
         self._next_poses = 0.0 if writes_poses else math.inf
+        self._saved_floor: object = None
+        self._next_floor = 0.0
 
     def save_soon(self) -> None:
         self._next_save = 0.0
 
     def step(self, time: float) -> None:
         if self._journal.folder is None:
+            self._journal.sightings.unstored.clear()
             return
+        floor = self._journal.ledger.floor
+        if floor is not None and (floor, floor.changes) != self._saved_floor:
+            self.save_floor(time, is_whole=True)
         is_due = time >= self._next_save
         if is_due or self._dispatch.revision != self._saved_revision:
             self._saves += is_due
+            self.save_floor(time, is_whole=time >= self._next_floor)
             self.save(time, with_summary=is_due and self._saves % SUMMARY_EVERY == 0)
         if time >= self._next_poses - EARLY:
             self._next_poses = time + STATUS_PERIOD
             members = self._dispatch.members.values()
             poses = [(one.name, one.pose) for one in members if one.pose and not one.silent]
             self._journal.write(time, lambda folder: folder.write_poses(time, poses))
+
+    def save_floor(self, time: float, *, is_whole: bool) -> None:
+        """Poses that a failing disk loses are made good by the next whole record."""
+        journal, floor = self._journal, self._journal.ledger.floor
+        poses, journal.sightings.unstored = journal.sightings.unstored, []
+        if floor is None:
+            return
+        if is_whole:
+            self._saved_floor, self._next_floor = (floor, floor.changes), time + FLOOR_PERIOD
+            journal.write(time, lambda folder: write_floor(folder.path, floor.record(time)))
+        elif poses:
+            journal.write(time, lambda folder: append_floor_poses(folder.path, poses))
 
     def save(self, time: float, *, with_summary: bool) -> None:
         self._journal.write(time, lambda folder: folder.write_record(STATE, self._state()))

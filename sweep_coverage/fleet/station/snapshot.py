@@ -6,10 +6,11 @@ from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass, field
 
 from sweep_coverage.fleet.messages import SILENCE, Mode, Purpose, RobotState
+from sweep_coverage.fleet.station.alarm import Alarm
+from sweep_coverage.fleet.station.ledger.floor_waits import FloorView
 from sweep_coverage.fleet.station.ledger.ledger import Ledger
 from sweep_coverage.fleet.station.promises import Promise
 from sweep_coverage.fleet.station.roster import Member
-from sweep_coverage.fleet.station.watchdog import Alarm
 from sweep_coverage.model.geometry import Polygon, Pose
 from sweep_coverage.model.plan import Mission, Plan
 from sweep_coverage.model.scenario import Scenario
@@ -52,6 +53,7 @@ class Snapshot:
     limits: Mapping[str, float] = field(default_factory=dict)
     """The seconds that each point may wait: its own limit, or else what was promised."""
     off_hours: bool = False
+    floor: FloorView | None = None
 
 
 def take_snapshot(
@@ -72,7 +74,7 @@ def take_snapshot(
     scenario, plan = ledger.scenario, ledger.plan
     doing = "outside its hours" if mode == "running" and ledger.is_off_hours else mode
     parts = [scenario.task if doing == "running" else f"{scenario.task} ({doing})"]
-    task = TASKS[scenario.task]
+    task, floor = TASKS[scenario.task], ledger.floor.view(time) if ledger.floor else None
     if plan is None or ledger.first_planned is None:
         parts.append("planning")
     else:
@@ -82,11 +84,16 @@ def take_snapshot(
         if task.revisits and not with_records:
             parts.append(f"planned {planned}")
         elif task.revisits:
-            parts += _waits_in_words(time, ledger, planned, len(scenario.points) - len(covered))
+            words = _waits_in_words(time, ledger, planned, len(scenario.points) - len(covered))
+            parts += words if floor is None else words[:1]
         else:
             verb = "visited" if task.visits else "covered"
-            parts.append(f"{len(covered)} of {len(scenario.points)} points {verb}")
+            if given := scenario.given_points:
+                done = sum(point.name in covered for point in given)
+                parts.append(f"{done} of {len(given)} points {verb}")
             parts.append(f"planned {task.objective.name} {planned}")
+    if floor is not None:
+        parts.append(f"{floor.share_seen:.1%} of the floor seen")
     if alarms:
         parts.append(f"{len(alarms):,} alarm{'s' * (len(alarms) > 1)}")
     heard = sum(robot.state != "no_link" for robot in robots)
@@ -106,6 +113,7 @@ def take_snapshot(
         obstacles,
         {name: promise.seconds for name, promise in promises.items()} if task.visits else {},
         ledger.is_off_hours,
+        floor,
     )
 
 
@@ -113,7 +121,8 @@ def _waits_in_words(time: float, ledger: Ledger, planned: str, unvisited: int) -
     longest, once = ledger.waits.longest_revisit(time), ledger.waits.time_to_cover()
     worst = f"longest wait {longest[0]:,.0f} s, " if longest else ""
     if largest := ledger.waits.largest_share(time):
-        worst = f"{largest[1]} waited {largest[0]:.0%} of its limit, "
+        subject = "the floor" if ledger.is_area_point(largest[1]) else largest[1]
+        worst = f"{subject} waited {largest[0]:.0%} of its limit, "
     return [
         f"{worst}planned {planned}",
         f"{unvisited:,} not visited in {time - ledger.round_began:,.0f} s"

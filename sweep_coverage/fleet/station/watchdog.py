@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Set
 
 from sweep_coverage.fleet.messages import Mode
+from sweep_coverage.fleet.station.alarm import Alarm
 from sweep_coverage.fleet.station.dispatch import Dispatch
+from sweep_coverage.fleet.station.floor_watch import FloorWatch
 from sweep_coverage.fleet.station.progress import Progress
 from sweep_coverage.fleet.station.promises import LATE, Promise, promises_of
 from sweep_coverage.fleet.station.roster import Member
 from sweep_coverage.fleet.traffic.itinerary import motion_of
-from sweep_coverage.model.event import EventKind
 from sweep_coverage.model.motion import timetable
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Robot, Scenario
@@ -28,16 +28,6 @@ LONGEST_REST = 2.0
 """The most seconds between two looks."""
 _AT_WORK = ("dwelling", "arrived", "posted", "awake", "asleep", "charging")
 _AT_A_DOCK = ("docking", "undocking", "docked")
-
-
-@dataclass(frozen=True, slots=True)
-class Alarm:
-    """Something that is wrong now. It is logged once, when it begins."""
-
-    kind: EventKind
-    detail: str
-    robot: str | None = None
-    point: str | None = None
 
 
 class Watchdog:
@@ -62,8 +52,10 @@ class Watchdog:
         self._fine_until: dict[str | None, float] = {}
         """For each post's robot, and under None for a schedule, when being unwatched is wrong."""
         self._busy_at: dict[str, float] = {}
+        self._floor_watch, self._floor_due = FloorWatch(), 0.0
+        self._floor_alarms: dict[object, Alarm] = {}
 
-    def step(self, time: float, mode: Mode) -> None:
+    def step(self, time: float, mode: Mode, cut_off: Set[str] = frozenset()) -> None:
         plan = self._ledger.plan
         if plan is None or (time < self._due and plan is self._plan):
             return
@@ -76,7 +68,7 @@ class Watchdog:
             found = {}
             self._fine_until = {None: time + START_UP}
         elif task.visits:
-            found = dict(self._late_points(time, plan))
+            found = self._by_the_stretch(time, dict(self._late_points(time, plan)), cut_off)
         else:
             found = dict(
                 self._gap(time, plan) if task.works_shifts else self._empty_posts(time, plan)
@@ -85,7 +77,12 @@ class Watchdog:
         for key, alarm in found.items():
             if key not in self._raised:
                 self._journal.note(
-                    alarm.kind, time, alarm.robot, point=alarm.point, detail=alarm.detail
+                    alarm.kind,
+                    time,
+                    alarm.robot,
+                    point=alarm.point,
+                    at=alarm.place,
+                    detail=alarm.detail,
                 )
         self._raised, self.alarms = set(found), tuple(found.values())
 
@@ -112,13 +109,38 @@ class Watchdog:
         self._fine_until = {name: time + LATE * drive + START_UP for name, drive in drives.items()}
         self._fine_until[None] = time + START_UP
 
+    @property
+    def _start_up(self) -> float:
+        return START_UP + (2 * self._lead_in if TASKS[self._ledger.scenario.task].revisits else 0.0)
+
+    def _by_the_stretch(
+        self, time: float, alarms: dict[object, Alarm], cut_off: Set[str]
+    ) -> dict[object, Alarm]:
+        """Put the floor's own alarms in the place of those of its area points."""
+        ledger = self._ledger
+        if ledger.floor is None:
+            return alarms
+        if time >= self._floor_due:
+            self._floor_due = time + LONGEST_REST
+            late = [
+                at.point for at in alarms.values() if at.point and ledger.is_area_point(at.point)
+            ]
+            promise = max(self.promises[name] for name in ledger.floor.floor.names)
+            self._floor_alarms = dict(
+                self._floor_watch.alarms(
+                    time, ledger.floor, promise, self._start_up, late, ledger.skipped, cut_off
+                )
+            )
+        kept = {key: at for key, at in alarms.items() if not ledger.is_area_point(at.point)}
+        return kept | self._floor_alarms
+
     def _late_points(self, time: float, plan: Plan) -> Iterator[tuple[object, Alarm]]:
         """Where a slower plan has settled, waits that only it excuses are one lasting alarm."""
         waits, revisits = self._ledger.waits, TASKS[plan.task].revisits
         if revisits and waits.is_settled and plan.missions and plan is not self._settled_plan:
             self._settled_plan, self._settled = plan, promises_of(self._ledger.scenario, plan)
             self.promises = {name: min(at, self._settled[name]) for name, at in self._first.items()}
-        start_up = START_UP + (2 * self._lead_in if revisits else 0.0)
+        start_up = self._start_up
         for name, waited in waits.waiting(time).items():
             visits, promise, settled = waits.visits(name), self.promises[name], self._settled[name]
             if visits and not revisits:

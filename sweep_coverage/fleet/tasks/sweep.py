@@ -51,9 +51,18 @@ class SweepTask(FleetTask):
         """A sweep that returns goes back to the robot's own start, not to where it now stands."""
         waypoints = mission.waypoints if mission else ()
         due = [at for at, stop in enumerate(waypoints) if stop.point and stop.point not in finished]
+        first, last = (due[0], due[-1]) if due else (0, -1)
+        if due and scenario.area is not None:
+            first, last = 0, len(waypoints) - 1  # The floor is seen from all of the route.
+        elif due:
+            while waypoints[first].passing:
+                first -= 1
+            while waypoints[last].passing:
+                last += 1
         route = tuple(
             Waypoint(stop.x, stop.y) if stop.point in finished else stop
-            for stop in (waypoints[due[0] : due[-1] + 1] if due else ())
+            for stop in waypoints[first : last + 1]
+            if not (stop.passing and stop.point in finished)
         )
         if scenario.return_to_start and robot.start is not None:
             home = robot.start.position

@@ -68,10 +68,18 @@ class TrafficControl:
             self._remove_blockage(vehicle)
             self._router.forget(vehicle)
 
-    def assign(self, now: float, name: str, mission: Mission | None, revision: int) -> None:
+    def assign(
+        self,
+        now: float,
+        name: str,
+        mission: Mission | None,
+        revision: int,
+        *,
+        keeps_legs: bool = False,
+    ) -> None:
         """Give a robot a mission, or none, under the revision that its pilot has it by."""
         vehicle = self._vehicles[name]
-        vehicle.assign(now, mission, revision)
+        vehicle.assign(now, mission, revision, keeps_legs=keeps_legs)
         self._rules.call_off(vehicle)
 
     def silence(self, name: str) -> None:

@@ -100,7 +100,7 @@ class Handovers:
         assert itinerary is not None
         goal = itinerary.next_goal(vehicle.progress.next_stop)
         is_cleared = any(step.stop == goal for step in vehicle.way.between(claim.rear, claim.front))
-        return itinerary.visit(goal), is_cleared
+        return itinerary.visit_from(goal), is_cleared
 
     def is_dispensable(self, name: str, crew: int, *, is_overdue: bool) -> bool:
         """Say whether the others have closed up. An overdue robot needs them only on the loop."""

@@ -7,9 +7,11 @@ from bisect import bisect_left
 from collections import defaultdict
 from functools import lru_cache
 from itertools import count, pairwise
+from typing import NamedTuple
 
 from sweep_coverage.fleet.traffic.protocol import Step
-from sweep_coverage.model.motion import SAME_PLACE, Motion, Timetable, timetable
+from sweep_coverage.model.geometry import Position
+from sweep_coverage.model.motion import SAME_PLACE, Motion, Timetable, stop_indices, timetable
 from sweep_coverage.model.plan import Mission, Waypoint
 from sweep_coverage.model.revisits import evenly_spaced_waits
 from sweep_coverage.model.scenario import Robot
@@ -19,8 +21,37 @@ Visit = tuple[str, int]
 
 AT_START = 0.15
 """A robot within this many metres of its mission's start needs no way to it."""
+BESIDE_LEG = 1.0
+"""Metres to the side of a leg within which a robot that makes way is still driving it."""
+JOINING_LEG = 0.3
+"""The same for a robot that has yet to get onto its route."""
 SHORTEST_REVISIT = 1.0
 """Seconds between the visits of a robot whose loop is a single place with no dwell."""
+
+
+class PlannedLeg(NamedTuple):
+    """The straight run to a stop, with the visits that are made on it in passing."""
+
+    start: Position
+    end: Position
+    passing: tuple[Waypoint, ...] = ()
+
+    @property
+    def length(self) -> float:
+        return math.dist(self.start, self.end)
+
+    def locate(self, place: Position) -> tuple[float, float]:
+        """Return the metres along the leg's line of a place, and its distance from that line."""
+        (x, y), length = self.start, self.length
+        if length <= SAME_PLACE:
+            return 0.0, math.dist(self.start, place)
+        cos, sin = (self.end[0] - x) / length, (self.end[1] - y) / length
+        east, north = place[0] - x, place[1] - y
+        return east * cos + north * sin, abs(north * cos - east * sin)
+
+    def place_at(self, along: float) -> Position:
+        (x, y), share = self.start, along / max(self.length, SAME_PLACE)
+        return (x + share * (self.end[0] - x), y + share * (self.end[1] - y))
 
 
 def motion_of(robot: Robot, mission: Mission | None) -> Motion:
@@ -51,12 +82,19 @@ class Itinerary:
 
     A loop is entered at its phase and numbered on for ever. An open route ends at ``last``, and
     higher numbers name its waypoints again, for a second try at those that were blocked.
+
+    A passing waypoint is no stop, and has no number: it belongs to the ``leg`` that it lies on.
+    With ``keeps_legs``, what the robot sees on the way matters, so no shorter way will do.
     """
 
-    def __init__(self, mission: Mission, motion: Motion) -> None:
-        route = mission.waypoints
+    def __init__(self, mission: Mission, motion: Motion, *, keeps_legs: bool = False) -> None:
+        self._whole = whole = mission.waypoints
+        self._indices = stop_indices(whole, loop=mission.loop)
+        self.route = route = tuple(whole[index] for index in self._indices)
         moves = any(math.dist(a.position, b.position) > SAME_PLACE for a, b in pairwise(route))
-        self.route = route
+        self.has_passing = len(route) < len(whole)
+        self.keeps_legs = keeps_legs or self.has_passing
+        self._passing_on_entry: tuple[Waypoint, ...] = ()
         self.loop_key = 0
         """Equal for the robots that share a loop."""
         self.is_loop = mission.loop and moves
@@ -77,22 +115,31 @@ class Itinerary:
         self.post = route[-1].position if stays else None
         """Where the robot is to remain. A sweep that ends on a visit has no such place."""
         self._has_visits = any(waypoint.point is not None for waypoint in route)
+        self.first_leg = first = len(self._approach)
+        """The stop that ends the first leg of the route itself, or begins it with a goal."""
+        if not (self.is_loop or self.is_goal(first)):
+            self.first_leg += 1
 
     def _enter_loop(self, phase: float, motion: Motion) -> None:
-        table, self.loop_key, self._visits = _lap(self.route, motion)
-        self.lap, self._arrivals = table.duration, table.arrivals
+        whole, indices = self._whole, self._indices
+        table, self.loop_key, self._visits = _lap(whole, motion)
+        self.lap, self._all_arrivals = table.duration, table.arrivals
+        self._arrivals = [table.arrivals[index] for index in indices]
         self.phase = phase = phase % self.lap
-        self._entry = bisect_left(table.arrivals, phase - 1e-6)
-        arrival = (*table.arrivals, self.lap)[self._entry]
-        entry = self.route[self._entry % len(self.route)]
+        ahead = bisect_left(table.arrivals, phase - 1e-6)
+        self._entry = bisect_left(indices, ahead)
+        self._passing_on_entry = whole[ahead : (*indices, len(whole))[self._entry]]
         if not self._approach:
-            before = self.route[self._entry - 1]
-            left = table.departures[self._entry - 1] if self._entry else -self.lap
+            before, after = whole[ahead - 1], whole[ahead % len(whole)]
+            arrival = (*table.arrivals, self.lap)[ahead]
+            left = table.departures[ahead - 1] if ahead else -self.lap
             share = 1.0 if arrival <= phase + 1e-6 else max(phase - left, 0.0) / (arrival - left)
             x, y = (
-                a + (b - a) * share for a, b in zip(before.position, entry.position, strict=True)
+                a + (b - a) * share for a, b in zip(before.position, after.position, strict=True)
             )
             self._approach = (Waypoint(x, y),)
+        arrival = (*self._arrivals, self.lap)[self._entry]
+        entry = self.route[self._entry % len(self.route)]
         lead_in = timetable((*self._approach, entry), motion, loop=False)
         self._approach_times = [arrival - lead_in.arrivals[-1] + time for time in lead_in.arrivals]
 
@@ -101,6 +148,17 @@ class Itinerary:
         if index < 0:
             return self._approach[stop]
         return self.route[(index + self._entry) % len(self.route)]
+
+    def leg(self, stop: int) -> PlannedLeg:
+        """Return the run to a stop. One that begins an open route, or is tried again, has none."""
+        end, index = self.waypoint(stop).position, stop - len(self._approach)
+        if index < 0 or (self.last is not None and (not index or stop > self.last)):
+            return PlannedLeg(end, end)
+        start = self.waypoint(stop - 1).position
+        if not index:
+            return PlannedLeg(start, end, self._passing_on_entry)
+        first, past = self._indices[self.index(stop) - 1] + 1, self._indices[self.index(stop)]
+        return PlannedLeg(start, end, self._whole[first : past or None])
 
     def is_approach(self, stop: int) -> bool:
         return stop < len(self._approach)
@@ -138,14 +196,21 @@ class Itinerary:
         return self._arrivals[(index + self._entry) % len(self.route)]
 
     def visit(self, stop: int) -> Visit | None:
-        return (
-            None if self.is_approach(stop) or not self.is_loop else self._visits[self.index(stop)]
-        )
+        if self.is_approach(stop) or not self.is_loop:
+            return None
+        return self._visits[self._indices[self.index(stop)]]
+
+    def visit_from(self, stop: int) -> Visit | None:
+        """Return a loop's first visit from one of its stops on, which may be made in passing."""
+        if self.is_approach(stop) or not self.is_loop:
+            return None
+        index = self._indices[self.index(stop)]
+        return next(filter(None, (*self._visits[index:], *self._visits[:index])), None)
 
     def shortest_wait(self, robots: int) -> float:
         """Return the wait of the loop's most urgent point, with that many robots evenly spaced."""
         if robots not in self._shortest_waits:
-            timed = zip(self.route, self._arrivals, strict=True)
+            timed = zip(self._whole, self._all_arrivals, strict=True)
             visits = ((at.point, arrival) for at, arrival in timed if at.point is not None)
             headway = self.lap / robots
             waits = evenly_spaced_waits(visits, headway).values()

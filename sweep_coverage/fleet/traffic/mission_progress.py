@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 
-from sweep_coverage.fleet.traffic.itinerary import Itinerary
+from sweep_coverage.fleet.traffic.itinerary import JOINING_LEG, Itinerary
 from sweep_coverage.fleet.traffic.protocol import Step, TrafficReport
 from sweep_coverage.model.geometry import Position
 
@@ -14,6 +14,8 @@ RETRY_AFTER = 30.0
 MOST_TRIES = 3
 TURN_BACK_WITHIN = 8.0
 """Seconds after skipping a loop's goal within which it is worth going back for."""
+ROUTE_START = 2.5
+"""Metres of a route's first leg within which a robot joins it, and does not merely cross it."""
 
 
 class MissionProgress:
@@ -33,6 +35,8 @@ class MissionProgress:
         """The first stop that is not on its way yet, or None if none is left."""
         self.is_on_route = False
         """Whether its way ends where the mission's leg to that stop begins."""
+        self.has_joined = False
+        """Whether the robot has been on the route itself. It is followed only if legs are kept."""
         self.is_cut_off = False
         """Whether its way ends short for now, because it is blocked or not yet time to go on."""
         self.post: Position | None = None
@@ -54,10 +58,20 @@ class MissionProgress:
 
     def advance(self, report: TrafficReport) -> bool:
         """Take note of the stops that the robot has reached. Return whether a goal was one."""
+        if not self.has_joined and report.revision == self.revision:
+            self.note_place(report.position, ROUTE_START)
         if report.revision != self.revision or report.next_stop <= self.next_stop:
             return False
         first, self.next_stop, self._depart_at = self.next_stop, report.next_stop, -math.inf
         return self.itinerary is not None and self.itinerary.next_goal(first) < self.next_stop
+
+    def note_place(self, place: Position, farthest: float) -> None:
+        """Take the robot to have joined its route, if it is on the first metres of it."""
+        if (itinerary := self.itinerary) is not None and itinerary.keeps_legs:
+            along, aside = itinerary.leg(itinerary.first_leg).locate(place)
+            self.has_joined = self.next_stop > itinerary.first_leg or (
+                aside <= JOINING_LEG and -JOINING_LEG <= along <= farthest
+            )
 
     def resume(self, old_way: Iterable[Step]) -> None:
         """Go on from the stops that the robot has reached, now that its whole way is given up."""

@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Sequence
 
 from sweep_coverage.fleet.traffic.claim import Claim
-from sweep_coverage.fleet.traffic.itinerary import Itinerary, motion_of
+from sweep_coverage.fleet.traffic.itinerary import JOINING_LEG, Itinerary, motion_of
 from sweep_coverage.fleet.traffic.link import REPORT_PERIOD, Link
 from sweep_coverage.fleet.traffic.mission_progress import MissionProgress
 from sweep_coverage.fleet.traffic.mobility import Mobility
@@ -115,15 +115,21 @@ class Vehicle:
         """Metres between the samples of its way."""
         self.horizon = HORIZON_SAMPLES * self.spacing
 
-    def assign(self, now: float, mission: Mission | None, revision: int) -> None:
+    def assign(
+        self, now: float, mission: Mission | None, revision: int, *, keeps_legs: bool = False
+    ) -> None:
         """Start on a mission, or on none. Only the claim is kept of the way."""
         claimed = [
             Step(step.x, step.y) for step in self.way.between(self.claim.rear, self.claim.front)
         ]
         self.motion = motion_of(self.robot, mission)
         self._fit_samples()
-        itinerary = Itinerary(mission, self.motion) if mission and mission.waypoints else None
+        itinerary = None
+        if mission and mission.waypoints:
+            itinerary = Itinerary(mission, self.motion, keeps_legs=keeps_legs)
         self.progress.begin(now, itinerary, revision)
+        if self.link.report is not None and self.robot.radius:
+            self.progress.note_place(self.link.report.position, JOINING_LEG)
         self.is_on_first_mission = not self.priority.has_reached_a_goal
         self.take(self.way_along(claimed))
 

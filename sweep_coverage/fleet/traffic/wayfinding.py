@@ -16,6 +16,7 @@ from sweep_coverage.fleet.traffic.mission_progress import RETRY_AFTER
 from sweep_coverage.fleet.traffic.obstacle_memory import RememberedObstacle
 from sweep_coverage.fleet.traffic.obstacle_zones import LASTING, ObstacleZones, zones_heeded
 from sweep_coverage.fleet.traffic.protocol import Step
+from sweep_coverage.fleet.traffic.route_keeping import driven_so_far, joining_place, open_stretches
 from sweep_coverage.fleet.traffic.vehicle import Vehicle, separation
 from sweep_coverage.fleet.traffic.way import SAME_ODOMETER
 from sweep_coverage.model.geometry import Polygon, Position
@@ -187,7 +188,9 @@ class Router:
         while itinerary is not None and progress.next_to_lay is not None and room > 0:
             stop, known = progress.next_to_lay, len(steps)
             step = itinerary.step(stop)
-            if stop == 0 and not progress.is_on_route:
+            keeps_legs = itinerary.keeps_legs and (itinerary.last is None or stop <= itinerary.last)
+            is_first_leg_next = keeps_legs and itinerary.first_leg == 1
+            if stop == 0 and not (progress.is_on_route or is_first_leg_next):
                 progress.note_route(is_on=math.dist(steps[-1][:2], step[:2]) <= AT_START)
                 if progress.is_on_route and not itinerary.is_goal(stop):
                     progress.lay_from(1)
@@ -200,21 +203,29 @@ class Router:
                     zones.lasting, steps[-1][:2], step[:2]
                 )
                 # The corners since the last goal were chosen for a leg that is now shut.
-                while len(steps) > 1 and _is_corner(vehicle, steps[-1]):
+                while not keeps_legs and len(steps) > 1 and _is_corner(vehicle, steps[-1]):
                     steps.pop()
                 left_at, known = steps[-1].stop if is_lasting else None, len(steps)
-                stop = itinerary.next_goal(stop)
-                progress.note_route(is_on=self._add_path(now, vehicle, steps, itinerary.step(stop)))
+                first, stop = stop, itinerary.next_goal(stop)
+                if keeps_legs:
+                    self._add_stretches(vehicle, steps, first, stop)
+                is_there = len(steps) > known and steps[-1].stop == stop
+                progress.note_route(
+                    is_on=is_there or self._add_path(now, vehicle, steps, itinerary.step(stop))
+                )
                 if progress.is_on_route and left_at is not None:
                     self.delays.note_detour(itinerary, vehicle.motion, left_at, steps[known - 1 :])
                 if not progress.is_on_route:
+                    stretches, steps[known:] = steps[known:], []
                     if any(vehicle.dwell_at(s) is not None for s in steps):
                         return  # The obstacle may be gone by the time that this goal is next.
-                    while steps[-1].stop is not None:
-                        steps.pop()
-                    progress.lay_from(stop)
+                    if not keeps_legs:
+                        while steps[-1].stop is not None:
+                            steps.pop()
+                        progress.lay_from(stop)
                     if not self._skip(now, vehicle, stop):
                         return
+                    steps += stretches
                     skips += 1
                     if skips > len(itinerary.route):
                         progress.retry_at(now + RETRY_AFTER)
@@ -225,6 +236,32 @@ class Router:
             progress.move_on(now, stop)
             if progress.is_cut_off:
                 return
+
+    def _add_stretches(self, vehicle: Vehicle, steps: list[Step], first: int, goal: int) -> None:
+        """Add all that can be driven of the mission's own legs, from one stop's to a goal's."""
+        progress, zones = vehicle.progress, self._zones_for(vehicle).every
+        itinerary, site = progress.itinerary, self._site_with(zones)
+        assert itinerary is not None
+        first = max(first, itinerary.first_leg)
+        leg, driven = itinerary.leg(first), 0.0
+        if progress.has_joined and steps[-1].stop != first - 1:
+            # Steps with no stop among them lead from the claim to where the robot makes way.
+            left_from = steps[-1] if any(step.stop is not None for step in steps) else steps[0]
+            driven = driven_so_far(leg, left_from[:2])
+        joined_at = joining_place(leg, steps[-1][:2], driven, is_exact=not vehicle.robot.radius)
+        if joined_at > driven and not site.is_clear(steps[-1][:2], leg.place_at(joined_at))[0]:
+            joined_at = min(max(leg.locate(steps[-1][:2])[0], driven), joined_at)
+        for near, far in open_stretches(site, itinerary, first, goal, joined_at):
+            here = steps[-1][:2]
+            if near.stop is not None or math.dist(here, near[:2]) > SAME_ODOMETER:
+                is_clear = site.is_clear(here, near[:2])[0]
+                corners = [] if is_clear else self._path(vehicle, here, near[:2])
+                if corners is None:
+                    continue
+                if corners and zones:
+                    self._on_detours.add(vehicle)
+                steps += [*(Step(*corner) for corner in corners[1:-1]), near]
+            steps += [far] if far is not near else []
 
     def _skip(self, now: float, vehicle: Vehicle, stop: int) -> bool:
         """Report a goal that cannot be reached, and return whether to go on without it."""

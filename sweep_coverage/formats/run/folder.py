@@ -6,6 +6,7 @@
     scenario/scenario.yaml    the scenario, with its maps
     revisions/N/              plan N's plan.json, and its scenario.yaml if that changed
     events.jsonl  poses.csv  summary.json
+    floor.npz  floor_poses.bin   what has been seen of an area
     state.json                what a restarted planner needs besides the events
 """
 
@@ -26,6 +27,7 @@ from sweep_coverage.formats.files import write_atomically
 from sweep_coverage.formats.names import csv_cell, from_csv_cell
 from sweep_coverage.formats.plan_file import load_plan, save_plan
 from sweep_coverage.formats.run.event_log import EventLog, append_whole, open_to_append, read_events
+from sweep_coverage.formats.run.floor_record import FLOOR
 from sweep_coverage.formats.run.summary import Summary
 from sweep_coverage.formats.scenario.loader import load_scenario
 from sweep_coverage.formats.scenario.writer import save_scenario
@@ -40,7 +42,7 @@ Record = TypeVar("Record")
 EVENTS, POSES, PLAN = "events.jsonl", "poses.csv", "plan.json"
 SUMMARY, STATE, SCENARIO = "summary.json", "state.json", "scenario.yaml"
 POSE_COLUMNS = ["t", "robot", "x", "y", "yaw"]
-_RUN_ENTRIES = (EVENTS, POSES, PLAN, SUMMARY, STATE, "scenario", "revisions")
+_RUN_ENTRIES = (EVENTS, POSES, PLAN, SUMMARY, STATE, FLOOR, "scenario", "revisions")
 
 
 class PoseSample(NamedTuple):

@@ -47,6 +47,32 @@ class SettledSpan:
 
 
 @dataclass(frozen=True, slots=True)
+class FloorSummary:
+    """What the robots saw of an area, by their reported poses. Floor is in square metres.
+
+    Waits are in seconds. Those of a patrol count from a cell's first sighting, and include the one
+    still open. In a sweep they last until the first sighting.
+    """
+
+    area: float
+    planned_share: float | None
+    """What the first plan was to see."""
+    share_seen: float
+    never_seen: float
+    promised_never_seen: float
+    """The part of that which the plan's routes should see."""
+    seen_by_chance: float
+    """What was seen although no plan's routes see it."""
+    longest_wait: float | None = None
+    """Of any cell, while the plan's routes should have seen it."""
+    longest_wait_at: tuple[float, float] | None = None
+    wait_of_most: float | None = None
+    """The longest wait of 99% of those cells."""
+    longest_wait_anywhere: float | None = None
+    """The same as ``longest_wait``, with the cells that were seen by chance."""
+
+
+@dataclass(frozen=True, slots=True)
 class Summary:
     """``planned`` and ``measured`` are the task's value. ``measured`` is None until it is known.
 
@@ -79,3 +105,4 @@ class Summary:
     ``planned``, ``measured`` and ``first_planned`` are then shares too.
     """
     largest_share_point: str | None = None
+    floor: FloorSummary | None = None

@@ -102,7 +102,7 @@ def _add_walls(model: Element, grid: OccupancyMap) -> None:
 
 def _marks(scenario: Scenario) -> Iterator[tuple[str, str, sdf.Value, sdf.Value]]:
     """Yield the kind, name, pose and shape of each mark on the floor."""
-    for point in _thinned(scenario.points, "points"):
+    for point in _thinned(scenario.given_points, "points"):
         disc = sdf.cylinder(MARK_RADIUS, MARK_HEIGHT)
         yield "point", safe_name(point.name), sdf.at(point.x, point.y, 0.0), disc
     for charger in _thinned(scenario.chargers, "chargers"):

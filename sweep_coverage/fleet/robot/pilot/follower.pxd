@@ -9,7 +9,7 @@ from sweep_coverage.fleet.robot.pilot.steering cimport Steering
 from sweep_coverage.fleet.robot.pilot.track cimport Track
 
 cdef double VISIT_TOLERANCE, ARRIVAL, SWING, STAND_OFF, LONGEST_STEP, CREEP, FACING, FORESIGHT
-cdef double BLURRING_TURN, FIRST_LEEWAY, TAU
+cdef double BLURRING_TURN, FIRST_LEEWAY, EXACT_AIM, TAU
 
 
 @cython.final
@@ -22,7 +22,7 @@ cdef class Follower:
     cdef readonly Sidestep sidestep
     cdef readonly object reached, obstacle
     cdef public double leeway, widest_leeway, spare_for
-    cdef public bint is_alone
+    cdef public bint is_alone, is_exact
     cdef public object final_stop
     cdef Steering _steering
     cdef readonly Caution _caution
@@ -35,6 +35,7 @@ cdef class Follower:
     cpdef void observe(self, double dt, object reading)
     cpdef void halt(self)
     cpdef str follow(self, double pace, double free_ahead)
+    cdef bint _can_be_exact(self)
     cdef void _pass_time(self, double dt)
     cdef double _horizon(self)
     cdef bint _is_astray(self)

@@ -38,6 +38,8 @@ BLURRING_TURN = 0.6
 """Radians a second above which scans are too blurred to choose a shift by."""
 FIRST_LEEWAY = 0.09
 """Metres by which a claim is widened, where that is enough."""
+EXACT_AIM = 1e-8
+"""Radians, or metres of noise, that are only rounding."""
 TAU = math.tau
 
 
@@ -61,6 +63,8 @@ class Follower:
         """Seconds of driving for which a narrower leeway would have done."""
         self.is_alone = False
         """Whether it keeps to the plan's timing and rests at each corner, with nobody to avoid."""
+        self.is_exact = False
+        """Whether it is an ideal point whose views leave no room for error, so it cuts nothing."""
         self.final_stop: int | None = None
         self.reached = Step(0.0, 0.0)
         self.obstacle: Position = (0.0, 0.0)
@@ -143,7 +147,10 @@ class Follower:
         error = self._heading_error(x, y, has_laser)
         speed = steering.speed * pace
         # With no limit to its turning it may still be a physical robot, unless it is alone.
-        if not (self.is_alone and steering.turns_at_once):
+        aims_first = self._can_be_exact() and not steering.turns_at_once
+        if aims_first and not self.linear and abs(error) > EXACT_AIM:
+            speed = 0.0
+        elif not (self.is_alone and steering.turns_at_once):
             speed = min(speed, steering.speed_to_turn(error, SWING / 2 if self.is_alone else SWING))
         speed = min(speed, steering.speed_to_brake(left, end_speed, dt))
         if end_speed:
@@ -158,7 +165,13 @@ class Follower:
             self._lateness += dt - left / steering.speed
         self._ramp_to(speed)
         self.angular = steering.turn_rate_for(error, dt)
+        if aims_first:
+            self.angular = max(-steering.turn_rate, min(steering.turn_rate, error / dt))
         return "driving"
+
+    def _can_be_exact(self) -> bool:
+        """Only a pose with no noise and no lag can be steered to the last digit."""
+        return self.is_exact and self.pose.noise < EXACT_AIM and not self.pose.lag
 
     def _pass_time(self, dt: float) -> None:
         if dt > LONGEST_STEP + 2 * self.period:
@@ -227,7 +240,7 @@ class Follower:
     def _heading_error(self, x: float, y: float, has_laser: bool) -> float:
         """Return the turn that points the robot at its leg, from a place relative to the track."""
         track, usual = self.track, self._steering.lookahead(self.linear)
-        if self._steering.turns_at_once and not has_laser:
+        if (self._steering.turns_at_once or self._can_be_exact()) and not has_laser:
             bearing = math.atan2(track.to_y - y, track.to_x - x)
         else:
             aim = self._aim if has_laser else usual
@@ -271,7 +284,7 @@ class Follower:
         self.track.is_planned = self._is_new_leg = True
         self._ends_at_goal = self._is_goal(steps[0])
         self._end_speed = self._beyond = 0.0
-        for index in range(0 if self.is_alone else len(steps) - 1):
+        for index in range(0 if self.is_alone or self.is_exact else len(steps) - 1):
             corner, after = steps[index], steps[index + 1]
             if self._is_goal(corner):
                 break
@@ -304,12 +317,12 @@ class Follower:
             return left <= max(self.linear * steering.turn_lead(self.period), ARRIVAL)
         if not (steering.turns_at_once and steering.stops_at_once):
             is_slow = self.linear <= 1.5 * steering.acceleration * self.period
-            return left <= (ARRIVAL if is_slow else 1e-6)
+            return left <= (ARRIVAL if is_slow and not self._can_be_exact() else 1e-6)
         if left <= max(min(self.pose.noise, ARRIVAL), 1e-6):
             return True
         # An ideal robot loses part of a step at every corner. It makes that up at visits.
         spare = min(self._lateness * steering.speed, 0.9 * VISIT_TOLERANCE)
-        if left > spare or not self.is_alone:
+        if left > spare or self.is_exact or not self.is_alone:
             return False
         return self._ends_at_goal and track.steps[0].stop != self.final_stop
 

@@ -15,6 +15,7 @@ from sweep_coverage.fleet.robot.agent_io import ClearedRoute
 from sweep_coverage.fleet.robot.pilot.claim_width import ClaimWidth
 from sweep_coverage.fleet.robot.pilot.cleared_route import route_along
 from sweep_coverage.fleet.robot.pilot.follower import Follower
+from sweep_coverage.fleet.robot.pilot.passing_visits import PassingVisit, PassingVisits
 from sweep_coverage.fleet.robot.pilot.stay import YAW_TOLERANCE, Stay
 from sweep_coverage.fleet.traffic.itinerary import AT_START, Itinerary, motion_of
 from sweep_coverage.fleet.traffic.protocol import TOLERANCE, Grant, Lane, Step, TrafficReport
@@ -57,6 +58,9 @@ class Command:
     state: PilotState
     unfaced: tuple[Waypoint, ...] = ()
     """The points that were not visited, because the robot could not turn to their heading."""
+    passed: tuple[PassingVisit, ...] = ()
+    is_at_corner: bool = False
+    """Whether it has just reached a waypoint at which it turns or stops."""
 
 
 class Pilot:
@@ -99,6 +103,7 @@ class Pilot:
         self._held = False
 
         self._itinerary: Itinerary | None = None
+        self._passing: PassingVisits | None = None
         self._revision = self._next_stop = 0
         self._may_go_alone = self._finished = self._is_cut_off = False
         self._depart_at = self._revisit_at = self._news_until = -math.inf
@@ -122,7 +127,13 @@ class Pilot:
         return self._follower.position() if self._follower.pose.readings else None
 
     def assign(
-        self, now: float, mission: Mission | None, revision: int, robot: Robot | None = None
+        self,
+        now: float,
+        mission: Mission | None,
+        revision: int,
+        robot: Robot | None = None,
+        *,
+        has_views: bool = False,
     ) -> None:
         """Take a new mission, or none. Steps already cleared are still driven."""
         follower = self._follower
@@ -130,6 +141,10 @@ class Pilot:
         self.motion = motion_of(self.robot, mission)
         self._fit_follower()
         self._itinerary = Itinerary(mission, self.motion) if mission and mission.waypoints else None
+        self._passing = None
+        if self._itinerary is not None and self._itinerary.has_passing:
+            self._passing = PassingVisits(self._itinerary, self.motion.speed)
+        follower.is_exact = has_views and self.robot.radius == 0
         self._revision, self._next_stop = revision, 0
         self._finished = self._is_cut_off = False
         self._depart_at = now + (mission.depart if mission else 0.0)
@@ -236,8 +251,10 @@ class Pilot:
         follower.observe(now - self._now, pose)
         self._now, self._held = now, hold or pose is None
         state: PilotState = "no_pose"
-        is_steering = False
+        is_steering, next_stop = False, self._next_stop
         if pose is not None:
+            if self._passing is not None:
+                self._passing.move_to(now, follower.position())
             if self._may_go_alone or now > self._news_until or not self._is_ticket_quoted:
                 self._keep_in_touch(now)
             if not hold and (self._is_ticket_quoted or follower.is_alone):
@@ -260,6 +277,9 @@ class Pilot:
         linear = follower.linear if state == "driving" else 0.0
         command = Command(linear, follower.angular, stay.visits, state, stay.unfaced)
         stay.visits = stay.unfaced = ()
+        command.is_at_corner = self._next_stop != next_stop
+        if self._passing is not None and self._passing.made:
+            command.passed, self._passing.made = tuple(self._passing.made), []
         if command.visits and width.narrows_at_visit():
             self._give_up_track()
         return command
@@ -370,6 +390,8 @@ class Pilot:
         if step.stop is None or self._itinerary is None:
             return
         self._next_stop = step.stop + 1
+        if self._passing is not None:
+            self._passing.reach(step.stop, self._follower.position())
         waypoint = self._itinerary.waypoint(step.stop)
         if waypoint.point is not None:
             self._revisit_at = now + (self._itinerary.revisit or 0.0)

@@ -16,12 +16,13 @@ REGROUP_SECONDS = 600.0
 """An alert that comes back within this long of closing counts as a repeat."""
 MOST_NAMED_POINTS = 20
 MOST_CHANGES = 2000
+_FLOOR = " floor"
 _ONE_OFF = frozenset({"plan_failed", "resumed", "restarted", "contact", "flat"})
 
 
 @dataclass(frozen=True, slots=True)
 class Alert:
-    """Incidents of one kind: those of one robot, or those at any points."""
+    """Incidents of one kind: those of one robot, those at any points, or an area's."""
 
     id: str
     kind: str
@@ -39,6 +40,10 @@ class Alert:
     state: AlertState = "open"
     acknowledged_at: float | None = None
     closed_at: float | None = None
+
+    @property
+    def is_about_floor(self) -> bool:
+        return self.id.endswith(_FLOOR) and self.robot is None
 
     @property
     def can_clear(self) -> bool:
@@ -80,6 +85,12 @@ class AlertBook:
     def _raise(self, event: Event) -> None:
         key = f"{event.kind}:{event.robot}" if event.robot and not event.point else event.kind
         place = None if event.x is None or event.y is None else (event.x, event.y)
+        if (
+            place
+            and event.kind in ("late", "skipped", "blocked")
+            and not (event.robot or event.point)
+        ):
+            key += _FLOOR
         alert = Alert(
             key, event.kind, event.robot, event.point, place, event.detail, event.time, event.time
         )

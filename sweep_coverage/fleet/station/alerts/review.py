@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence, Set
 
+from sweep_coverage.fleet.station.alarm import Alarm
 from sweep_coverage.fleet.station.alerts.book import Alert
 from sweep_coverage.fleet.station.dispatch import Dispatch
 from sweep_coverage.fleet.station.roster import Member
-from sweep_coverage.fleet.station.watchdog import Alarm
 
 REVIEW_PERIOD = 1.0
 ROBOT_CALM = 3.0
@@ -43,7 +43,8 @@ class AlertReview:
                 self._dispatch.journal.note("cleared", time, detail=alert.id)
 
     def _goes_on(self, alert: Alert, alarms: Sequence[Alarm], cut_off: Set[str]) -> bool:
-        if any(alarm.kind == alert.kind and alarm.robot == alert.robot for alarm in alarms):
+        subject = (alert.kind, alert.robot, alert.is_about_floor)
+        if any((at.kind, at.robot, at.place is not None) == subject for at in alarms):
             return True
         if alert.points:
             ledger = self._ledger

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import Literal, NamedTuple, TypeAlias
 
 from sweep_coverage.fleet.station.alerts.book import Alert
+from sweep_coverage.model.event import OUT_OF_VIEW
 from sweep_coverage.model.geometry import Position
 from sweep_coverage.model.scenario import Scenario
 
@@ -74,6 +75,22 @@ TEXTS = {
         "See whether a robot is out, charging or held up, or the fleet is paused. Have someone"
         " check any point that cannot wait.",
     ),
+    "late floor": AlertText(
+        "warning",
+        "Part of the floor is overdue",
+        "The map shows it in red. See whether a robot is out, charging or held up, or something is"
+        " in the way. Have someone look there if it cannot wait.",
+    ),
+    "skipped floor": AlertText(
+        "warning",
+        "Part of the floor could not be seen",
+        "Clear the way or open the door. If the obstacle is there to stay, put a zone round it.",
+    ),
+    "blocked floor": AlertText(
+        "warning",
+        "Part of the floor is cut off",
+        "Move the robot or the obstacle that is in the way. Until then no robot looks there.",
+    ),
     "unwatched": AlertText(
         "warning",
         "Some points are not watched",
@@ -83,6 +100,12 @@ TEXTS = {
         "warning",
         "Could not reach {points}",
         "Clear the way or open the door. If the obstacle is there to stay, move the point.",
+    ),
+    "skipped out of view": AlertText(
+        "warning",
+        "Could not see {points}",
+        "The robot was off its planned place. If this comes back, check its localisation, or raise"
+        " sensing.tolerance.",
     ),
     "skipped without a point": AlertText(
         "warning",
@@ -121,7 +144,9 @@ _UNKNOWN = AlertText("warning", "Incident: {kind}", "Read the run's log.")
 
 def text_of(alert: Alert) -> AlertText:
     key = alert.kind if alert.points else f"{alert.kind} without a point"
-    text = TEXTS.get(key) or TEXTS.get(alert.kind, _UNKNOWN)
+    if key == "skipped" and alert.detail.startswith(OUT_OF_VIEW):
+        key = "skipped out of view"
+    text = TEXTS.get(alert.id if alert.is_about_floor else key) or TEXTS.get(alert.kind, _UNKNOWN)
     points = ", ".join(alert.points[:POINTS_IN_TITLE])
     if alert.point_count > POINTS_IN_TITLE:
         points += f" and {alert.point_count - POINTS_IN_TITLE:,} more"
@@ -143,8 +168,10 @@ def whereabouts(
         if alert.kind in ("resumed", "plan_failed"):
             return None, "at the base station"
         return None, "in an unknown place" if alert.robot else "on the map, marked as uncovered"
-    landmarks = [(point.x, point.y, point.name) for point in scenario.points]
+    landmarks = [(point.x, point.y, point.name) for point in scenario.given_points]
     landmarks += [(charger.x, charger.y, charger.name) for charger in scenario.chargers]
-    x, y, name = min(landmarks, key=lambda mark: math.dist(mark[:2], place))
+    x, y, name = min(
+        landmarks, key=lambda mark: math.dist(mark[:2], place), default=(math.inf, math.inf, "")
+    )
     near = f"near {name}" if math.dist((x, y), place) <= NEAR else "at"
     return place, f"{near} ({place[0]:.1f}, {place[1]:.1f})"

@@ -2,24 +2,38 @@
 
 from __future__ import annotations
 
+import logging
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from sweep_coverage.fleet.station.alerts.book import AlertBook
 from sweep_coverage.fleet.station.ledger.cover import CoverTracker
 from sweep_coverage.fleet.station.ledger.doubtful_visits import DoubtfulVisits
+from sweep_coverage.fleet.station.ledger.floor_waits import FloorWaits
 from sweep_coverage.fleet.station.ledger.logbook import Logbook
 from sweep_coverage.fleet.station.ledger.waits import Waits
 from sweep_coverage.fleet.tasks import fleet_task
 from sweep_coverage.fleet.tasks.base import Observations
+from sweep_coverage.formats.run.floor_record import read_floor
 from sweep_coverage.formats.run.folder import Run
 from sweep_coverage.formats.run.summary import PointSummary, RobotSummary, Summary
-from sweep_coverage.model.event import INCIDENT_KINDS, Event
+from sweep_coverage.model.errors import InputError
+from sweep_coverage.model.event import INCIDENT_KINDS, SEEN_ON_THE_WAY, Event
 from sweep_coverage.model.geometry import Position
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.model.task import TASKS
+from sweep_coverage.site.floor import floor_of
+
+log = logging.getLogger(__name__)
+
+MUCH_OF_A_PART = 1.0
+"""Square metres of an area point's part that a sweep goes back for, once its robots are done."""
+MOST_LOOKS = 3
+"""Visits to an area point after which a sweep gives up what it has not seen of its part."""
 
 _UNSETTLING = ("plan", "lost", "recalled", "command")
 
@@ -52,6 +66,9 @@ class Ledger:
         self.time = 0.0
         """Of the latest event."""
         self.waits = Waits()
+        self.floor: FloorWaits | None = None
+        """Where there is an area. It alone is not in the events, and has files of its own."""
+        self._first_share: float | None = None
         self.alerts, self.logbook = AlertBook(), Logbook()
         self.cover = None if TASKS[scenario.task].visits else CoverTracker(scenario, 0.0)
         self.robots: defaultdict[str, RobotRecord] = defaultdict(RobotRecord)
@@ -81,6 +98,7 @@ class Ledger:
             ledger.record(event)
             if observe is not None:
                 observe(ledger, event)
+        ledger._restore_floor(run)
         return ledger
 
     @property
@@ -93,10 +111,34 @@ class Ledger:
         self.scenario, self.plan, self.plan_number = scenario, plan, number
         if self.first_planned is None:
             self.first_planned, self.first_objective = plan.value, plan.objective
+        if self._first_share is None:
+            self._first_share = plan.figures.get("share_seen")
         self._plan_values[number] = plan.value
         limited = scenario.points if scenario.has_own_limits else ()
         limits = {point.name: scenario.limit_of(point) for point in limited}
         self.waits.watch([point.name for point in scenario.points], time, limits)
+
+    def promise_floor(self, time: float) -> None:
+        """Hold the floor to the plan just adopted. Parts that it leaves out stay promised."""
+        floor, revisited = floor_of(self.scenario), TASKS[self.scenario.task].revisits
+        if floor is None or self.plan is None:
+            self.floor = None
+            return
+        if self.floor is None:
+            self.floor = FloorWaits(floor, time, revisited=revisited)
+            if self.is_off_hours:
+                self.floor.end_round(time)
+        elif self.floor.floor is not floor:
+            self.floor = FloorWaits.restored(floor, self.floor.record(time), revisited=revisited)
+        planned = {point.name for point in self.plan.points}
+        is_left_out = np.array([name not in planned for name in floor.names])
+        kept = self.floor.promised
+        if revisited:
+            kept &= is_left_out[floor.parts] if is_left_out.any() else False
+        self.floor.promise(time, floor.seen_along(self.plan.missions) | kept)
+
+    def is_area_point(self, name: str | None) -> bool:
+        return self.scenario.floor is not None and name in self.scenario.floor.index_of
 
     def record(self, event: Event) -> None:
         kind = event.kind
@@ -113,6 +155,8 @@ class Ledger:
         elif kind == "hours_ended":
             self.is_off_hours = True
             self.waits.end_round(event.time)
+            if self.floor is not None:
+                self.floor.end_round(event.time)
         elif kind in ("hours_began", "round"):
             self._begin_round(event.time)
         elif kind == "action_failed" and event.point is not None:
@@ -122,8 +166,11 @@ class Ledger:
             if event.seq is not None:
                 self.acknowledged[event.robot, event.stream or ""] = event.seq
             self._record_robot(event, event.robot, self.robots[event.robot])
-        self.alerts.record(event)
-        self.logbook.record(event)
+        # The watchdog tells of an area's troubles by the stretch, and not point by point.
+        is_detail = self.is_area_point(event.point)
+        if not is_detail:
+            self.alerts.record(event)
+        self.logbook.record(event, is_detail=is_detail)
         if self.cover is not None:
             self.logbook.follow_cover(event.time, self.scenario.points, self.cover.covered)
 
@@ -133,6 +180,17 @@ class Ledger:
             return self.waits.visited()
         flags = zip(self.scenario.points, self.cover.covered.tolist(), strict=True)
         return {point.name for point, covered in flags if covered}
+
+    def done(self, unseen: float = MUCH_OF_A_PART) -> set[str]:
+        """Return the points that a sweep need not go back to.
+
+        An area point is one only once all but ``unseen`` square metres of its part were seen.
+        """
+        done = self.covered() | self.given_up()
+        if self.floor is not None:
+            parts = self.floor.unseen_parts(unseen)
+            done -= {name for name in parts if self.waits.visits(name) < MOST_LOOKS}
+        return done
 
     def given_up(self) -> set[str]:
         """Return the points whose action failed, and failed again when a robot was sent back."""
@@ -155,6 +213,7 @@ class Ledger:
         longest = self.waits.longest_revisit(time) if TASKS[task].revisits else None
         largest = self.waits.largest_share(time)
         names = dict.fromkeys([*(robot.name for robot in self.scenario.robots), *travel])
+        floor = self.floor.summary(time, self._first_share) if self.floor else None
         return Summary(
             task=task,
             duration=time,
@@ -165,7 +224,7 @@ class Ledger:
             incidents={
                 kind: n for kind, n in sorted(self._kinds.items()) if kind in INCIDENT_KINDS
             },
-            figures=result.figures,
+            figures=result.figures | ({"share_seen": floor.share_seen} if floor else {}),
             settled=tuple(seen.settled),
             robots=tuple(
                 RobotSummary(
@@ -185,7 +244,22 @@ class Ledger:
             time_to_cover=self.waits.time_to_cover(),
             largest_share=largest[0] if largest else None,
             largest_share_point=largest[1] if largest else None,
+            floor=floor,
         )
+
+    def _restore_floor(self, run: Run) -> None:
+        if (floor := floor_of(self.scenario)) is None:
+            return
+        try:
+            stored = read_floor(run.path)
+        except InputError as error:
+            log.warning("%s; what was seen of the floor until now is lost", error)
+            return
+        if stored is not None:
+            revisited = TASKS[self.scenario.task].revisits
+            self.floor = FloorWaits.restored(floor, stored[0], revisited=revisited)
+            for time, x, y in stored[1].tolist():
+                self.floor.see(time, "", (x, y))
 
     def _begin_round(self, time: float) -> None:
         if len(self.covered()) == len(self.scenario.points):
@@ -193,6 +267,8 @@ class Ledger:
         self.is_off_hours, self.round_began = False, time
         self._failed_under.clear()
         self.skipped.clear()
+        if self.floor is not None:
+            self.floor.begin_round(time)
         self.waits.begin_round(time, revisited=TASKS[self.scenario.task].revisits)
 
     @property
@@ -233,7 +309,8 @@ class Ledger:
             self.skipped.discard(event.point)
             self.waits.visit(event.point, event.time)
         if kind in ("visit", "finished"):
-            robot.is_under_way = kind == "visit"
+            if kind == "finished" or event.detail != SEEN_ON_THE_WAY:
+                robot.is_under_way = kind == "visit"
             self._last_work = max(self._last_work, event.time)
         elif kind == "charged":
             robot.charges += 1

@@ -48,9 +48,10 @@ class Logbook:
         self._watched: tuple[Point, ...] = ()
         self._covered: Flags = np.zeros(0, dtype=bool)
 
-    def record(self, event: Event) -> None:
+    def record(self, event: Event, *, is_detail: bool = False) -> None:
+        """``is_detail`` keeps an event out of the fleet's entries."""
         self.counts[event.kind] += 1
-        if event.kind not in _TOO_MANY:
+        if event.kind not in _TOO_MANY and not is_detail:
             self.fleet.append(event)
         if event.point is None:
             return

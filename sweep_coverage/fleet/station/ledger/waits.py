@@ -148,6 +148,10 @@ class Waits:
     def visits(self, name: str) -> int:
         return self._points[name].visits if name in self._points else 0
 
+    def last_mark(self, name: str) -> float:
+        """Return the time of a point's last visit, or else that from which it has been watched."""
+        return self._points[name].recent[-1]
+
     def waiting(self, time: float) -> dict[str, float]:
         """Return how long each point has waited so far."""
         time = min(time, self._round_ended)

@@ -1,0 +1,49 @@
+"""Notices that robots miss their views by a little, and has the next plan allow them more room."""
+
+from __future__ import annotations
+
+import math
+
+from sweep_coverage.fleet.station.dispatch import Dispatch
+from sweep_coverage.model.event import Event
+
+SECOND_CHANCE = 5.0
+"""Seconds in which a robot that drives on may see the point after all."""
+LEAST_RISE, LARGEST_TOLERANCE = 0.05, 0.5
+SPARE = 1.25
+
+
+class ViewReview:
+    """A robot that is less exact than the plan allowed for would fail there on every lap."""
+
+    def __init__(self, dispatch: Dispatch) -> None:
+        self.tolerance = 0.0
+        """The least metres off its place from which each view of a new plan is to hold."""
+        self._dispatch, self._ledger = dispatch, dispatch.journal.ledger
+        self._missed_once: set[str] = set()
+
+    def step(self, time: float) -> None:
+        misses = self._dispatch.journal.sightings.misses
+        while misses and time >= misses[0].time + SECOND_CHANCE:
+            miss, ledger = misses.popleft(), self._ledger
+            if miss.point not in ledger.skipped or ledger.plan is None:
+                continue
+            if ledger.is_area_point(miss.point) and miss.point not in self._missed_once:
+                self._missed_once.add(miss.point)  # One swerve is not worth upsetting the fleet.
+                continue
+            off, allowed = self._metres_off(miss), max(self.tolerance, ledger.scenario.tolerance)
+            if allowed < off <= LARGEST_TOLERANCE:
+                self.tolerance = min(max(SPARE * off, allowed + LEAST_RISE), LARGEST_TOLERANCE)
+                self._dispatch.change = f"{miss.robot} missed a view by being {off:.2g} m off"
+
+    def _metres_off(self, miss: Event) -> float:
+        assert self._ledger.plan is not None
+        return min(
+            (
+                math.dist(at.position, (miss.x or 0.0, miss.y or 0.0))
+                for mission in self._ledger.plan.missions
+                for at in mission.waypoints
+                if at.point == miss.point
+            ),
+            default=math.inf,
+        )
