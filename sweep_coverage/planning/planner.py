@@ -6,6 +6,7 @@ import difflib
 import math
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
@@ -22,6 +23,7 @@ from sweep_coverage.planning.checker.verdict import agrees
 from sweep_coverage.planning.patrol.lateness import with_lateness
 from sweep_coverage.planning.problem import Problem, Progress, Solution
 from sweep_coverage.planning.registry import ALGORITHMS, DEFAULT_TIME_LIMIT
+from sweep_coverage.site.floor import share_seen
 from sweep_coverage.site.place_checks import check_places
 from sweep_coverage.site.site import site_of
 
@@ -77,8 +79,12 @@ def plan(
             plan, algorithm=name, seed=seed, iterations=iterations, progress=progress, stop=stop
         )
         return cast("Plan", import_module(f"{package}.sustained").with_batteries(problem, again))
-    solution: Solution = solver.solve(problem)
-    bound, scope = _bound_and_scope(problem, solution)
+    if scenario.has_views:
+        solution, scope = _with_views(problem, name, solver.solve), ""
+        bound = cast("float", solution.bound)
+    else:
+        solution = solver.solve(problem)
+        bound, scope = _bound_and_scope(problem, solution)
     solution = with_lateness(scenario, solution, bound)
     result = Plan(
         scenario.task,
@@ -100,6 +106,26 @@ def plan(
     # The checker has passed the bound, so only rounding can leave it on the wrong side.
     outer = max if TASKS[scenario.task].objective.maximise else min
     return replace(result, bound=outer(result.bound, result.value))
+
+
+def _with_views(problem: Problem, name: str, solve: Callable[[Problem], Solution]) -> Solution:
+    """Return the solution of an algorithm for plain points, adapted to views, with its bound."""
+    scenario, package = problem.scenario, f"{__package__}.viewing"
+    method = "search" if name == ALGORITHMS[scenario.task][0] else "fixed_places"
+    solution: Solution = import_module(f"{package}.{method}").solve(problem, solve)
+    if solution.bound is None:
+        fleet = len(solution.missions)
+        bound = import_module(f"{package}.bound").bound(problem, solution.value, fleet)
+        solution = replace(solution, bound=bound)
+    if scenario.area is None:
+        return solution
+    share, warnings = share_seen(scenario, solution.missions), solution.warnings
+    if share < scenario.area.share:
+        short = (
+            f"the plan sees {share:.2%} of the floor, and area.share is {scenario.area.share:.2%}"
+        )
+        warnings = (*warnings, f"{short}; the rest is hidden, or needs a longer time limit")
+    return replace(solution, figures={**solution.figures, "share_seen": share}, warnings=warnings)
 
 
 def _bound_and_scope(problem: Problem, solution: Solution) -> tuple[float, str]:

@@ -14,6 +14,7 @@ from sweep_coverage.model.revisits import longest_waits
 from sweep_coverage.model.scenario import Robot, Scenario
 from sweep_coverage.planning.checker import check_plan
 from sweep_coverage.planning.routing.travel import Travel
+from sweep_coverage.site.floor import share_seen
 from sweep_coverage.site.site import site_of
 
 Route = tuple[Waypoint, ...]
@@ -41,6 +42,8 @@ def on_same_loops(scenario: Scenario, earlier: Plan) -> Plan | None:
     missions = [mission for crew in crews.values() for mission in _evenly_spaced(crew)]
     waits = longest_waits(missions)
     figures = {"longest_wait": max(waits.values())} if scenario.has_own_limits else {}
+    if scenario.area is not None:
+        figures["share_seen"] = share_seen(scenario, missions)
     plan = replace(
         earlier,
         value=_worst(scenario, waits),
@@ -64,6 +67,9 @@ def _routes(scenario: Scenario, earlier: Plan) -> dict[Route, Route] | None:
     is_whole = earlier.missions and set(earlier.points) <= set(scenario.points)
     if not is_whole or len(missing) > MOST_INSERTIONS:
         return None
+    if scenario.has_views:
+        # Such loops see what they do by their exact shape.
+        return None if missing else {at.waypoints: at.waypoints for at in earlier.missions}
     travel = Travel(scenario, site_of(scenario), replanning=True)
     orders = {
         mission.waypoints: [numbers[at.point] for at in mission.waypoints if at.point is not None]

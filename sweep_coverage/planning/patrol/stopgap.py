@@ -33,7 +33,7 @@ FEWEST_POINTS = 100
 def stopgap_patrol(scenario: Scenario, earlier: Plan) -> Plan | None:
     """Return the earlier plan's loops shared among the scenario's robots, where that will serve."""
     site = site_of(scenario)
-    if site.is_open or len(scenario.points) < FEWEST_POINTS:
+    if site.is_open or scenario.has_views or len(scenario.points) < FEWEST_POINTS:
         return None
     if not set(scenario.points) <= set(earlier.points) or not all(
         at.start for at in scenario.robots

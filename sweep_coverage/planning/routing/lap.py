@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from sweep_coverage.model.geometry import Floats, Position
-from sweep_coverage.model.motion import SAME_PLACE, Motion, timetable
+from sweep_coverage.model.motion import SAME_PLACE, Motion, stop_indices, timetable
 from sweep_coverage.model.plan import Waypoint
 from sweep_coverage.model.revisits import evenly_spaced_waits
 
@@ -50,14 +50,20 @@ class Lap:
 
     def position_at(self, phase: float) -> Position:
         """Return where a robot is, that many seconds into the lap."""
-        index = max(0, bisect_right(self.table.arrivals, phase) - 1)
-        here, there = self.waypoints[index], self.waypoints[(index + 1) % len(self.waypoints)]
+        stops = self._stops
+        rank = max(0, bisect_right(stops, phase, key=self.table.arrivals.__getitem__) - 1)
+        index = stops[rank]
+        here, there = self.waypoints[index], self.waypoints[stops[(rank + 1) % len(stops)]]
         length = math.dist(here.position, there.position)
         driven = phase - self.table.departures[index]
         if driven <= 0 or length <= SAME_PLACE:
             return here.position
         share = min(1.0, self._distance_after(driven, length) / length)
         return (here.x + share * (there.x - here.x), here.y + share * (there.y - here.y))
+
+    @cached_property
+    def _stops(self) -> list[int]:
+        return stop_indices(self.waypoints, loop=True)
 
     def _distance_after(self, seconds: float, length: float) -> float:
         speed, acceleration = self.motion.speed, self.motion.acceleration

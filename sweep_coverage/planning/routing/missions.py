@@ -89,7 +89,7 @@ def sweep_solution(
                 robot.name,
                 robot.speed,
                 tuple(route),
-                approach=_approach(travel, vehicle, route[0].position) if free else (),
+                approach=approach(travel, vehicle, route[0].position) if free else (),
                 depart=depart,
                 turn_rate=robot.turn_rate,
                 acceleration=robot.acceleration,
@@ -136,7 +136,7 @@ def patrol_solution(travel: Travel, loops: Sequence[Loop], *, reassign: bool = T
                 lap.waypoints,
                 loop=True,
                 phase=phase,
-                approach=_approach(travel, robot, lap.position_at(phase)),
+                approach=approach(travel, robot, lap.position_at(phase)),
                 turn_rate=lap.motion.turn_rate,
                 acceleration=lap.motion.acceleration,
             )
@@ -168,7 +168,7 @@ def _share(travel: Travel, loop: Loop, lap: Lap) -> float:
     return float(max(waits[points[at].name] / travel.limits[at] for at in loop.order))
 
 
-def _approach(travel: Travel, robot: int, goal: Position) -> tuple[Waypoint, ...]:
+def approach(travel: Travel, robot: int, goal: Position) -> tuple[Waypoint, ...]:
     start = travel.robots[robot].start
     if start is None:
         return ()

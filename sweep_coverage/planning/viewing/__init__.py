@@ -1,0 +1,1 @@
+"""Sweeps and patrols that see points from a distance, and whole floors."""

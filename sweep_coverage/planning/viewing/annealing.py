@@ -1,0 +1,175 @@
+"""Run the compiled search on two threads, and cool it."""
+
+from __future__ import annotations
+
+import math
+import os
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sweep_coverage.planning.routing.budget import Budget
+from sweep_coverage.planning.routing.search_context import WORKERS
+from sweep_coverage.planning.viewing.course import Course, courses_from, rings_of, route_row
+from sweep_coverage.planning.viewing.ground_kernel import Ground
+from sweep_coverage.planning.viewing.polyline_kernel import Polylines
+from sweep_coverage.planning.viewing.repair_kernel import Repairer
+from sweep_coverage.planning.viewing.reshape_kernel import Reshaper
+from sweep_coverage.planning.viewing.sight_kernel import Sight
+from sweep_coverage.planning.viewing.targets import Targets
+
+E = lambda k, d: type(d)(eval(os.environ[k])) if k in os.environ else d  # noqa: E731
+
+
+@dataclass(frozen=True)
+class Moves:
+    """How often each of the kernel's moves is tried."""
+
+    ruin: float = 0.0
+    reverse: float = 0.0
+    transfer: float = 0.0
+    shift: float = 0.0
+    drop: float = 0.0
+    bend: float = 0.0
+    reach: float = 0.0
+    tighten: float = 0.0
+
+
+STRAIGHT = Moves(*E("MS", (4, 3, 2, 0, 0.5, 0, 0, 0.5)))
+"""For ideal robots in the open, whose best corners follow from the order."""
+AMONG_WALLS = Moves(*E("MW", (2, 2, 1, 6, 1, 0.5, 0, 1)))
+OVER_FLOOR = Moves(*E("MF", (0.2, 0.6, 0.6, 6, 1, 1, 0.3, 0)))
+PRICE_CHANGE = 0.02
+"""The share by which the price of an unseen cell follows the shortfall, for each look."""
+
+
+@dataclass(frozen=True)
+class Reshaped:
+    """Courses that see every point, and what the kernel makes of them."""
+
+    courses: list[Course]
+    seconds: list[float]
+    """Of each course."""
+    unseen_cells: int
+    rank: tuple[float, int, float]
+    """Metres past ``max_travel``, cells too few, and cost. Less is better."""
+
+    @property
+    def value(self) -> float:
+        timed = zip(self.seconds, self.courses, strict=True)
+        return max(seconds / len(course.robots) for seconds, course in timed)
+
+
+class Annealing:
+    """What the stages of one search share."""
+
+    def __init__(self, targets: Targets, ground: Ground, seed: int) -> None:
+        self.targets, self.ground = targets, ground
+        self.sights = [Sight(targets) for _ in range(WORKERS)]
+        self.report: Callable[[float], None] = lambda value: None
+        self.keeps_order = False
+        area = targets.scenario.area
+        self.allowed_unseen = int(targets.cell_count * (1 - area.share)) if area else 0
+        self.cell_price = 0.0
+        """Seconds. It is steered so that the routes just see enough."""
+        self._random = np.random.default_rng([seed, WORKERS])
+
+    def keeping_order(self, targets: Targets) -> Annealing:
+        """Return a search of other targets, in which corners move and keep their order."""
+        other = Annealing(targets, self.ground, int(self._random.integers(2**32)))
+        other.keeps_order, other.allowed_unseen = True, self.allowed_unseen
+        return other
+
+    def run(
+        self, courses: Sequence[Course], budget: Budget, hot: float, cold: float
+    ) -> Reshaped | None:
+        """Return the best that comes of some courses, or None if they cannot be made whole.
+
+        The temperatures are shares of the seconds of a usual run.
+        """
+        seeds = self._random.integers(2**63, size=WORKERS).tolist()
+        failed = threading.Event()
+        budget = replace(budget, halted=lambda halted=budget.halted: failed.is_set() or halted())
+        jobs = [
+            (courses, sight, seed, budget, hot, cold)
+            for sight, seed in zip(self.sights, seeds, strict=True)
+        ]
+        with ThreadPoolExecutor(WORKERS - 1, thread_name_prefix="search") as pool:
+            others = [pool.submit(self._cool, *job) for job in jobs[1:]]
+            try:
+                results = [self._cool(*jobs[0]), *(other.result() for other in others)]
+            except BaseException:
+                failed.set()
+                raise
+        if not (found := [result for result in results if result]):
+            return None
+        best, self.cell_price = min(found, key=lambda result: result[0].rank)
+        return best
+
+    def _cool(
+        self,
+        courses: Sequence[Course],
+        sight: Sight,
+        seed: int,
+        budget: Budget,
+        hot: float,
+        cold: float,
+    ) -> tuple[Reshaped, float] | None:
+        targets = self.targets
+        routes = [route_row(targets.scenario, course) for course in courses]
+        lines = Polylines(sight, self.ground, routes, rings_of(targets, courses))
+        metres, speed = self._usual_run(courses), float(np.mean([row[0] for row in routes]))
+        moves = list(vars(self._moves(routes)).values())
+        repairer = Repairer(lines, targets.neighbours, seed)
+        kernel = Reshaper(repairer, moves, metres * E("SC", 0.4), self.allowed_unseen)
+        if not kernel.begin():
+            return None
+        usual_price = self._usual_cell_price(courses, speed)
+        price, steps_at_price = self.cell_price or usual_price, 0
+        for used, steps in budget.slices():
+            heat = metres / speed * hot * (cold / hot) ** used
+            kernel.anneal(steps, heat, 3 + int(used * 3) + 2 * (cold < 1e-4), price)
+            corners, seconds, unseen = kernel.state()
+            steps_at_price += steps
+            if targets.cell_count and steps_at_price >= corners:
+                excess = (unseen - 0.98 * self.allowed_unseen) / (0.2 * self.allowed_unseen + 1)
+                pace = PRICE_CHANGE * min(steps_at_price / corners, 5)
+                price *= math.exp(pace * min(max(excess, -1.0), 1.0))
+                price, steps_at_price = min(max(price, usual_price / 20), usual_price * 2000), 0
+            if not (kernel.best_overrun or kernel.best_lacking):
+                self.report(kernel.best_value)
+        if E("V", 0):
+            print(
+                f"hot {hot} corners {kernel.state()} best {kernel.best_value:.2f} cost {kernel.best_cost:.1f} lack {kernel.best_lacking} price {price / (usual_price or 1):.1f} run {metres:.2f}",  # noqa: E501
+                kernel.tally(),
+            )
+        rank = (kernel.best_overrun, kernel.best_lacking, kernel.best_cost)
+        rows = kernel.best()
+        seconds = np.bincount(rows[:, 4].astype(int), rows[:, 6], len(courses)).tolist()
+        return Reshaped(
+            courses_from(targets, courses, rows), seconds, kernel.best_unseen, rank
+        ), price
+
+    def _moves(self, routes: Sequence[Sequence[float]]) -> Moves:
+        is_ideal = not any(row[1] or row[2] for row in routes)
+        moves = STRAIGHT if is_ideal and self.targets.site.is_open else AMONG_WALLS
+        moves = OVER_FLOOR if self.targets.cell_count else moves
+        return replace(moves, ruin=0, reverse=0, transfer=0) if self.keeps_order else moves
+
+    def _usual_run(self, courses: Sequence[Course]) -> float:
+        """Return the metres by which temperatures and shifts are scaled."""
+        if self.targets.cell_count:
+            return float(self.targets.reaches[-1])
+        runs = np.concatenate([np.hypot(*np.diff(at.corners, axis=0).T) for at in courses])
+        runs = runs[runs > 1e-9]
+        return float(runs.mean()) if len(runs) else max(float(self.targets.reaches.mean()), 1.0)
+
+    def _usual_cell_price(self, courses: Sequence[Course], speed: float) -> float:
+        """Return a few times what the courses take for each cell."""
+        if not self.targets.cell_count:
+            return 0.0
+        metres = sum(np.hypot(*np.diff(at.corners, axis=0).T).sum() for at in courses)
+        return float(3 * (metres + self.targets.reaches[-1]) / speed / self.targets.cell_count)

@@ -1,0 +1,188 @@
+"""What the routes must see, laid out for the kernels: the points, and then the sampled cells."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from sweep_coverage.model.geometry import Floats, Integers
+from sweep_coverage.model.occupancy import OccupancyMap
+from sweep_coverage.model.scenario import Scenario
+from sweep_coverage.site.areas import is_blocked
+from sweep_coverage.site.floor import floor_of
+from sweep_coverage.site.map_geometry import TOLERANCE, map_geometry_of
+from sweep_coverage.site.roadmap_kernel import Barriers
+from sweep_coverage.site.site import Site
+from sweep_coverage.site.viewpoints import viewpoints
+from sweep_coverage.site.wide_sight import SEEN_DEPTH, wall_outline
+
+ROUNDING = 1e-6
+"""Metres of range that are left unused."""
+NEIGHBOURS = 32
+SQUARES_IN_RANGE = 20
+MOST_SQUARES = 4_000_000
+LARGEST_SQUARE = 0.25
+"""Metres, unless the site is too large. A door has room for no more."""
+X, Y, PASSING, REACH, SLACK, DEPTH, SURE_X, SURE_Y, DWELL, FACE_X, FACE_Y, IS_FACED = range(12)
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """The squares in which ``Sight`` looks runs up, and the walls that hide things."""
+
+    corner: tuple[float, float]
+    shape: tuple[int, int]
+    pitch: float
+    stride: float
+    """The most metres between the places on a run that are looked up."""
+    walls: Barriers
+    near_walls: Barriers
+
+
+class Targets:
+    """``rows`` has the columns of ``Target`` in sight_kernel.pxd."""
+
+    def __init__(self, scenario: Scenario, site: Site, stops: Sequence[int] = ()) -> None:
+        """Each entry of ``stops`` is a point that needs a corner of its own. They may repeat."""
+        self.scenario, self.site = scenario, site
+        others = np.setdiff1d(np.arange(len(scenario.points)), stops)
+        points = np.concatenate([stops, others]).astype(np.int64)
+        rows = _point_rows(scenario, site)[points]
+        rows[: len(stops), PASSING] = -1
+        cells = _cell_rows(scenario)
+        self.group_size = 16 if site.map is None else 64
+        order = _in_groups(rows[:, :2], self.group_size, 0)
+        self.points: Integers = points[order]
+        """The number in the scenario of each target that is not a cell."""
+        self.point_count, self.cell_count = len(points), len(cells)
+        cells = cells[_in_groups(cells[:, :2], self.group_size, len(points))]
+        self.rows: Floats = np.vstack([rows[order], cells])
+        self.groups = _circles(self.rows, self.group_size)
+        self.lattice = None if site.map is None else _lattice(site.map, self.rows)
+
+    @property
+    def positions(self) -> Floats:
+        return self.rows[:, [X, Y]]
+
+    @property
+    def sure_places(self) -> Floats:
+        """For each point, a place that is known to see it."""
+        return self.rows[: self.point_count, [SURE_X, SURE_Y]]
+
+    @property
+    def reaches(self) -> Floats:
+        return self.rows[:, REACH]
+
+    @cached_property
+    def of_point(self) -> Integers:
+        """A target for each of the scenario's points."""
+        return np.asarray(np.unique(self.points, return_index=True)[1])
+
+    @cached_property
+    def number_of(self) -> dict[str, int]:
+        """Each point's number in the scenario, by its name."""
+        return {point.name: number for number, point in enumerate(self.scenario.points)}
+
+    @cached_property
+    def neighbours(self) -> Integers:
+        """For each point, the nearest others."""
+        places, count = self.positions[: self.point_count], min(NEIGHBOURS, self.point_count - 1)
+        nearest = (
+            cKDTree(places).query(places, np.arange(2, count + 2))[1] if count else places[:, :0]
+        )
+        return np.ascontiguousarray(nearest, dtype=np.intc)
+
+    def pairs_in_range(self, places: Floats, count: int) -> tuple[Integers, Integers]:
+        """Return each place and target, of the first so many, that are near enough."""
+        near = cKDTree(places).query_ball_point(
+            self.positions[:count], self.reaches[:count] + ROUNDING
+        )
+        targets = np.repeat(np.arange(count), [len(found) for found in near])
+        return np.concatenate([[], *near]).astype(np.int64), targets
+
+
+def _point_rows(scenario: Scenario, site: Site) -> Floats:
+    rows = np.zeros((len(scenario.points), IS_FACED + 1))
+    rows[:, [SURE_X, SURE_Y]] = viewpoints(scenario, site)
+    for row, point in zip(rows, scenario.points, strict=True):
+        tolerance = scenario.tolerance_of(point)
+        reach = max((point.within or 0.0) - tolerance - ROUNDING, 0.0)
+        row[:DEPTH] = (
+            *point.position,
+            reach**2 if point.is_seen_in_passing else -1,
+            reach,
+            tolerance,
+        )
+        row[DWELL], row[IS_FACED] = point.dwell, point.action is not None and point.yaw is None
+        if point.yaw is not None:
+            row[FACE_X], row[FACE_Y] = math.cos(point.yaw), math.sin(point.yaw)
+    if site.map is not None:
+        in_wall = is_blocked(site.map, rows[:, :2], walled_in=True)
+        rows[:, DEPTH] = np.where(in_wall, SEEN_DEPTH * site.map.resolution, 10 * TOLERANCE)
+    return rows
+
+
+def _cell_rows(scenario: Scenario) -> Floats:
+    """Return the samples of the parts of the floor that are still wanted."""
+    floor = floor_of(scenario)
+    if floor is None:
+        return np.zeros((0, IS_FACED + 1))
+    names, samples = {point.name for point in scenario.points}, floor.samples
+    if not (is_wanted := np.array([name in names for name in floor.names])).all():
+        samples = samples[is_wanted[floor.parts[samples]]]
+    rows = np.zeros((len(samples), IS_FACED + 1))
+    rows[:, [X, Y]] = rows[:, [SURE_X, SURE_Y]] = floor.cells[samples]
+    rows[:, REACH] = floor.within - scenario.tolerance_of(floor.points[0])
+    rows[:, PASSING] = rows[:, REACH] ** 2
+    return rows
+
+
+def _in_groups(places: Floats, size: int, first: int) -> Integers:
+    """Order places, to be numbered from ``first``, so that each group of a size is compact."""
+    if len(places) <= size:
+        return np.arange(len(places))
+    order = np.argsort(places[:, np.ptp(places, axis=0).argmax()], kind="stable")
+    cut = max(round((first % size + len(places) / 2) / size), 1) * size - first % size
+    low, high = order[:cut], order[cut:]
+    return np.concatenate(
+        [low[_in_groups(places[low], size, first)], high[_in_groups(places[high], size, 0)]]
+    )
+
+
+def _circles(rows: Floats, size: int) -> Floats:
+    """Return the centre and radius of a circle round the reach of each group."""
+    firsts = np.arange(0, len(rows), size)
+    low, high = (end.reduceat(rows[:, :2], firsts) for end in (np.minimum, np.maximum))
+    centres = (low + high) / 2
+    reaches = np.hypot(*(rows[:, :2] - centres[np.arange(len(rows)) // size]).T) + rows[:, REACH]
+    return np.column_stack([centres, np.maximum.reduceat(reaches, firsts) + ROUNDING])
+
+
+def _lattice(grid: OccupancyMap, rows: Floats) -> Lattice:
+    outline = wall_outline(grid).edges.reshape(-1, 2)
+    low = np.maximum((rows[:, :2] - rows[:, [REACH]]).min(axis=0), outline.min(axis=0))
+    high = np.minimum((rows[:, :2] + rows[:, [REACH]]).max(axis=0), outline.max(axis=0))
+    sides, ranged = np.maximum(high - low, 0.0), rows[rows[:, REACH] > 0, REACH]
+    usual = float(np.median(ranged)) if len(ranged) else 1.0
+    pitch = min(usual / SQUARES_IN_RANGE, LARGEST_SQUARE) / (1 if len(rows) > 200 else 2)
+    pitch = max(pitch, math.sqrt(sides.prod() / MOST_SQUARES), sides.max() / MOST_SQUARES, 0.02)
+    columns, height = (sides // pitch).astype(int) + 1
+    filed_within = math.ceil(10 * (1.5 * (rows[:, SLACK].max() + pitch) + 0.05)) / 10
+    return Lattice(
+        (low[0], low[1]),
+        (columns, height),
+        pitch,
+        2.5 * pitch,
+        map_geometry_of(grid, None, 0.0).sight_barriers,
+        _walls_filed_within(grid, filed_within),
+    )
+
+
+@lru_cache(maxsize=4)
+def _walls_filed_within(grid: OccupancyMap, metres: float) -> Barriers:
+    return Barriers(wall_outline(grid).edges, metres)
