@@ -1,0 +1,1 @@
+"""Lower bounds for routes that visit points from a distance."""
