@@ -9,7 +9,7 @@ from functools import cached_property
 from sweep_coverage.model.geometry import Polygon
 from sweep_coverage.model.point import Point
 
-DEFAULT_SHARE = 0.985
+DEFAULT_SHARE = 0.99
 
 _AREA_POINT_NAME = re.compile(r"area_[0-9]+")
 

@@ -63,6 +63,7 @@ def test_a_bare_map_is_offered_an_area(tmp_path, capsys):
     assert main(["init", grid]) == main(["init", grid, "--area", "-o", "whole.yaml"]) == 0
     assert capsys.readouterr().out.count("give --area") == 1
     whole = load_scenario("whole.yaml")
+    assert plan(whole, iterations=10).figures["share_seen"] > 0.98
     assert not whole.given_points
     assert whole.floor.square_metres == pytest.approx(14.8 * 9.8, rel=0.01)
     hinted = (tmp_path / "scenario.yaml").read_text().replace("# area:", "area:")
@@ -73,9 +74,7 @@ def test_a_bare_map_is_offered_an_area(tmp_path, capsys):
 
 def test_points_on_walls_will_do_if_they_have_within(tmp_path):
     points = write(tmp_path / "a.csv", "x,y,within\n5.05,3,2\n19.95,8,2\n")
-    assert main(["init", str(points), str(write_map(tmp_path, two_rooms()))]) == 0
-    assert load_scenario("scenario.yaml").robots[0].start.x > 5.1
-    assert main(["check", "scenario.yaml"]) == 0
+    assert started(points, write_map(tmp_path, two_rooms())).robots[0].start.x > 5.1
 
 
 def test_a_tiny_map_gets_a_smaller_robot(tmp_path, capsys):
