@@ -15,6 +15,7 @@ from sweep_coverage.cli.output import counted, covered, plan_with_progress
 from sweep_coverage.model.errors import CoverageError, NoPlanError, UnsupportedError
 from sweep_coverage.model.task import TASKS
 from sweep_coverage.planning.registry import ALGORITHMS
+from sweep_coverage.report.headline import share_text
 
 if TYPE_CHECKING:
     from sweep_coverage.model.plan import Plan
@@ -93,10 +94,12 @@ def _print_table(scenario: Scenario, trials: list[Trial]) -> None:
             objective.amount(plan.value),
             objective.amount(bound),
             f"{'*' * bool(proof.bound_scope)}{replace(plan, bound=bound).gap:.2%}",
+            *([share_text(plan.figures["share_seen"])] if scenario.area else []),
             f"{seconds:.2f} s",
         ]
 
-    header = [*(["robots"] if sizing else []), objective.name, "bound", "gap", "time"]
+    header = [*(["robots"] if sizing else []), objective.name, "bound", "gap"]
+    header += [*(["floor seen"] if scenario.area else []), "time"]
     rows: dict[str, list[str] | str] = {"algorithm": header}
     for trial in trials:
         if isinstance(trial.result, CoverageError):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, NamedTuple
 
+from sweep_coverage.model.area import is_area_point_name
 from sweep_coverage.model.task import TASKS
 
 if TYPE_CHECKING:
@@ -32,8 +33,8 @@ def headline(summary: Summary, first: Plan | None = None) -> list[Result]:
         began_with_limits = first.has_own_limits if first else _has_own_limits(summary)
         share = summary.first_planned if began_with_limits else None
         seconds = None if began_with_limits else summary.first_planned
-        shares = [_largest_share(summary, share)] if _has_own_limits(summary) else []
-        return [*shares, _longest_wait(summary, seconds), _time_to_cover(summary)]
+        shares = [_largest_share(summary, share, first)] if _has_own_limits(summary) else []
+        return [*shares, _longest_wait(summary, seconds, first), _time_to_cover(summary)]
     label = f"measured {task.objective.name}"
     if summary.measured is None:
         return [Result(label, "not measured", task.unmeasured)]
@@ -75,28 +76,29 @@ def _has_own_limits(summary: Summary) -> bool:
     return any(point.limit for point in summary.points)
 
 
-def _largest_share(summary: Summary, first_planned: float | None) -> Result:
+def _largest_share(summary: Summary, first_planned: float | None, first: Plan | None) -> Result:
     label, share = "longest wait for its limit", summary.largest_share
     if share is None:
         return Result(label, "not measured", "no point was visited")
     over = sum((at.longest_revisit_wait or 0.0) > (at.limit or math.inf) for at in summary.points)
     never = sum(not point.visits for point in summary.points)
+    kinds = "points and parts of the floor" if summary.floor else "points"
     remarks = [
         _against(share, first_planned, "the first plan"),
-        f"at {summary.largest_share_point}",
-        f"{over:,} of {len(summary.points):,} points went over" if over else "",
+        _where(summary.largest_share_point, summary, first),
+        f"{over:,} of {len(summary.points):,} {kinds} went over" if over else "",
         f"with {never:,} never visited" if never else "",
     ]
     return Result(label, f"{share:.1%}", ", ".join(filter(None, remarks)))
 
 
-def _longest_wait(summary: Summary, first_planned: float | None) -> Result:
+def _longest_wait(summary: Summary, first_planned: float | None, first: Plan | None) -> Result:
     label, wait = "longest wait", summary.longest_revisit_wait
     if wait is None:
         return Result(label, "not measured", "no point was visited")
     remarks = [
         _against(wait, first_planned, "the first plan"),
-        f"at {summary.longest_revisit_point}",
+        _where(summary.longest_revisit_point, summary, first),
     ]
     if never := sum(not point.visits for point in summary.points):
         remarks.append(f"with {never:,} never visited")
@@ -113,6 +115,15 @@ def _time_to_cover(summary: Summary) -> Result:
     never = sum(not point.visits for point in summary.points)
     remark = f"{never:,} of {len(summary.points):,} not visited in {summary.duration:,.0f} s"
     return Result(label, "not reached", remark)
+
+
+def _where(name: str | None, summary: Summary, first: Plan | None) -> str:
+    """An area point's name means nothing to a reader, so its place is given."""
+    if first and summary.floor and is_area_point_name(name or ""):
+        for point in first.points:
+            if point.name == name:
+                return f"on the floor round ({point.x:.1f}, {point.y:.1f})"
+    return f"at {name}"
 
 
 def _against(measured: float, value: float | None, plan: str) -> str:

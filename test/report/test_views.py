@@ -2,7 +2,10 @@ import numpy as np
 from support.views import indoors
 
 from sweep_coverage import Area, Mission, Plan, Point, Waypoint
+from sweep_coverage.cli.main import main
 from sweep_coverage.cli.output import print_plan
+from sweep_coverage.formats.run.summary import FloorSummary, Summary
+from sweep_coverage.report.headline import headline
 from sweep_coverage.report.picture import draw
 from sweep_coverage.report.views import floor_image, sight_lines
 from sweep_coverage.site.floor_division import with_floor
@@ -34,3 +37,20 @@ def test_the_share_is_printed_and_area_points_are_not_counted(capsys):
     text = capsys.readouterr().out
     assert "1 point and an area, 1 mission" in text
     assert "99.9% of the floor" in text
+
+
+def test_a_headline_gives_the_place_of_an_area_point_and_not_its_name():
+    part, floor = SCENARIO.points[1], FloorSummary(46.0, 1.0, 1.0, 0.0, 0.0, 0.0)
+    worst = {"longest_revisit_wait": 21.0, "longest_revisit_point": part.name}
+    summary = Summary("patrol", 60.0, 20.0, 21.0, 9, 1, {}, {}, (), (), (), floor=floor, **worst)
+    assert f"on the floor round ({part.x:.1f}, {part.y:.1f})" in headline(summary, PLAN)[0].text
+
+
+def test_compare_says_how_much_floor_each_algorithm_sees(tmp_path, capsys):
+    area = "area: {within: 2, polygon: [[0, 0], [6, 0], [6, 4], [0, 4]], share: 0.9}"
+    (path := tmp_path / "yard.yaml").write_text(f"task: sweep\nrobots: [{{x: 1, y: 0}}]\n{area}")
+    assert main(["compare", str(path), "--iterations", "50"]) == 0
+    title, header, search, *_ = capsys.readouterr().out.splitlines()
+    assert title == "sweep: an area, 1 robot"
+    assert "floor seen" in header
+    assert 90 <= float(search.split()[-3].rstrip("%")) <= 100
