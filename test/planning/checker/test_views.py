@@ -139,3 +139,9 @@ def test_a_plan_for_another_area_is_said_to_be(hall):
     other = with_floor(indoors(area=Area(3.0), robots=(ROVER,)))
     with pytest.raises(InvalidPlanError, match="for another area"):
         check_plan(other, plan_of(scenario, *waypoints))
+
+
+def test_a_robot_that_stands_still_may_see_a_whole_area():
+    scenario = with_floor(indoors(area=Area(4.0, ((0, 2.2), (2, 2.2), (2, 4), (0, 4)))))
+    visits = [replace(START, point=point.name) for point in scenario.points]
+    assert check_plan(scenario, plan_of(scenario, *visits, share_seen=1.0)) == 0
