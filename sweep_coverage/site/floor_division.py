@@ -28,6 +28,8 @@ from sweep_coverage.site.viewpoints import viewpoint_finder
 _log = logging.getLogger(__name__)
 
 FEWEST_SAMPLES, MOST_SAMPLES = 4000, 30_000
+FEWEST_SAMPLES_ON_A_MAP = 15_000
+"""Walls cast thin shadows. With fewer samples, a search learns to see them and not the floor."""
 LEAST_PART = 1.0
 """Square metres of floor, out of sight of the other area points, that are worth one more."""
 MOST_AREA_POINTS = 10_000
@@ -75,7 +77,7 @@ def _divided(site: Site, regions: frozenset[int], area: Area, tolerance: float) 
     shapely.prepare(outline)
     found = floor_grid(site, outline if site.is_open else finder.space, outline, area.within)
     _check_floor(found, site, area)
-    squares, side = _squares(found.grid, len(found.gaps), area.within)
+    squares, _ = _squares(found.grid, area.within, FEWEST_SAMPLES)
     points = [
         Point(area_point_name(number), x, y, max_period=area.max_period, within=area.within)
         for number, x, y in _spread(found.grid, site.map, squares, area.within / 2)
@@ -88,7 +90,9 @@ def _divided(site: Site, regions: frozenset[int], area: Area, tolerance: float) 
             f"its floor cannot be seen from {area.within:g} m with a tolerance of {tolerance:g} m. "
             "Raise `within`, or lower `sensing.tolerance`."
         )
-    return Floor(tuple(points), area.within, found.grid, site.map, _samples(squares, side))
+    fewest = FEWEST_SAMPLES if site.map is None else FEWEST_SAMPLES_ON_A_MAP
+    samples = _samples(*_squares(found.grid, area.within, fewest))
+    return Floor(tuple(points), area.within, found.grid, site.map, samples)
 
 
 def _check_floor(found: FloorGrid, site: Site, area: Area) -> None:
@@ -143,11 +147,11 @@ def _rounded_up(metres: float) -> float:
     return math.ceil(metres * 10) / 10
 
 
-def _squares(grid: OccupancyMap, count: int, within: float) -> tuple[Integers, int]:
+def _squares(grid: OccupancyMap, within: float, fewest: int) -> tuple[Integers, int]:
     """Return the number of the square that each cell is in, and the cells along a square's side."""
-    side = min(round(within / 10 / grid.resolution), math.isqrt(count // FEWEST_SAMPLES))
-    side = max(side, 2, math.ceil(math.sqrt(count / MOST_SAMPLES)))
     rows, columns = np.nonzero(~grid.blocked)
+    side = min(round(within / 10 / grid.resolution), math.isqrt(len(rows) // fewest))
+    side = max(side, 2, math.ceil(math.sqrt(len(rows) / MOST_SAMPLES)))
     return rows // side * math.ceil(grid.cells.shape[1] / side) + columns // side, side
 
 
