@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING
 
 from sweep_coverage.cli.output import counted
 from sweep_coverage.cli.progress import activity
+from sweep_coverage.model.area import is_area_point_name
 from sweep_coverage.model.task import TASKS
+from sweep_coverage.report.floor_figures import floor_results
 from sweep_coverage.report.headline import headline, planned, settled_wait
 
 if TYPE_CHECKING:
@@ -43,14 +45,16 @@ def print_summary(summary: Summary, first: Plan | None) -> None:
     )
     if first is None:
         return
-    rows = {result.label: result.text for result in (*headline(summary, first), planned(first))}
+    results = (*headline(summary, first), planned(first), *floor_results(summary))
+    rows = {result.label: result.text for result in results}
     if TASKS[summary.task].revisits:
-        if worst := sorted(filter(_has_waited, summary.points), key=_badness, reverse=True):
+        given = (at for at in summary.points if not (summary.floor and is_area_point_name(at.name)))
+        if worst := sorted(filter(_has_waited, given), key=_badness, reverse=True):
             rows["worst points"] = ", ".join(map(_wait_in_words, worst[:WORST_POINTS_SHOWN]))
         settled = settled_wait(summary)
         rows[settled.label] = settled.text
     for name, figure in summary.figures.items():
-        if name not in ("still_covered", "longest_wait"):
+        if name not in ("still_covered", "longest_wait", "share_seen"):
             text = f"{figure:,.1f}{_UNITS[name]}" if name in _UNITS else f"{figure:.4g}"
             rows[name.replace("_", " ")] = text
     if levels := [one.lowest_battery for one in summary.robots if one.lowest_battery is not None]:
@@ -94,7 +98,7 @@ def _save_picture(summary: Summary, run: Run) -> None:
         if count >= MOST_TRAIL_POSES:
             break
         trails[sample.robot].append((sample.x, sample.y))
-    results = headline(summary, run.plan)
+    results = [*headline(summary, run.plan), *floor_results(summary)[:1]]
     note = "; ".join(f"{result.label}: {result.text}" for result in results)
     arrays = {robot: np.array(trail) for robot, trail in trails.items()}
     waits = {at.name: at.longest_revisit_wait for at in summary.points if at.longest_revisit_wait}

@@ -78,11 +78,15 @@ def _simulate(
 
     stop, started, incidents, simulated = threading.Event(), time.monotonic(), 0, 0.0
 
+    # The watchdog tells of these by the stretch.
+    area_points = scenario.floor.index_of if scenario.floor else {}
+
     def progress(now: float, duration: float, events: list[Event]) -> None:
         nonlocal incidents, simulated
         for event in events:
-            incidents += event.kind in INCIDENT_KINDS
-            if event.kind in INCIDENT_KINDS and incidents <= MOST_INCIDENTS_PRINTED:
+            is_told = event.kind in INCIDENT_KINDS and event.point not in area_points
+            incidents += is_told
+            if is_told and incidents <= MOST_INCIDENTS_PRINTED:
                 print_incident(event)
         simulated = now
         end = f" of {duration:,.0f}" if duration < math.inf else ""

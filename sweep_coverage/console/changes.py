@@ -8,21 +8,23 @@ from dataclasses import replace
 from typing import Any
 
 from sweep_coverage.fleet.messages import FARTHEST
-from sweep_coverage.fleet.station.edits import check_apart, free_name
+from sweep_coverage.fleet.station.edits import check_apart, free_name, with_given_points
 from sweep_coverage.formats.names import plain_name, shown, suggestion
 from sweep_coverage.formats.scenario.built import checked_scenario
 from sweep_coverage.formats.scenario.paths_and_zones import polygon_flaw
+from sweep_coverage.model.area import is_area_point_name
 from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.geometry import Polygon
 from sweep_coverage.model.point import Point
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.model.task import TASKS
+from sweep_coverage.site.floor_division import with_floor
 from sweep_coverage.site.place_checks import check_places
 from sweep_coverage.site.site import site_of
 
 MOST_CHANGES = 100
 MOST_CORNERS = 200
-_POINT_KEYS = ("name", "x", "y", "dwell", "weight", "yaw", "max_period", "action")
+_POINT_KEYS = ("name", "x", "y", "dwell", "weight", "yaw", "max_period", "action", "within")
 _KEYS = {
     "add_point": _POINT_KEYS,
     "change_point": _POINT_KEYS,
@@ -37,7 +39,7 @@ def changed(scenario: Scenario, changes: object) -> tuple[Scenario, str]:
     """Return a scenario that robots can use, and the changes in words, or raise InputError."""
     if not isinstance(changes, list) or not 1 <= len(changes) <= MOST_CHANGES:
         raise InputError(f"changes: must be a list of 1 to {MOST_CHANGES} changes")
-    words = []
+    words, zones = [], scenario.keepout
     for change in changes:
         operation = change.get("op") if isinstance(change, dict) else None
         if not isinstance(operation, str) or operation not in _KEYS:
@@ -51,6 +53,8 @@ def changed(scenario: Scenario, changes: object) -> tuple[Scenario, str]:
             scenario, verb, values
         )
         words.append(said)
+    if scenario.area is not None and scenario.keepout != zones:
+        scenario = with_floor(scenario)
     if not scenario.points:
         raise InputError("the last point cannot be deleted")
     check_places(replace(scenario, source=None), site_of(scenario))
@@ -60,12 +64,14 @@ def changed(scenario: Scenario, changes: object) -> tuple[Scenario, str]:
 def _point_changed(scenario: Scenario, verb: str, values: dict[str, Any]) -> tuple[Scenario, str]:
     if scenario.path is not None:
         raise InputError("these points are samples of the scenario's path, and cannot be edited")
-    points = {point.name: point for point in scenario.points}
+    points = {point.name: point for point in scenario.given_points}
     name = values.pop("name", None)
     if verb == "add":
         name = free_name(scenario.points) if name in (None, "") else _text("name", name)
         if name in points:
             raise InputError(f"there is already a point named {shown(name)}")
+        if scenario.area is not None and is_area_point_name(name):
+            raise InputError(f"the name {shown(name)} is kept for a part of the area")
         values = {"x": None, "y": None} | values
     elif not isinstance(name, str) or name not in points:
         raise InputError(f"there is no point named {shown(name)}")
@@ -75,13 +81,13 @@ def _point_changed(scenario: Scenario, verb: str, values: dict[str, Any]) -> tup
         # A scenario whose faults name a missing point would not load again.
         faults = tuple(fault for fault in scenario.simulation.faults if fault.point != name)
         scenario = replace(scenario, simulation=replace(scenario.simulation, faults=faults))
-        return replace(scenario, points=tuple(points.values())), f"{name} is deleted"
+        return with_given_points(scenario, points.values()), f"{name} is deleted"
     point = points[name] = _with_values(scenario, before or Point(name, 0.0, 0.0), values)
     if point == before:
         raise InputError(f"that changes nothing about {shown(name)}")
     if before is None or before.position != point.position:
-        check_apart(point, scenario.points)
-    return replace(scenario, points=tuple(points.values())), _in_words(before, point)
+        check_apart(point, scenario.given_points)
+    return with_given_points(scenario, points.values()), _in_words(before, point)
 
 
 def _in_words(before: Point | None, point: Point) -> str:
@@ -91,6 +97,7 @@ def _in_words(before: Point | None, point: Point) -> str:
         "max_period": f"a limit of {point.max_period:g} s" if point.max_period else "no own limit",
         "yaw": "no heading" if heading is None else f"a heading of {heading} degrees",
         "action": f"the action {point.action}" if point.action else "the default action",
+        "within": f"a range of {point.within:g} m" if point.within else "no range",
         "dwell": f"a dwell of {point.dwell:g} s",
         "weight": f"a weight of {point.weight:g}",
     }
@@ -105,7 +112,7 @@ def _in_words(before: Point | None, point: Point) -> str:
 
 def _with_values(scenario: Scenario, point: Point, values: dict[str, Any]) -> Point:
     task = TASKS[scenario.task]
-    usable = {"max_period": task.revisits, "yaw": task.visits, "action": task.visits}
+    usable = {"max_period": task.revisits} | dict.fromkeys(("yaw", "action", "within"), task.visits)
     for key, value in values.items():
         if value is not None and not usable.get(key, True):
             raise InputError(f"{key}: has no effect on the task {scenario.task!r}")
@@ -114,7 +121,8 @@ def _with_values(scenario: Scenario, point: Point, values: dict[str, Any]) -> Po
         point = replace(point, **{key: value})
     try:
         # What the file's schema refuses could not be read back after a restart.
-        checked_scenario(replace(scenario, points=(point,), robots=scenario.robots[:1], keepout=()))
+        alone = replace(scenario, points=(point,), area=None, floor=None)
+        checked_scenario(replace(alone, robots=scenario.robots[:1], keepout=()))
     except InputError as error:
         raise InputError(re.sub(r"^.*?points\[0\]\.", "", str(error))) from None
     return point

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import secrets
+import time
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 from typing import Any
@@ -18,12 +19,15 @@ from sweep_coverage.model.plan import Mission, Plan
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.model.task import TASKS
 from sweep_coverage.report import palette
-from sweep_coverage.report.html.scene import site_layer
+from sweep_coverage.report.heat import heat_now
+from sweep_coverage.report.html.scene import placed_image, site_layer
 from sweep_coverage.report.shapes import extent, field_of_view, route_line
 
 MOST_VIEWS = 500
 """Past this many sensors, cover is drawn as plain disks."""
 SAME_POST = 0.25
+HEAT_PERIOD = 1.9
+"""The least real seconds between two pictures of an area's floor."""
 
 
 class _Same:
@@ -54,6 +58,8 @@ class Layers:
         self.named: dict[str, _Layer] = {}
         self._scenario: Scenario | None = None
         self._posts: dict[str, Position] = {}
+        self._floor: object = None
+        self._heat_due = 0.0
 
     def revisions(self, snapshot: Snapshot) -> dict[str, str]:
         """Bring the layers up to a snapshot. None is built until it is fetched."""
@@ -67,9 +73,12 @@ class Layers:
             if robot.awake and robot.pose
         }
         outlined = posts if scenario.map and scenario.sensing and len(posts) <= MOST_VIEWS else {}
+        if time.monotonic() >= self._heat_due:
+            self._floor, self._heat_due = snapshot.floor, time.monotonic() + HEAT_PERIOD
         wanted: dict[str, tuple[object, Callable[[], dict[str, Any]]]] = {
             "site": (_Same(scenario), lambda: _site(scenario)),
             "points": ((_Same(scenario), snapshot.limits), lambda: _points(snapshot)),
+            "floor": (_Same(self._floor), lambda: _heat(snapshot)),
             "routes": (_Same(*missions), lambda: {"routes": routes_json(missions)}),
             "cover": (
                 (_Same(scenario), posts),
@@ -114,10 +123,16 @@ def _site(scenario: Scenario) -> dict[str, Any]:
 
 
 def _points(snapshot: Snapshot) -> dict[str, Any]:
-    points = zip(snapshot.scenario.points, limits_of(snapshot), strict=True)
+    points = zip(snapshot.scenario.given_points, limits_of(snapshot), strict=True)
     return {
         "points": [point_json(at) | {"weight": at.weight, "limit": limit} for at, limit in points]
     }
+
+
+def _heat(snapshot: Snapshot) -> dict[str, Any]:
+    if (heat := heat_now(snapshot)) is None:
+        return {"images": [], "legend": []}
+    return {"images": [placed_image(heat.floor.grid, heat.image())], "legend": heat.legend}
 
 
 def _views_in(scenario: Scenario) -> Callable[[float, float], list[list[float]]]:

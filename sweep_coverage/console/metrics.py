@@ -12,6 +12,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from sweep_coverage.console.desk import Moment
+from sweep_coverage.console.floor_status import floor_standing
 from sweep_coverage.console.point_status import STATUSES, Standing
 from sweep_coverage.fleet.messages import Mode
 from sweep_coverage.fleet.station.alerts.texts import SEVERITIES, text_of
@@ -39,6 +40,11 @@ class _MomentCollector(Collector):
         modes = ((mode, mode == snapshot.mode) for mode in get_args(Mode))
         yield _gauges("mode", "1 for the fleet's mode.", "mode", modes)
         yield from self._points()
+        if floor := floor_standing(snapshot):
+            yield _gauge("floor_seen_ratio", "Share of the floor seen.", floor.share_seen)
+            yield _gauge("floor_overdue_ratio", "Share that is overdue.", floor.share_overdue)
+            longest = floor.longest_wait or 0.0
+            yield _gauge("floor_longest_wait_seconds", "The floor's longest wait now.", longest)
         robots = snapshot.robots
         levels = ((one.name, one.battery) for one in robots if one.battery is not None)
         yield _gauges("robot_battery_ratio", "Charge left, from 0 to 1.", "robot", levels)
@@ -63,7 +69,7 @@ class _MomentCollector(Collector):
         statuses = Counter(self._standing.statuses)
         yield _gauges("points", "Points by status.", "status", ((s, statuses[s]) for s in STATUSES))
         yield _gauge("overdue_points", "Points that are overdue.", statuses["overdue"])
-        points = zip(self._moment.snapshot.scenario.points, *self._standing, strict=True)
+        points = zip(self._moment.snapshot.scenario.given_points, *self._standing, strict=True)
         rows = [
             (wait, point.name, limit)
             for point, status, wait, limit in points

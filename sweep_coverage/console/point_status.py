@@ -26,7 +26,7 @@ STATUSES = (
 
 
 class Standing(NamedTuple):
-    """Each list is in the order of the scenario's points."""
+    """Each list is in the order of the scenario's points, less its area points."""
 
     statuses: list[str]
     waits: list[float | None]
@@ -36,7 +36,7 @@ class Standing(NamedTuple):
 def standing_of(moment: Moment) -> Standing:
     snapshot = moment.snapshot
     scenario, task = snapshot.scenario, TASKS[snapshot.scenario.task]
-    points, nothing = scenario.points, [None] * len(scenario.points)
+    points, nothing = scenario.given_points, [None] * len(scenario.given_points)
     if snapshot.off_hours:
         return Standing(["resting"] * len(points), [*nothing], limits_of(snapshot))
     if not task.visits:
@@ -69,7 +69,7 @@ def limits_of(snapshot: Snapshot) -> list[float | None]:
     """Return what each wait is held against: the scenario's limit, or else the plan's promise."""
     scenario = snapshot.scenario
     promised = snapshot.limits if TASKS[scenario.task].revisits else {}
-    return [scenario.limit_of(point) or promised.get(point.name) for point in scenario.points]
+    return [scenario.limit_of(point) or promised.get(point.name) for point in scenario.given_points]
 
 
 def _cover_statuses(moment: Moment) -> list[str]:

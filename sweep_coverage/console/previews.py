@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -115,25 +115,31 @@ def _figures(scenario: Scenario, plan: Plan) -> Iterator[tuple[str, str, float |
     if task.revisits:
         yield "longest wait for its limit", "%", 100 * plan.value if plan.has_own_limits else None
         yield "longest wait", "s", plan.longest_wait
-        late = len(_over_their_limits(scenario, plan)) if scenario.has_limits else None
+        late = (
+            len(_named(scenario, _over_their_limits(scenario, plan)))
+            if scenario.has_limits
+            else None
+        )
         yield "points over their limits", "", late
     else:
         name = task.objective.name + " from now" * (not task.weighs_points)
         yield name, task.objective.unit, plan.value
-    yield "points", "", len(scenario.points)
+    share = plan.figures.get("share_seen") if task.revisits else None
+    yield "floor seen", "%", share and 100 * share
+    yield "points", "", len(scenario.given_points)
     yield "robots with work", "", len(plan.missions)
 
 
 def _warnings(base: Scenario, outcome: Outcome, plan: Plan) -> Iterator[str]:
     scenario = outcome.request.scenario
     if late := _over_their_limits(scenario, plan):
-        yield f"These would wait longer than their limits: {_listed(late)}."
+        yield f"These would wait longer than their limits: {_listed(_named(scenario, late))}."
     unlimited = [point for point in scenario.points if point.max_period is None]
     if unlimited and (limit := scenario.limit_of(unlimited[0])) != base.limit_of(unlimited[0]):
         taken = f"the longest of the others', {limit:,.0f} s" if limit else "none"
         yield f"Points with no limit of their own would take {taken}."
     if outcome.cut_off:
-        yield f"No robot can get to these at present: {_listed(list(outcome.cut_off))}."
+        yield f"No robot can get to these at present: {_listed(_named(scenario, outcome.cut_off))}."
     if outcome.shortfall:
         yield f"Not everything would be covered: {outcome.shortfall}"
     zones = [shapely.Polygon(zone) for zone in scenario.keepout if zone not in base.keepout]
@@ -155,6 +161,13 @@ def _over_their_limits(scenario: Scenario, plan: Plan) -> list[str]:
         for point in scenario.points
         if waits.get(point.name, 0.0) > (scenario.limit_of(point) or 0.0) + 1e-6
     ]
+
+
+def _named(scenario: Scenario, points: Sequence[str]) -> list[str]:
+    """Return the names, with one phrase for all the area points."""
+    parts = scenario.floor.index_of if scenario.floor else {}
+    given = [name for name in points if name not in parts]
+    return ["part of the floor"] * (len(given) < len(points)) + given
 
 
 def _listed(names: list[str]) -> str:

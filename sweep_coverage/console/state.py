@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from sweep_coverage.console.desk import Moment
+from sweep_coverage.console.floor_status import floor_standing
 from sweep_coverage.console.point_status import STATUSES, Standing, standing_of
 from sweep_coverage.fleet.station.alerts.book import Alert
 from sweep_coverage.fleet.station.alerts.texts import SEVERITIES, text_of, whereabouts
@@ -77,7 +78,7 @@ class MomentViews:
     @cached_property
     def state(self) -> Payload:
         scenario = self.moment.snapshot.scenario
-        points = self._writer.points(scenario.points, self.standing)
+        points = self._writer.points(scenario.given_points, self.standing)
         return Payload(self._shared | {"zones": scenario.keepout}, points=points)
 
     def live(self, extras: dict[str, Any]) -> Payload:
@@ -101,7 +102,7 @@ class MomentViews:
     @cached_property
     def _shared(self) -> dict[str, Any]:
         moment, snapshot = self.moment, self.moment.snapshot
-        plan = snapshot.plan
+        plan, floor = snapshot.plan, floor_standing(snapshot)
         standing = [alert for alert in moment.alerts if alert.state != "closed"]
         standing.sort(
             key=lambda at: (at.state != "open", SEVERITIES.index(text_of(at).severity), -at.first)
@@ -124,6 +125,7 @@ class MomentViews:
                 "unit": plan.objective.unit,
             },
             "robots": [_robot_json(robot) for robot in snapshot.robots],
+            "floor": floor and floor._asdict(),
             "alerts": alerts[: len(standing)],
             "closed_alerts": alerts[len(standing) :],
             "obstacles": [
@@ -158,7 +160,7 @@ def alert_json(alert: Alert, snapshot: Snapshot) -> dict[str, Any]:
 
 
 def point_json(point: Point) -> dict[str, Any]:
-    own = {"max_period": point.max_period, "yaw": point.yaw, "action": point.action}
+    own = {key: getattr(point, key) for key in ("max_period", "yaw", "action", "within")}
     return {"name": point.name, "x": point.x, "y": point.y, "dwell": point.dwell} | own
 
 

@@ -6,10 +6,13 @@ import numpy as np
 from PIL import Image, ImageColor
 
 from sweep_coverage.model.geometry import Floats
+from sweep_coverage.model.motion import stop_indices
 from sweep_coverage.model.occupancy import OccupancyMap
 from sweep_coverage.model.plan import Mission, Plan
 from sweep_coverage.model.scenario import Scenario
+from sweep_coverage.model.task import TASKS
 from sweep_coverage.report import palette
+from sweep_coverage.site.floor import floor_of
 from sweep_coverage.site.site import site_of
 
 RAYS = 120
@@ -24,7 +27,9 @@ def extent(scenario: Scenario, plan: Plan) -> tuple[Floats, Floats]:
         rows, columns = np.nonzero(~scenario.map.blocked)
         box = [(x, y) for x in (columns.min(), columns.max()) for y in (rows.min(), rows.max())]
         corners = np.vstack([corners, scenario.map.to_world(box)])
-    elif scenario.sensing:
+    elif (floor := floor_of(scenario)) is not None:
+        corners = np.vstack([corners, floor.cells.min(axis=0), floor.cells.max(axis=0)])
+    elif scenario.sensing and not TASKS[scenario.task].visits:
         corners = np.vstack([corners - scenario.sensing.range, corners + scenario.sensing.range])
     low, high = corners.min(axis=0), corners.max(axis=0)
     border = max(0.025 * (high - low).max(), 0.5)
@@ -33,8 +38,9 @@ def extent(scenario: Scenario, plan: Plan) -> tuple[Floats, Floats]:
 
 def route_line(mission: Mission) -> Floats:
     """Return a mission's corners, with the first one again at the end of a loop."""
-    closing = mission.waypoints[:1] if mission.loop else ()
-    return np.array([way.position for way in (*mission.waypoints, *closing)])
+    indices = stop_indices(mission.waypoints, loop=mission.loop)
+    closing = indices[:1] if mission.loop else ()
+    return np.array([mission.waypoints[index].position for index in (*indices, *closing)])
 
 
 def field_of_view(scenario: Scenario, post: Floats, count: int = RAYS) -> Floats:
@@ -54,17 +60,17 @@ def field_of_view(scenario: Scenario, post: Floats, count: int = RAYS) -> Floats
 def map_image(grid: OccupancyMap) -> Image.Image:
     """Return a pixel for each cell. The first row is the map's lowest."""
     shades = grid.blocked.astype(np.uint8) + (grid.cells < 0)
-    return _indexed(shades, [palette.FLOOR, palette.WALL, palette.UNKNOWN])
+    return indexed_image(shades, [palette.FLOOR, palette.WALL, palette.UNKNOWN])
 
 
 def mask_image(grid: OccupancyMap) -> Image.Image:
     """Return a tint over a keep-out mask's blocked cells, clear elsewhere."""
-    image = _indexed(grid.blocked.astype(np.uint8), [palette.FLOOR, palette.ZONE])
+    image = indexed_image(grid.blocked.astype(np.uint8), [palette.FLOOR, palette.ZONE])
     image.info["transparency"] = bytes([0, round(255 * palette.ZONE_OPACITY)])
     return image
 
 
-def _indexed(shades: np.ndarray, colours: list[str]) -> Image.Image:
+def indexed_image(shades: np.ndarray, colours: list[str]) -> Image.Image:
     image = Image.fromarray(shades)
     image.putpalette([part for colour in colours for part in ImageColor.getrgb(colour)])
     return image

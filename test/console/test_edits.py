@@ -5,6 +5,7 @@ import zipfile
 from dataclasses import replace
 
 import pytest
+from support.area_runs import whole_floor
 from support.console import until
 from support.fleet import ring, scenario_of
 
@@ -123,3 +124,21 @@ def test_saved_points_keep_their_limits_and_actions(tmp_path):
     save_points(points, tmp_path / "points.csv")
     (tmp_path / "site.yaml").write_text("{version: 1, task: patrol, robots: 1, points: points.csv}")
     assert load_scenario(tmp_path / "site.yaml").points == points
+
+
+def test_an_area_takes_a_point_on_a_wall_and_a_zone_and_lists_none_of_its_own(serve):
+    served = serve(whole_floor())
+    before = served.state()
+    assert (before["points"], before["floor"]["share_overdue"]) == ([], 0)
+    dial = {"op": "add_point", "name": "dial", "x": 5.05, "y": 5}
+    assert not served.post("previews", {"changes": [dial]})["success"]
+    zone = {"op": "add_zone", "corners": [[7, 4], [10, 4], [10, 6], [7, 6]]}
+    preview = served.edit(dial | {"within": 1.5}, zone)
+    assert "with a range of 1.5 m" in preview["message"]
+    until(lambda: served.get("api/v1/point?name=dial")["visits"])
+    after = served.state()
+    assert [(at["name"], at["within"]) for at in after["points"]] == [("dial", 1.5)]
+    assert after["floor"]["area"] == pytest.approx(before["floor"]["area"] - 6, abs=0.3)
+    assert b"sweep_coverage_floor_seen_ratio 0." in served.get("metrics")
+    with pytest.raises(InputError, match="kept for a part of the area"):
+        changed(whole_floor(), [dial | {"name": "area_1"}])

@@ -16,7 +16,7 @@ export class PointDraft {
     Object.assign(this, { form, map, point, fields: form.elements, canDelete: Boolean(point) });
     this.title = point ? `Edit ${point.name}` : "Add a point";
     this.hint = point ? "Drag it or click the map to move it." : "Click the map where it should be, or type its place.";
-    const used = { name: !point, x: true, y: true, max_period: site.duty === "revisit", yaw: visits, action: visits, dwell: visits, weight: site.weighs_points };
+    const used = { name: !point, x: true, y: true, max_period: site.duty === "revisit", within: visits, yaw: visits, action: visits, dwell: visits, weight: site.weighs_points };
     const degrees = typeof point?.yaw === "number" ? rounded((point.yaw * 180) / Math.PI) : null;
     this.keys = Object.keys(used).filter((key) => used[key]);
     this.before = {};
@@ -62,6 +62,8 @@ export class PointDraft {
     if (isDoomed) return drawing.disc([point.x, point.y], 13, `${BAD}33`, BAD, 2);
     if (!place) return;
     if (point) drawing.line([[point.x, point.y], place], null, INK, 1, [2, 3]);
+    const reach = this.fields.within.valueAsNumber * drawing.view.scale;
+    if (reach > 0) drawing.disc(place, reach, `${DRAFT}11`, DRAFT, 1, [4, 3]);
     drawing.disc(place, 11, `${DRAFT}33`, DRAFT, 2);
     drawing.disc(place, 3, DRAFT);
     if (Number.isFinite(yaw)) drawing.arrow(place, yaw, 11, 28, DRAFT);

@@ -6,6 +6,7 @@ import { LOOKS } from "./drawing.js";
 import { activityOf, capitalised, counted, duration, eventName, lookOf, number, troubleOf, when } from "./words.js";
 
 const MOST_ROWS = 40, LOW_BATTERY = 0.2;
+const NO_POINTS = "There are no single points. The map shows how long the floor has waited.";
 const TABS = ["points", "robots", "zones", "log"];
 // The order of the points' list. Those with the same rank go by when they fall due.
 const RANKS = { overdue: 0, uncovered: 0, blocked: 1, action_failed: 1, due: 2, on_time: 2, unvisited: 2 };
@@ -81,7 +82,7 @@ function matching(kind, things) {
   const found = [...things.keys()].filter((index) => !wanted || things[index].name.toLowerCase().includes(wanted));
   const note = found.length > MOST_ROWS ? `The ${MOST_ROWS} most urgent of ${number(found.length)}. Search to find others.` : "";
   filter.hidden = things.length <= MOST_ROWS && !wanted;
-  setText(byId(`${kind}s-note`), found.length ? note : `No ${kind} has that name.`);
+  setText(byId(`${kind}s-note`), found.length ? note : things.length ? `No ${kind} has that name.` : NO_POINTS);
   return found;
 }
 

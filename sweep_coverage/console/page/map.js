@@ -30,6 +30,13 @@ export class LiveMap {
         setText(words, look.words);
       };
     });
+    this.showHeatKey = keyedList(byId("floor-legend"), (_, index) => index, (row) => {
+      const swatch = element(row, "span", "", { ariaHidden: "true" }), words = row.appendChild(new Text());
+      return ([colour, text]) => {
+        Object.assign(swatch, { hidden: !colour }).style.background = colour;
+        setText(words, text);
+      };
+    });
     followGestures(this.surface, this);
     byId("zoom-in").onclick = () => this.zoom(1.5);
     byId("zoom-out").onclick = () => this.zoom(1 / 1.5);
@@ -88,7 +95,7 @@ export class LiveMap {
       ...fleet.points.map((point) => [this.#gap(pixel, [point.x, point.y]), { point: point.name }]),
       ...[...this.#glides].map(([name, { at }]) => [this.#gap(pixel, at), { robot: name }]),
     ];
-    const [gap, nearest] = things.reduce((one, other) => (other[0] < one[0] ? other : one));
+    const [gap, nearest] = things.reduce((one, other) => (other[0] < one[0] ? other : one), [Infinity]);
     const zone = fleet.site.zones.findLastIndex((corners) => isInside(place, corners));
     this.onpick(gap < REACH ? nearest : zone >= 0 ? { zone } : {});
   }
@@ -135,6 +142,7 @@ export class LiveMap {
       this.surface.style.background = site.background;
       if (!this.view.width) this.#resize();
     }
+    if (changed.delete("floor")) this.#takeHeat(fleet.layers.floor);
     if (live.time !== this.shownTime) {
       const glides = live.robots.filter((robot) => robot.x !== null).map(({ name, x, y }) => {
         const from = this.#glides.get(name)?.at ?? [x, y];
@@ -144,7 +152,19 @@ export class LiveMap {
     }
     this.redraw(...(changed.size ? ["ground", "marks"] : live.statuses !== this.shownStatuses ? ["statuses"] : []));
     this.shownStatuses = live.statuses;
+    byId("legend").hidden = !fleet.points.length;
     this.showKey([...new Set([...(KEY[site.duty] ?? ["covered", "uncovered"]), ...new Set(fleet.statuses)])]);
+  }
+
+  // The last picture stays until the next has loaded, so that the floor never flickers.
+  #takeHeat(layer) {
+    const show = (picture) => {
+      this.heat = picture && [layer.images[0], picture];
+      this.redraw("ground");
+    };
+    if (!siteImages(layer, ({ target }) => show(target)).length) show(null);
+    byId("floor-legend").hidden = !layer.legend.length;
+    this.showHeatKey([["", this.fleet.site.duty === "revisit" ? "Floor last seen:" : "Floor:"], ...layer.legend]);
   }
 
   #draw(now) {
@@ -172,6 +192,7 @@ export class LiveMap {
     this.drawnView = { origin: this.view.origin, scale: this.view.scale };
     ground.clear(site.background);
     ground.site(site, this.images);
+    if (this.heat) ground.image(...this.heat);
     for (const { name, x, y, sensing } of fleet.live.robots) {
       if (sensing && site.range) ground.cover(outlines.get(name), [x, y], site.range, fleet.colourOf(name));
     }

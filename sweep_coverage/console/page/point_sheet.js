@@ -48,6 +48,7 @@ export class PointSheet {
       ["Waited", duty === "revisit" && !fleet.live.off_hours && duration(fleet.live.waits[index])],
       [hasLimits ? "Limit" : "Planned", point.limit && duration(point.limit)],
       ["Place", `(${point.x.toFixed(2)}, ${point.y.toFixed(2)})`],
+      ["Seen from", point.within && `up to ${number(point.within, 2)} m away`],
       ["Heading", point.yaw !== null && `${number((point.yaw * 180) / Math.PI)}°`],
       ["Weight", fleet.site.weighs_points && number(point.weight, 2)],
       ["Visits", visits && record && number(record.visits)],

@@ -11,13 +11,25 @@ export function setUpTiles(fleet) {
       setClass(parts[1], isBad ? "figure bad" : "figure");
     };
   }, "div");
-  fleet.addEventListener("update", () => show([...workTiles(fleet), robotTile(fleet), timeTile(fleet)]));
+  fleet.addEventListener("update", () => show([...(fleet.live.floor ? areaTiles(fleet) : workTiles(fleet)), robotTile(fleet), timeTile(fleet)]));
+}
+
+function areaTiles(fleet) {
+  const { floor, alerts, off_hours: isOff } = fleet.live, percent = (share) => `${number(100 * share, 1)}%`;
+  const isBad = alerts.some((alert) => alert.id.endsWith(" floor") && !alert.robot);
+  const seen = ["Floor seen", percent(floor.share_seen), `${percent(floor.share_planned)} planned, of ${number(floor.area)} m²`];
+  const [points, planned] = workTiles(fleet);
+  if (fleet.site.duty !== "revisit") return [[...seen, isBad], fleet.points.length ? points : planned];
+  const against = `${floor.is_limit_stated ? "limit" : "planned"} ${duration(floor.limit)}`;
+  const waits = isOff ? "waits do not count now" : `longest ${duration(floor.longest_wait)}, ${against}`;
+  return [points ?? seen, ["Floor overdue", percent(floor.share_overdue), waits, isBad]];
 }
 
 function workTiles(fleet) {
   const { statuses, points, live: { plan, waits, off_hours: isOff }, site: { duty, has_limits: hasLimits } } = fleet;
   const count = (status) => statuses.filter((each) => each === status).length, of = `of ${number(points.length)}`;
   if (duty === "revisit") {
+    if (!points.length) return [];
     const worst = points.reduce((most, _, index) => (fleet.urgency(index) > fleet.urgency(most) ? index : most), 0);
     const { name, limit } = points[worst], against = limit ? `, ${hasLimits ? "limit" : "planned"} ${duration(limit)}` : "";
     const others = count("unvisited") ? `${number(count("unvisited"))} not yet visited` : `${number(count("due"))} due soon`;

@@ -40,7 +40,7 @@ class Stretch:
         where = f"round ({self.place[0]:.1f}, {self.place[1]:.1f})"
         if self.largest >= 0.9 * self.area:
             return f"{_amount(self.area)} of floor {where}"
-        return f"{_amount(self.area)} of floor ({_amount(self.largest)} of it {where})"
+        return f"{_amount(self.area)} of floor, of which {_amount(self.largest)} {where}"
 
 
 def stretch_of(floor: Floor, cells: Flags) -> Stretch:
@@ -108,12 +108,12 @@ class FloorWatch:
             stretch = stretch_of(floor, cells)
             if late or stretch.largest >= MUCH_FLOOR or stretch.area >= much:
                 middle = np.hypot(*(floor.cells[cells] - stretch.place).T).argmin()
-                words = f"{stretch} has gone unseen for {overdue[cells][middle]:,.0f} s"
-                self._note(time, "late", stretch, f"{words}, against {promise}")
+                words = f"unseen for {overdue[cells][middle]:,.0f} s, against {promise}"
+                self._note(time, "late", stretch, f"{words}: {stretch}")
                 return
         if late:
             stretch = stretch_of_parts(floor, late)
-            self._note(time, "late", stretch, f"{stretch} is seen late, against {promise}")
+            self._note(time, "late", stretch, f"visited late, against {promise}: {stretch}")
 
     def _note(self, time: float, kind: EventKind, stretch: Stretch, detail: str) -> None:
         logged = self._told[kind][0] if kind in self._told else -math.inf

@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
+from sweep_coverage.fleet.station.ledger.promised_floor import promised_floor
 from sweep_coverage.fleet.station.reach import in_reach
 from sweep_coverage.fleet.station.starts import starting_poses
 from sweep_coverage.fleet.tasks import fleet_task
@@ -133,7 +134,7 @@ class ReplanRequest:
     def _look_along(self, found: Plan) -> None:
         """Work out, off the planner's thread, what the ledger will ask of a floor. It is cached."""
         if (floor := floor_of(self.scenario)) is not None:
-            floor.seen_along(found.missions)
+            promised_floor(floor, found.missions, self.scenario.tolerance)
             floor.parts  # noqa: B018
 
     def _replanned(

@@ -124,12 +124,12 @@ class Sightings:
     def _owed(self, time: float) -> list[str]:
         ledger, points = self._ledger, self._named()
         names = sorted(ledger.skipped)
-        if self._period and ledger.plan is not None:
+        if (period := self._period) and ledger.plan is not None:
             promised: Mapping[str, float] = ledger.plan.promised_waits
             names += [
                 name
                 for name, waited in ledger.waits.waiting(time).items()
-                if waited > OVERDUE * promised.get(name, self._period) + REVIEW_PERIOD
+                if waited > OVERDUE * promised.get(name, period) + REVIEW_PERIOD
                 and ledger.waits.visits(name)
             ]
         return [name for name in names if name in points and points[name].is_seen_in_passing]

@@ -54,6 +54,8 @@ class Snapshot:
     """The seconds that each point may wait: its own limit, or else what was promised."""
     off_hours: bool = False
     floor: FloorView | None = None
+    planned_share: float | None = None
+    """How much of the area the first plan was to see."""
 
 
 def take_snapshot(
@@ -114,6 +116,7 @@ def take_snapshot(
         {name: promise.seconds for name, promise in promises.items()} if task.visits else {},
         ledger.is_off_hours,
         floor,
+        ledger.first_share,
     )
 
 

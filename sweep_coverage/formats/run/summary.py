@@ -60,11 +60,11 @@ class FloorSummary:
     share_seen: float
     never_seen: float
     promised_never_seen: float
-    """The part of that which the plan's routes should see."""
+    """The part of that which the plan's routes see with the tolerance to spare."""
     seen_by_chance: float
-    """What was seen although no plan's routes see it."""
+    """What was seen although no plan promised it."""
     longest_wait: float | None = None
-    """Of any cell, while the plan's routes should have seen it."""
+    """Of any cell, while it was promised."""
     longest_wait_at: tuple[float, float] | None = None
     wait_of_most: float | None = None
     """The longest wait of 99% of those cells."""

@@ -144,17 +144,20 @@ export class Drawing {
     context.fillText(text, x, y, 180);
   }
 
-  site(site, images, zones = site.zones) {
+  // A picture with a pixel for each cell of a grid.
+  image({ origin, resolution }, picture) {
     const { context, view } = this;
-    site.images.forEach(({ origin, resolution }, index) => {
-      context.save();
-      context.translate(...view.pixel(origin));
-      context.rotate(-origin[2]);
-      context.scale(view.scale * resolution, -view.scale * resolution);
-      Object.assign(context, { imageSmoothingQuality: "high", imageSmoothingEnabled: view.scale * resolution < 3 });
-      context.drawImage(images[index], 0, 0);
-      context.restore();
-    });
+    context.save();
+    context.translate(...view.pixel(origin));
+    context.rotate(-origin[2]);
+    context.scale(view.scale * resolution, -view.scale * resolution);
+    Object.assign(context, { imageSmoothingQuality: "high", imageSmoothingEnabled: view.scale * resolution < 3 });
+    context.drawImage(picture, 0, 0);
+    context.restore();
+  }
+
+  site(site, images, zones = site.zones) {
+    site.images.forEach((placed, index) => this.image(placed, images[index]));
     for (const zone of zones) this.line(zone, `${BAD}2b`, BAD, 1.2, [5, 3]);
     this.line(site.path, null, INK);
   }

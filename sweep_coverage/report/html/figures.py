@@ -9,13 +9,14 @@ import numpy as np
 
 from sweep_coverage.fleet.robot.point_actions import NO_ACTION
 from sweep_coverage.fleet.station.ledger.logbook import Logbook
-from sweep_coverage.formats.run.summary import PointSummary, Summary
+from sweep_coverage.formats.run.summary import Summary
 from sweep_coverage.model.event import INCIDENT_KINDS
 from sweep_coverage.model.geometry import Floats
 from sweep_coverage.model.motion import Motion, timetable
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.model.task import TASKS
+from sweep_coverage.report.floor_figures import floor_results
 from sweep_coverage.report.headline import bound_remark, headline, planned, settled_wait
 from sweep_coverage.report.html.history import History
 
@@ -24,18 +25,20 @@ MOST_LOG_ROWS = 2000
 LONGEST_DETAIL = 300
 
 
-def tiles(summary: Summary, plan: Plan) -> list[tuple[str, str, str]]:
+def tiles(summary: Summary, plan: Plan, points: int) -> list[tuple[str, str, str]]:
     """Return a label, a figure and a remark for each tile at the top. ``plan`` is the first."""
     task = TASKS[summary.task]
     incidents = ", ".join(f"{n} {kind.replace('_', ' ')}" for kind, n in summary.incidents.items())
+    work = (f"{points:,} points" * bool(points), "an area" * (points < len(summary.points)))
     shown = [
         *headline(summary, plan),
         (
             *planned(plan)[:2],
             f"the first plan, within {plan.gap:.1%} of the best{bound_remark(plan)}",
         ),
+        *floor_results(summary),
         *([settled_wait(summary)] if task.revisits else []),
-        ("robots", f"{len(summary.robots):,}", f"{len(summary.points):,} points"),
+        ("robots", f"{len(summary.robots):,}", " and ".join(filter(None, work))),
         ("incidents", f"{sum(summary.incidents.values()):,}", incidents),
     ]
     return [(label.capitalize(), amount, remark) for label, amount, remark in shown]
@@ -54,8 +57,9 @@ def course(history: History, summary: Summary) -> dict[str, Any]:
         for visits in marks.values():
             done += np.searchsorted(visits, moments, "right") > np.searchsorted(visits, since)
         due = np.sort(list(_planned_visits(history).values()))
+        subject = "Points and parts of the floor" if history.area_points else "Points"
         elapsed = np.where(since > 0, moments - since + (history.began or 0.0), moments)
-        return _chart("Points visited", done, np.searchsorted(due, elapsed, "right"))
+        return _chart(f"{subject} visited", done, np.searchsorted(due, elapsed, "right"))
     measured = np.zeros(len(moments))
     for changes in marks.values():
         measured += np.searchsorted(changes, moments, "right") % 2
@@ -89,7 +93,7 @@ def _course_of_waits(history: History, marks: dict[str, Floats], moments: Floats
 
 def point_table(history: History, summary: Summary, scenario: Scenario) -> dict[str, Any]:
     """Return a row for each point, the worst first. ``bar`` is the column drawn to scale."""
-    points: list[PointSummary] = list(summary.points)
+    points = [point for point in summary.points if point.name not in history.area_points]
     if any(point.limit for point in points):
         shares = {
             one.name: one.longest_revisit_wait and 100 * one.longest_revisit_wait / (one.limit or 1)
@@ -212,11 +216,15 @@ def robot_table(summary: Summary) -> dict[str, Any]:
 def log_table(history: History, *, incidents: bool) -> dict[str, Any]:
     """Return what went wrong, or else the other changes: plans, commands and charging."""
     events = [event for event in history.log if (event.kind in INCIDENT_KINDS) == incidents]
+    details = sum(event.point in history.area_points for event in events)
+    events = [event for event in events if event.point not in history.area_points]
     rows = [
         (e.time, e.kind.replace("_", " "), e.robot or "", e.point or "", e.detail[:LONGEST_DETAIL])
         for e in events[:MOST_LOG_ROWS]
     ]
     note = f"The first {len(rows):,} of {len(events):,}." if len(rows) < len(events) else ""
+    if details:
+        note += f" Skips of single parts of the floor, {details:,} in all, are in events.jsonl."
     return _table(["Time", "What", "Robot", "Point", "Detail"], rows, note=note, timed=True)
 
 

@@ -46,6 +46,7 @@ class History:
     """``marks`` has each point's visits or, where it is watched, each gain and loss of cover."""
 
     points: dict[str, Point] = field(default_factory=dict)
+    area_points: set[str] = field(default_factory=set)
     added: dict[str, float] = field(default_factory=dict)
     removed: dict[str, float] = field(default_factory=dict)
     marks: defaultdict[str, array] = field(default_factory=lambda: defaultdict(lambda: array("d")))
@@ -83,6 +84,7 @@ class History:
         if event.kind == "plan" and ledger.plan is not None:
             self.plans.append((event.time, ledger.plan))
             self._change_points(event.time, ledger.scenario.points)
+            self.area_points.update(ledger.scenario.floor.names if ledger.scenario.floor else ())
             if ledger.scenario is not self.scenarios[-1][1]:
                 self.scenarios.append((event.time, ledger.scenario))
         if event.kind == "hours_ended" and not self._is_resting:

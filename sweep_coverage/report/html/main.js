@@ -3,6 +3,7 @@
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent), slider = byId("time");
 const replay = new Replay(byId("map"), data, () => seek(slider.valueAsNumber));
+const drawFloor = data.floor && floorMap(byId("floor-map"), data);
 let moveCursor, lastFrame = null;
 
 function seek(time) {
@@ -26,6 +27,7 @@ function advance() {
 }
 
 function layOut() {
+  drawFloor?.();
   moveCursor = drawChart(byId("course"), data, seek);
   seek(slider.valueAsNumber);
 }
@@ -39,9 +41,19 @@ for (const [label, figure, remark] of data.headline) {
   element(tile, "span", { className: "muted", textContent: remark });
 }
 for (const note of data.notes) element(byId("notes"), "li", { textContent: note });
-for (const [status, text] of replay.key) {
+const hasPoints = data.names.length > data.scene.areaPoints.length;
+for (const [status, text] of hasPoints ? replay.key : []) {
   element(byId("key"), "span", { textContent: SYMBOLS[LOOKS[status].shape] }).style.color = LOOKS[status].colour;
   byId("key").append(text);
+}
+byId("points").hidden = !hasPoints;
+byId("floor").hidden = !data.floor;
+if (data.floor) {
+  byId("floor-title").textContent = data.floor.title;
+  byId("floor-note").textContent = data.floor.note;
+  byId("parts-key").append("Each part of the floor, by its visits: ");
+  addLegend(byId("parts-key"), data.floor.partLegend);
+  addLegend(byId("floor-key"), data.floor.legend);
 }
 byId("actions").hidden = !data.tables.actions.rows.length;
 const robotColours = new Map(data.scene.robots.map((robot) => [robot.name, robot.colour]));

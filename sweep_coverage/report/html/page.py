@@ -11,11 +11,12 @@ from sweep_coverage.formats.run.folder import Run
 from sweep_coverage.formats.run.summary import Summary
 from sweep_coverage.model.task import TASKS
 from sweep_coverage.report.html import figures
+from sweep_coverage.report.html.floor import floor_section
 from sweep_coverage.report.html.history import History
 from sweep_coverage.report.html.scene import scene
 from sweep_coverage.report.html.tracks import Tracks
 
-SCRIPTS = ("drawing.js", "replay.js", "chart.js", "tables.js", "main.js")
+SCRIPTS = ("drawing.js", "floor.js", "replay.js", "chart.js", "tables.js", "main.js")
 
 
 def report_page(run: Run) -> str:
@@ -41,9 +42,10 @@ def report_page(run: Run) -> str:
         "duty": TASKS[summary.task].duty,
         "duration": summary.duration,
         "notes": [*notes, *left_out, *run.plan.warnings],
-        "headline": figures.tiles(summary, run.plan),
+        "headline": figures.tiles(summary, run.plan, len(ledger.scenario.given_points)),
         "names": list(history.points),
         "scene": replay,
+        "floor": floor_section(history, ledger, summary.duration),
         "course": figures.course(history, summary),
         "tables": {
             "points": figures.point_table(history, summary, ledger.scenario),

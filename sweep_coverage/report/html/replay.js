@@ -18,6 +18,8 @@ class Replay {
     this.marks = decode(scene.marks, Float32Array);
     this.markEnds = decode(scene.markEnds, Uint32Array);
     this.images = siteImages(scene, redraw);
+    this.areaPoints = new Set(scene.areaPoints);
+    this.parts = data.floor && new FloorParts(data.floor, redraw);
   }
 
   unpack(text) {
@@ -61,7 +63,7 @@ class Replay {
     const wait = time - Math.max(latest, added, afresh), { limit } = this.points[index];
     const share = wait / (limit ?? Math.max(period, 1));
     const status = share > (limit ? 1 : this.scene.slack) ? "overdue" : share > this.scene.due ? "due" : "on_time";
-    return { wait, share, status, text: `waited ${wait.toFixed(0)} s${limit ? ` of its ${limit.toFixed(0)} s` : ""}` };
+    return { wait, share, status, isUnvisited: latest < afresh, text: `waited ${wait.toFixed(0)} s${limit ? ` of its ${limit.toFixed(0)} s` : ""}` };
   }
 
   robotAt(index, time) {
@@ -93,11 +95,12 @@ class Replay {
     const spells = scene.spells.filter(([, , start, end]) => during(start, end));
     const edits = scene.edits.filter((edit) => edit.time <= time);
     this.points = Object.assign([...this.firstPoints], ...edits.map((edit) => edit.points));
-    view.width = this.canvas.clientWidth;
-    view.height = Math.max(220, Math.min((view.width * scene.span[1]) / scene.span[0], 680));
-    view.fit(scene.low, scene.span);
+    const afresh = scene.rests.some((rest) => during(...rest)) ? null : scene.fresh.findLast((start) => start <= time) ?? 0;
+    this.states = this.points.map((_, index) => this.pointAt(index, time, plan.period, afresh));
+    fitToCanvas(view, this.canvas, scene);
     drawing.clear(scene.background);
     drawing.site(scene, this.images, edits.at(-1)?.zones);
+    this.parts?.draw(drawing, this.states);
     for (const [x, y, radius, start, end] of scene.obstacles) {
       if (during(start, end)) drawing.obstacle([x, y], radius, scene.obstacles.length <= MOST_NAMED);
     }
@@ -105,9 +108,8 @@ class Replay {
       drawing.cover(scene.posts[post].view, scene.posts[post].place, scene.range, scene.robots[robot].colour);
     }
     for (const [line, robot] of plan.routes) drawing.route(this.lines[line], scene.robots[robot].colour);
-    const afresh = scene.rests.some((rest) => during(...rest)) ? null : scene.fresh.findLast((start) => start <= time) ?? 0;
-    this.states = this.points.map((_, index) => this.pointAt(index, time, plan.period, afresh));
-    drawing.points(this.points, this.states.map((state) => state?.status), { areSamples: scene.path.length > 0 });
+    const statuses = this.states.map((state, index) => !this.areaPoints.has(index) && state?.status);
+    drawing.points(this.points, statuses, { areSamples: scene.path.length > 0 });
     drawing.chargers(scene.chargers);
     scene.robots.forEach((_, index) => this.drawRobot(index, time, spells.find((spell) => spell[0] === index)));
     drawing.ruler();
@@ -118,18 +120,23 @@ class Replay {
     if (time >= (this.scene.marksUntil ?? Infinity)) return "";
     const present = this.states.filter(Boolean), [done, words] = this.key[0];
     if (this.data.duty !== "revisit") {
-      return `${present.filter((state) => state.status === done).length} of ${present.length} points ${words}.`;
+      return `${present.filter((state) => state.status === done).length} of ${present.length} ${this.areaPoints.size ? "points and parts of the floor" : "points"} ${words}.`;
     }
     const worst = present.reduce((one, other) => (other.share > one.share ? other : one));
-    const { name, limit } = this.points[this.states.indexOf(worst)];
+    const index = this.states.indexOf(worst), { limit } = this.points[index], name = this.nameOf(index);
     return limit ? `Longest wait now, for its limit: ${name}, ${worst.text}.` : `Longest wait now: ${name}, ${worst.wait.toFixed(0)} s.`;
+  }
+
+  nameOf(index) {
+    const { name, x, y } = this.points[index];
+    return this.areaPoints.has(index) ? `the floor round (${x.toFixed(1)}, ${y.toFixed(1)})` : name;
   }
 
   describePointNear(x, y) {
     let nearest = "", least = 12;
     this.points.forEach((point, index) => {
       const [pixelX, pixelY] = this.view.pixel([point.x, point.y]), gap = Math.hypot(pixelX - x, pixelY - y);
-      if (gap < least && this.states[index]) [nearest, least] = [`${point.name}: ${this.states[index].text}`, gap];
+      if (gap < least && this.states[index]) [nearest, least] = [`${this.nameOf(index)}: ${this.states[index].text}`, gap];
     });
     return nearest;
   }

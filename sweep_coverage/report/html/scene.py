@@ -69,6 +69,7 @@ def scene(
         "points": packed([point.position for point in first.values()]),
         "yaws": {n: point.yaw for n, point in enumerate(first.values()) if point.yaw is not None},
         "limits": list(map(scenario.limit_of, first.values())) if scenario.has_limits else [],
+        "areaPoints": [n for n, name in enumerate(first) if name in history.area_points],
         "due": DUE,
         "slack": SLACK,
         "edits": _edits(history),
@@ -102,7 +103,7 @@ def site_layer(scenario: Scenario) -> dict[str, Any]:
     return {
         "background": palette.FLOOR if scenario.map is None else palette.UNKNOWN,
         "images": [
-            _placed_image(grid, image(grid))
+            placed_image(grid, image(grid))
             for grid, image in ((scenario.map, map_image), (scenario.keepout_mask, mask_image))
             if grid is not None
         ],
@@ -181,7 +182,8 @@ def _marks(history: History, notes: list[str]) -> dict[str, Any]:
     }
 
 
-def _placed_image(grid: OccupancyMap, image: Image) -> dict[str, Any]:
+def placed_image(grid: OccupancyMap, image: Image) -> dict[str, Any]:
+    """Return a picture with a pixel for each cell of a grid, as the page draws it."""
     png = io.BytesIO()
     image.save(png, "PNG")
     return {

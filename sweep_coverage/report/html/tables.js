@@ -11,7 +11,7 @@ function swatch(parent, colour) {
 }
 
 function drawTable(section, { header, rows, bar, mark, note, timed }, seek, colours) {
-  if (!rows.length) return element(section, "p", { className: "muted", textContent: "None." });
+  if (!rows.length) return element(section, "p", { className: "muted", textContent: timed && note ? note : "None." });
   const filter = element(section, "input", { type: "search", placeholder: "Filter", ariaLabel: "Filter rows" });
   const table = element(section, "table"), head = table.createTHead().insertRow(), body = table.createTBody();
   const more = element(section, "button", { type: "button" });

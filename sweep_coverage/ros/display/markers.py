@@ -15,6 +15,7 @@ from sweep_coverage.model.geometry import Floats, Pose, Position
 from sweep_coverage.model.point import Point
 from sweep_coverage.model.scenario import Charger, Scenario
 from sweep_coverage.model.task import TASKS
+from sweep_coverage.ros.display.floor_heat import FloorHeat
 from sweep_coverage.ros.display.labels import (
     LABEL_PIXELS,
     Label,
@@ -66,7 +67,9 @@ class Scene:
         self._pen = Pen(frame, view.pixel)
         self._layout = LabelLayout(view)
         self.sensors = SensorFields(scenario, self._pen, view.pixel).markers
-        self._points = self._pen.vertices((at.position for at in scenario.points), Level.POINTS)
+        self.floor = FloorHeat(self._pen, view).markers
+        places = (point.position for point in scenario.given_points)
+        self._points = self._pen.vertices(places, Level.POINTS)
         self._point_labels: list[Label] = []
         self._spared = np.empty((0, 4))
 
@@ -84,7 +87,8 @@ class Scene:
             yield pen.line("obstacles", index, [*outline, outline[0]], PURPLE)
         yield from self._chargers()
         yield from self._routes(snapshot.robots)
-        yield from self._dots(PointStates(snapshot))
+        if scenario.given_points:
+            yield from self._dots(PointStates(snapshot))
 
     def fleet(self, snapshot: Snapshot, refusal: RefusedClick | None = None) -> Iterator[Marker]:
         """Yield what moves or makes way: the robots, the headline and every label."""
@@ -173,14 +177,16 @@ class Scene:
         for index, robot in enumerate(robots):
             if robot.mission is None:
                 continue
-            corners = tuple(waypoint.position for waypoint in robot.mission.waypoints)
+            corners = tuple(
+                waypoint.position for waypoint in robot.mission.waypoints if not waypoint.passing
+            )
             if len(set(corners)) > 1 and corners not in drawn:
                 drawn.add(corners)
                 closed = corners + corners[:1] if robot.mission.loop else corners
                 yield self._pen.line("routes", index, closed, robot_colour(index, 0.7))
 
     def _dots(self, states: PointStates) -> Iterator[Marker]:
-        pen, points = self._pen, self.scenario.points
+        pen, points = self._pen, self.scenario.given_points
         largest = SAMPLE_PIXELS if self.scenario.path else POINT_PIXELS
         size = min(largest, max(300 / math.sqrt(len(points)), 2.0))
         yield pen.dots("points", self._points, states.colours, size)

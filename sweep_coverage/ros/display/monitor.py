@@ -55,6 +55,7 @@ class MarkerStream:
         refusal = self._refusal if now < self._refused_at + REFUSAL_SECONDS else None
         parts: dict[str, Callable[[Snapshot], Iterator[Marker]]] = {
             "site": self._scene.site,
+            "floor": self._scene.floor,
             "sensors": self._scene.sensors,
             "fleet": partial(self._scene.fleet, refusal=refusal),
         }

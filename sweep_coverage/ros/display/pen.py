@@ -25,7 +25,12 @@ def hsv(hue: float, saturation: float, value: float) -> ColorRGBA:
 
 
 def robot_colour(index: int, alpha: float = 1.0) -> ColorRGBA:
-    red, green, blue = (level / 255 for level in bytes.fromhex(palette.robot_colour(index)[1:]))
+    return colour_of(palette.robot_colour(index), alpha)
+
+
+def colour_of(code: str, alpha: float = 1.0) -> ColorRGBA:
+    """Take a colour written as ``#rrggbb``."""
+    red, green, blue = (level / 255 for level in bytes.fromhex(code[1:]))
     return ColorRGBA(r=red, g=green, b=blue, a=alpha)
 
 
@@ -68,11 +73,18 @@ class Pen:
         return self._marker(layer, index, Marker.LINE_STRIP, colour, scale=scale, points=points)
 
     def strokes(
-        self, layer: str, ends: Iterable[Position], colour: ColorRGBA, level: Level, pixels: float
+        self,
+        layer: str,
+        ends: Iterable[Position],
+        colour: ColorRGBA,
+        level: Level,
+        pixels: float,
+        *,
+        index: int = 0,
     ) -> Marker:
         """Join each pair of ends."""
         scale, points = Vector3(x=pixels * self._pixel), self.vertices(ends, level)
-        return self._marker(layer, 0, Marker.LINE_LIST, colour, scale=scale, points=points)
+        return self._marker(layer, index, Marker.LINE_LIST, colour, scale=scale, points=points)
 
     def arrows(self, layer: str, poses: Iterable[Pose], colour: ColorRGBA, pixels: float) -> Marker:
         ends = []

@@ -27,14 +27,14 @@ class PointStates:
     def __init__(self, snapshot: Snapshot) -> None:
         self._snapshot = snapshot
         self._task = TASKS[snapshot.scenario.task]
-        points = snapshot.scenario.points
+        points = snapshot.scenario.given_points
         self._shares = [self._share(point) for point in points] if self._task.revisits else []
         self.colours = [self._colour(index, point) for index, point in enumerate(points)]
 
     def labels(self, radius: float) -> Iterator[Label]:
         """Yield the labels, those of the worst off first. A path's samples have none."""
         scenario = self._snapshot.scenario
-        points = () if scenario.path else scenario.points
+        points = () if scenario.path else scenario.given_points
         count = len(points) if len(points) <= MOST_LABELS else MOST_LABELS_IN_A_CROWD
         layer = "waits" if self._task.revisits else "names"
         for index in heapq.nlargest(count, range(len(points)), key=self._urgency):
@@ -61,7 +61,7 @@ class PointStates:
         return WAIT_COLOURS[-1] if self._task.visits else RED
 
     def _urgency(self, index: int) -> tuple[bool, bool, float]:
-        snapshot, point = self._snapshot, self._snapshot.scenario.points[index]
+        snapshot, point = self._snapshot, self._snapshot.scenario.given_points[index]
         if self._task.revisits:
             return (point.name in snapshot.blocked, False, self._shares[index] or 0.0)
         return (point.name in snapshot.blocked, point.name not in snapshot.covered, point.weight)

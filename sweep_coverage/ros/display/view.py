@@ -77,6 +77,8 @@ def extent(scenario: Scenario) -> Rectangle:
         if scenario.sensing and not TASKS[scenario.task].visits:
             reach = scenario.sensing.range
             corners = np.vstack([corners - reach, corners + reach])
+        if scenario.area and scenario.area.polygon:
+            corners = np.vstack([corners, scenario.area.polygon])
         corners = np.vstack([corners, *scenario.keepout])
     return Rectangle(*corners.min(axis=0).tolist(), *corners.max(axis=0).tolist())
 

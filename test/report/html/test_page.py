@@ -117,3 +117,18 @@ def test_a_day_of_many_robots_stays_under_ten_megabytes(tmp_path):
 def test_a_folder_without_a_run_is_refused(tmp_path, capsys):
     assert main(["report", str(tmp_path)]) == 2
     assert "not a run folder" in capsys.readouterr().err
+
+
+def test_an_area_has_its_figures_and_heat_maps_in_place_of_a_list_of_points(tmp_path, capsys):
+    area = {"within": 2, "polygon": [[0, 0], [9, 0], [9, 7], [0, 7]]}
+    scenario = {"version": 1, "task": "patrol", "area": area, "robots": ROBOTS}
+    (tmp_path / "site.yaml").write_text(json.dumps(scenario))
+    flags = ["-o", str(tmp_path / "run"), "--duration", "60", "--iterations", "50"]
+    assert main(["simulate", str(tmp_path / "site.yaml"), *flags]) == 0
+    printed = capsys.readouterr().out
+    assert re.search(r"floor seen +\d+(\.\d)?% \(\d+(\.\d)?% planned, of 63 m²\)", printed)
+    page = opened(tmp_path / "run")
+    assert page["errors"] == []
+    assert "Floor never seen" in page["headline"]
+    assert "area_" not in page["points"]
+    assert "Longest wait now: the floor round" in page["moments"][1][1]

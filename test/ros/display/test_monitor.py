@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import shapely
 import yaml
+from support.area_runs import whole_floor
 from support.fleet import Exercise, ring, robots, scenario_of
 from support.floors import drawn_map
 from support.ros import ROOT, require_ros
@@ -240,3 +241,18 @@ def test_the_planner_shows_why_it_refused_a_click(probe, tmp_path):
     probe.publisher(PointStamped, "clicked_point").publish(click)
     probe.until(lambda: frames and layer(frames[-1].markers, "refused click"))
     assert "'p0' is already at" in layer(frames[-1].markers, "refused click")[1].text
+
+
+def test_an_area_is_a_heat_map_with_a_legend_and_no_crowd_of_points():
+    snapshot = snapshot_of(whole_floor(), 12.0)
+    markers = MarkerStream("map").update(0.0, snapshot)
+    assert not layer(markers, "points") + layer(markers, "waits")
+    words = [marker.text for marker in layer(markers, "floor legend words")]
+    drawn = Counter()
+    for marker in layer(markers, "floor waits"):
+        runs = zip(marker.points[::2], marker.points[1::2], strict=True)
+        drawn[words[marker.id]] = marker.scale.x * sum(end.x - start.x for start, end in runs)
+    unseen = drawn["not yet seen"] + drawn["left unseen"]
+    assert drawn.total() == pytest.approx(59.5, abs=0.5)
+    assert 1 - unseen / drawn.total() == pytest.approx(snapshot.floor.share_seen, abs=0.01)
+    assert len(drawn) > 2

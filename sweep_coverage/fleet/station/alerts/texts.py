@@ -78,8 +78,8 @@ TEXTS = {
     "late floor": AlertText(
         "warning",
         "Part of the floor is overdue",
-        "The map shows it in red. See whether a robot is out, charging or held up, or something is"
-        " in the way. Have someone look there if it cannot wait.",
+        "The map shows it in orange and red. See whether a robot is out, charging or held up, or"
+        " something is in the way. Have someone look there if it cannot wait.",
     ),
     "skipped floor": AlertText(
         "warning",

@@ -37,7 +37,7 @@ class FloorWaits:
     """Waits count as those of points do: from the first sighting, and within a round only.
 
     In a sweep, a cell's one wait is that for its first sighting. A cell is *promised* while the
-    plan's routes see it. Any other may be glimpsed by chance, and its waits are kept apart.
+    plan can be held to it. Any other may be glimpsed by chance, and its waits are kept apart.
     """
 
     def __init__(self, floor: Floor, time: float, *, revisited: bool) -> None:

@@ -14,6 +14,7 @@ from sweep_coverage.fleet.station.ledger.cover import CoverTracker
 from sweep_coverage.fleet.station.ledger.doubtful_visits import DoubtfulVisits
 from sweep_coverage.fleet.station.ledger.floor_waits import FloorWaits
 from sweep_coverage.fleet.station.ledger.logbook import Logbook
+from sweep_coverage.fleet.station.ledger.promised_floor import promised_floor
 from sweep_coverage.fleet.station.ledger.waits import Waits
 from sweep_coverage.fleet.tasks import fleet_task
 from sweep_coverage.fleet.tasks.base import Observations
@@ -68,7 +69,8 @@ class Ledger:
         self.waits = Waits()
         self.floor: FloorWaits | None = None
         """Where there is an area. It alone is not in the events, and has files of its own."""
-        self._first_share: float | None = None
+        self.first_share: float | None = None
+        """How much of the area the first plan was to see."""
         self.alerts, self.logbook = AlertBook(), Logbook()
         self.cover = None if TASKS[scenario.task].visits else CoverTracker(scenario, 0.0)
         self.robots: defaultdict[str, RobotRecord] = defaultdict(RobotRecord)
@@ -111,8 +113,8 @@ class Ledger:
         self.scenario, self.plan, self.plan_number = scenario, plan, number
         if self.first_planned is None:
             self.first_planned, self.first_objective = plan.value, plan.objective
-        if self._first_share is None:
-            self._first_share = plan.figures.get("share_seen")
+        if self.first_share is None:
+            self.first_share = plan.figures.get("share_seen")
         self._plan_values[number] = plan.value
         limited = scenario.points if scenario.has_own_limits else ()
         limits = {point.name: scenario.limit_of(point) for point in limited}
@@ -135,7 +137,8 @@ class Ledger:
         kept = self.floor.promised
         if revisited:
             kept &= is_left_out[floor.parts] if is_left_out.any() else False
-        self.floor.promise(time, floor.seen_along(self.plan.missions) | kept)
+        promised = promised_floor(floor, self.plan.missions, self.scenario.tolerance)
+        self.floor.promise(time, promised | kept)
 
     def is_area_point(self, name: str | None) -> bool:
         return self.scenario.floor is not None and name in self.scenario.floor.index_of
@@ -213,7 +216,7 @@ class Ledger:
         longest = self.waits.longest_revisit(time) if TASKS[task].revisits else None
         largest = self.waits.largest_share(time)
         names = dict.fromkeys([*(robot.name for robot in self.scenario.robots), *travel])
-        floor = self.floor.summary(time, self._first_share) if self.floor else None
+        floor = self.floor.summary(time, self.first_share) if self.floor else None
         return Summary(
             task=task,
             duration=time,
