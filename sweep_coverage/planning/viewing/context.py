@@ -41,7 +41,7 @@ BOUND_SHARE = 0.06
 TOP_UPS = 5
 TOP_UP_STEPS_A_CORNER = 60
 SEARCH_HEATS, FLOOR_HEATS, POLISH_HEATS = (
-    E("SH", (0.2, 0.005)),
+    E("SH", (0.9, 0.04)),
     E("FH", (0.1, 0.003)),
     (0.003, 1e-6),
 )
