@@ -32,17 +32,17 @@ from sweep_coverage.planning.viewing.visits import routes_of
 from sweep_coverage.site.floor import share_seen
 
 STEPS_AN_ITERATION = 10
-STEPS_A_POINT, STEPS_A_CELL = 30_000, 1000
+STEPS_A_POINT, STEPS_A_CELL = 30_000, 300
 """More steps than these find nothing better."""
-RESERVE_SECONDS, RESERVE_SECONDS_A_POINT, RESERVE_SECONDS_A_CELL = 0.03, 2e-4, 1.5e-4
+RESERVE_SECONDS, RESERVE_SECONDS_A_POINT, RESERVE_SECONDS_A_CELL = 0.03, 2e-4, 3e-5
 """Kept back from the search, to write the missions and check them."""
-HUBS_A_SECOND, FEWEST_HUBS, MOST_HUBS = 200, 200, 1200
+HUBS_A_SECOND, FEWEST_HUBS, MOST_HUBS = 100, 200, 1000
 BOUND_SHARE = 0.06
 TOP_UPS = 5
 TOP_UP_STEPS_A_CORNER = 60
 SEARCH_HEATS, FLOOR_HEATS, POLISH_HEATS = (
     E("SH", (0.9, 0.04)),
-    E("FH", (0.1, 0.003)),
+    E("FH", (0.6, 0.02)),
     (0.003, 1e-6),
 )
 

@@ -104,7 +104,7 @@ def hubs_of(ground: Ground, spread: Floats, pitch: float, rings: Sequence[Floats
     parts = connected_components(graph, directed=False)[1]
     kept = np.isin(parts, parts[len(spread) :])
     positions, graph = positions[kept], graph[kept][:, kept]
-    metres, before = dijkstra(graph, directed=False, return_predecessors=True)
+    metres, before = dijkstra(graph + graph.T, return_predecessors=True)
     low, sides = positions.min(axis=0), np.ptp(positions, axis=0)
     pitch = max(pitch / 2, math.sqrt(sides.prod()) / 200, sides.max() / 10_000)
     squares = np.indices((sides // pitch).astype(int)[::-1] + 1).transpose(1, 2, 0)[..., ::-1]

@@ -59,13 +59,16 @@ def _fresh(context: ViewContext, budget: Budget, *, is_shared: bool = False) -> 
     assert first is not None, "every point has a corner that sees it"
     best = context.polished(first, budget.part(0.03))
     context.prove(best)
-    if len(scenario.robots) != 1 and not is_shared:
-        best = context.searched(best, budget.part(0.25 if len(best.courses) == 1 else 0.4))
+    is_divided = len(scenario.robots) != 1 and not is_shared
+    if is_divided or scenario.area:
+        best = context.searched(best, budget.part(0.2 if len(best.courses) == 1 else 0.4))
+        context.calibrate(best)
+    if is_divided:
         other = _divided_afresh(context, best, budget.part(0.08))
         if other and (len(other.courses) > 1 or len(best.courses) > 1):
             other = context.searched(context.polished(other, budget.part(0.03)), budget.part(0.25))
             best = context.unless_beaten(best, other, 0.0)
-    best = context.searched(best, budget.part(0.92))
+    best = context.searched(best, budget.part(0.92, budget.steps * 0.7))
     context.calibrate(best)
     return context.polished(best, budget.part(1.0, budget.steps * 0.08))
 

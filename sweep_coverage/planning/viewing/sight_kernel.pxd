@@ -5,6 +5,14 @@ cimport cython
 from sweep_coverage.site.roadmap_kernel cimport Barriers
 
 
+cdef extern from *:
+    int ACQUIRE "__ATOMIC_ACQUIRE"
+    int RELEASE "__ATOMIC_RELEASE"
+    int load_shared "__atomic_load_n"(int* place, int order) noexcept nogil
+    int add_shared "__atomic_fetch_add"(int* place, int amount, int order) noexcept nogil
+    void store_shared "__atomic_store_n"(int* place, int value, int order) noexcept nogil
+
+
 cdef struct Target:  # a row of Targets.rows
     double x, y
     double passing  # the square of its reach, or -1 if it needs a stop
@@ -40,8 +48,10 @@ cdef class Sight:
     cdef int target_count, point_count, group_count, group_size
     cdef bint has_walls
     cdef Barriers walls, near_walls
-    cdef double left, bottom, pitch, stride
-    cdef int columns, rows, used, capacity
+    cdef double left, bottom, pitch, stride, cell_tolerance
+    cdef int columns, rows, capacity
+    cdef int* used
+    cdef Word* scratch
     cdef int* firsts
     cdef Word* words
 
@@ -50,6 +60,7 @@ cdef class Sight:
     cdef bint _is_cone_empty(
         self, double x, double y, const Target* target, double radius
     ) noexcept nogil
+    @cython.locals(count=int)
     cdef const Word* _seen_in_square(self, int column, int row) noexcept nogil
     cdef void add_run(self, Seen* seen, double x, double y, double to_x, double to_y) noexcept nogil
     @cython.locals(bits=uint64_t)

@@ -3,8 +3,8 @@
 # mypy: disable-error-code="attr-defined, has-type, index, name-defined, operator, valid-type"
 """Which targets are seen from a place, and from a straight run.
 
-Among walls, a run is looked up in a lattice of squares, each filled in when it is first met. A
-square lists a point only if all of the square sees it, so no point is ever counted wrongly.
+Among walls, a run is looked up in a lattice of squares, each filled in by the first thread
+that meets it. A square lists a point only if all of the square sees it.
 """
 
 from typing import Any
@@ -12,20 +12,24 @@ from typing import Any
 import cython
 import numpy as np
 from cython.cimports.libc.math import fabs, sqrt
-from cython.cimports.libc.string import memset
+from cython.cimports.libc.string import memcpy
 from cython.cimports.sweep_coverage.planning.routing.leg_index import address
 from cython.cimports.sweep_coverage.planning.viewing.sight_kernel import (
+    ACQUIRE,
+    RELEASE,
     Group,
     Target,
     Word,
+    add_shared,
     add_word,
     bit,
+    load_shared,
+    store_shared,
 )
 from cython.cimports.sweep_coverage.site.roadmap_kernel import norm, squared_gap
 
 SIGHT_MARGIN = cython.declare(cython.double, 0.002)
 """Metres added to each tolerance, so that no sight line only just clears a corner."""
-WORDS_KEPT = cython.declare(cython.int, 2_000_000)
 
 
 class Sight:
@@ -44,12 +48,13 @@ class Sight:
             self.left, self.bottom = lattice.corner
             self.columns, self.rows = lattice.shape
             self.pitch, self.stride = lattice.pitch, lattice.stride
-            self.used, self.capacity = 1, WORDS_KEPT
-            firsts = np.zeros(self.columns * self.rows, dtype=np.intc)
-            words = np.empty((self.capacity, cython.sizeof(Word)), dtype=np.uint8)
-            self.kept += [firsts, words]
-            self.firsts = cython.cast(cython.p_int, address(firsts))
-            self.words = cython.cast(cython.pointer(Word), address(words))
+            self.cell_tolerance = lattice.cell_tolerance
+            self.kept.append(np.empty((self.group_count + 1, 2), dtype=np.uint64))
+            self.scratch = cython.cast(cython.pointer(Word), address(self.kept[1]))
+            self.firsts = cython.cast(cython.p_int, address(lattice.firsts))
+            self.words = cython.cast(cython.pointer(Word), address(lattice.words))
+            self.used = cython.cast(cython.p_int, address(lattice.used))
+            self.capacity = len(lattice.words)
 
     def are_seen(self, places: Any, targets: Any) -> Any:
         """Return whether each target is seen from the place beside it."""
@@ -80,7 +85,10 @@ class Sight:
         if not self.has_walls:
             return True
         if target >= self.point_count:
-            return self.walls.clear(x, y, it.x, it.y)
+            aside = self.cell_tolerance / (sqrt(squared) + 1e-9)
+            return self.walls.clear(
+                x - aside * north, y + aside * east, it.x, it.y
+            ) and self.walls.clear(x + aside * north, y - aside * east, it.x, it.y)
         radius = it.tolerance + extra + SIGHT_MARGIN
         if squared > radius * radius + it.depth * it.depth:
             length = sqrt(squared - radius * radius)
@@ -131,16 +139,14 @@ class Sight:
 
     def _seen_in_square(self, column: cython.int, row: cython.int) -> Any:
         """Return a square's words, the last of which has no bits."""
-        square = row * self.columns + column
-        if self.firsts[square]:
-            return self.words + self.firsts[square]
-        if self.used + self.group_count >= self.capacity:
-            memset(self.firsts, 0, self.columns * self.rows * cython.sizeof(cython.int))
-            self.used = 1
-        self.firsts[square] = self.used
+        entry = self.firsts + row * self.columns + column
+        first = load_shared(entry, ACQUIRE)
+        if first:
+            return self.words + first
         x, y = self.left + (column + 0.5) * self.pitch, self.bottom + (row + 0.5) * self.pitch
+        count = 0
         for group in range(self.group_count):
-            circle, word = self.groups + group, self.words + self.used
+            circle, word = self.groups + group, self.scratch + count
             if fabs(x - circle.x) > circle.reach or fabs(y - circle.y) > circle.reach:
                 continue
             word.bits, word.group, first = 0, group, group * self.group_size
@@ -148,10 +154,14 @@ class Sight:
                 extra = 0.7072 * self.pitch if target < self.point_count else 0.0
                 if self.targets[target].passing > 0 and self._sees_around(x, y, target, extra):
                     word.bits |= bit(target - first)
-            self.used += word.bits != 0
-        self.words[self.used].bits = 0
-        self.used += 1
-        return self.words + self.firsts[square]
+            count += word.bits != 0
+        self.scratch[count].bits = 0
+        if load_shared(self.used, ACQUIRE) < self.capacity:
+            first = add_shared(self.used, count + 1, RELEASE)
+            if first + count < self.capacity:
+                memcpy(self.words + first, self.scratch, (count + 1) * cython.sizeof(Word))
+                store_shared(entry, first, RELEASE)
+        return self.scratch
 
     def add_run(self, seen: Any, x: float, y: float, to_x: float, to_y: float) -> None:
         """Add what a run sees in passing, which is the same both ways."""

@@ -4,44 +4,25 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from sweep_coverage.model.geometry import Floats, Integers
-from sweep_coverage.model.occupancy import OccupancyMap
 from sweep_coverage.model.scenario import Scenario
+from sweep_coverage.planning.viewing.lattice import lattice_of
 from sweep_coverage.site.areas import is_blocked
 from sweep_coverage.site.floor import floor_of
-from sweep_coverage.site.map_geometry import TOLERANCE, map_geometry_of
-from sweep_coverage.site.roadmap_kernel import Barriers
+from sweep_coverage.site.map_geometry import TOLERANCE
 from sweep_coverage.site.site import Site
 from sweep_coverage.site.viewpoints import viewpoints
-from sweep_coverage.site.wide_sight import SEEN_DEPTH, wall_outline
+from sweep_coverage.site.wide_sight import SEEN_DEPTH
 
 ROUNDING = 1e-6
 """Metres of range that are left unused."""
 NEIGHBOURS = 32
-SQUARES_IN_RANGE = 20
-MOST_SQUARES = 4_000_000
-LARGEST_SQUARE = 0.25
-"""Metres, unless the site is too large. A door has room for no more."""
 X, Y, PASSING, REACH, SLACK, DEPTH, SURE_X, SURE_Y, DWELL, FACE_X, FACE_Y, IS_FACED = range(12)
-
-
-@dataclass(frozen=True)
-class Lattice:
-    """The squares in which ``Sight`` looks runs up, and the walls that hide things."""
-
-    corner: tuple[float, float]
-    shape: tuple[int, int]
-    pitch: float
-    stride: float
-    """The most metres between the places on a run that are looked up."""
-    walls: Barriers
-    near_walls: Barriers
 
 
 class Targets:
@@ -63,7 +44,9 @@ class Targets:
         cells = cells[_in_groups(cells[:, :2], self.group_size, len(points))]
         self.rows: Floats = np.vstack([rows[order], cells])
         self.groups = _circles(self.rows, self.group_size)
-        self.lattice = None if site.map is None else _lattice(site.map, self.rows)
+        self.lattice = (
+            None if site.map is None else lattice_of(site.map, self.rows[:, :SURE_X], len(points))
+        )
 
     @property
     def positions(self) -> Floats:
@@ -161,28 +144,3 @@ def _circles(rows: Floats, size: int) -> Floats:
     centres = (low + high) / 2
     reaches = np.hypot(*(rows[:, :2] - centres[np.arange(len(rows)) // size]).T) + rows[:, REACH]
     return np.column_stack([centres, np.maximum.reduceat(reaches, firsts) + ROUNDING])
-
-
-def _lattice(grid: OccupancyMap, rows: Floats) -> Lattice:
-    outline = wall_outline(grid).edges.reshape(-1, 2)
-    low = np.maximum((rows[:, :2] - rows[:, [REACH]]).min(axis=0), outline.min(axis=0))
-    high = np.minimum((rows[:, :2] + rows[:, [REACH]]).max(axis=0), outline.max(axis=0))
-    sides, ranged = np.maximum(high - low, 0.0), rows[rows[:, REACH] > 0, REACH]
-    usual = float(np.median(ranged)) if len(ranged) else 1.0
-    pitch = min(usual / SQUARES_IN_RANGE, LARGEST_SQUARE) / (1 if len(rows) > 200 else 2)
-    pitch = max(pitch, math.sqrt(sides.prod() / MOST_SQUARES), sides.max() / MOST_SQUARES, 0.02)
-    columns, height = (sides // pitch).astype(int) + 1
-    filed_within = math.ceil(10 * (1.5 * (rows[:, SLACK].max() + pitch) + 0.05)) / 10
-    return Lattice(
-        (low[0], low[1]),
-        (columns, height),
-        pitch,
-        2.5 * pitch,
-        map_geometry_of(grid, None, 0.0).sight_barriers,
-        _walls_filed_within(grid, filed_within),
-    )
-
-
-@lru_cache(maxsize=4)
-def _walls_filed_within(grid: OccupancyMap, metres: float) -> Barriers:
-    return Barriers(wall_outline(grid).edges, metres)

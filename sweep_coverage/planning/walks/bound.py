@@ -16,10 +16,10 @@ from dataclasses import replace
 import numpy as np
 
 from sweep_coverage.formats.limits import MAX_ROBOTS
-from sweep_coverage.model.geometry import Floats, Integers
-from sweep_coverage.planning.bounds.ascent import SAFETY, ascend, share_of_time
+from sweep_coverage.model.geometry import Integers
+from sweep_coverage.planning.bounds.ascent import SAFETY, share_of_time
 from sweep_coverage.planning.bounds.fleet import Pace, paces, separate_parts
-from sweep_coverage.planning.bounds.graph import TimeGraph, Tree
+from sweep_coverage.planning.bounds.forests import least_paths
 from sweep_coverage.planning.bounds.loops import LoopBound
 from sweep_coverage.planning.problem import Problem
 from sweep_coverage.planning.routing.least_travel import least_travel
@@ -82,7 +82,7 @@ def _tier_bound(
     dwelling = (pace.dwell(travel.dwell[points]) / travel.limits[points]).sum()
     # With no dwell, the loops of one or two robots prove more than their paths can.
     some_time = share_of_time(problem, 0.4) if dwelling or robots > 2 else _at_once(problem)
-    driving = _least_paths(some_time, travel, tier, pace) if robots < len(tier) else 0.0
+    driving = least_paths(some_time, travel, tier, pace) if robots < len(tier) else 0.0
     share = float(driving / limit + dwelling) / float(pace.shares.sum())
     if robots > 1 and robots < len(tier) and pace.shares.min() == 1:
         loops = LoopBound(travel, tier, pace, patrol=False).least_period(problem, np.inf)
@@ -97,16 +97,3 @@ def _tier_bound(
         return share
     tour = LoopBound(travel, toured, pace, patrol=False).least_period(problem, np.inf)
     return max(share, tour / limit)
-
-
-def _least_paths(problem: Problem, travel: Travel, points: Integers, pace: Pace) -> float:
-    """Return the seconds that a path for each robot, through all of some points, must take."""
-    graph, paths = TimeGraph(travel, points, pace.motion), len(pace.shares)
-
-    def relaxation(tree: Tree, _: Floats) -> tuple[float, Floats]:
-        kept, ends = np.arange(graph.size - 1) < graph.size - paths, np.zeros(graph.size)
-        ends[np.argsort(tree.penalties, kind="stable")[:paths]] = 2
-        seconds = tree.levels[kept].sum() + (ends - 2) @ tree.penalties
-        return float(seconds), tree.degrees(kept.astype(float)) + ends - 2
-
-    return max(0.0, relaxation(*ascend(problem, graph, relaxation))[0])
