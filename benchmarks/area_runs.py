@@ -17,7 +17,7 @@ import numpy as np
 from benchmarks.area import SECONDS, area_patrol
 from benchmarks.common import parser, print_table
 from sweep_coverage import Plan, Scenario, load_plan, plan, save_plan
-from sweep_coverage.fleet.station.ledger.promised_floor import promised_floor
+from sweep_coverage.fleet.station.ledger.promised_floor import promised_floor, spot_waits
 from sweep_coverage.fleet.station.replan import ReplanRequest
 from sweep_coverage.model.event import INCIDENT_KINDS
 from sweep_coverage.model.geometry import Position
@@ -93,7 +93,7 @@ def run(scenario: Scenario, first: Plan, seed: int) -> list[object]:
         f"{summary.floor.share_seen:.2%}",
         f"{(summary.longest_revisit_wait or math.inf) / first.value:.2f}",
         f"{promised.mean():.2%}",
-        f"{np.nanmax(ratios[promised]):.2f}",
+        f"{spot_waits(floor, np.where(promised, ratios, np.nan)).max():.2f}",
         f"{(summary.floor.longest_wait or math.inf) / first.value:.2f}",
         f"{(ratios > LATE).mean():.2%}",
         f"{sum(at.kind == 'skipped' and bool(at.point) for at in events)} of {summary.visits:,}",

@@ -34,7 +34,7 @@ def floor_standing(snapshot: Snapshot) -> FloorStanding | None:
     scale = scale_now(snapshot)
     return standing._replace(
         share_overdue=round(int((waits > scale.late_after).sum()) / len(view.waits), 4),
-        longest_wait=round(float(waits.max(initial=0.0)), 1),
+        longest_wait=round(view.longest_wait, 1),
         limit=round(scale.limit, 1),
         is_limit_stated=scale.is_stated,
     )

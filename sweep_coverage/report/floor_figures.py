@@ -30,11 +30,8 @@ def floor_results(summary: Summary) -> list[Result]:
             f"at ({x:.1f}, {y:.1f}); 99% of the promised floor within {floor.wait_of_most:,.1f} s"
         )
         results.append(Result("floor's longest wait", f"{floor.longest_wait:,.1f} s", remark))
-        if floor.seen_by_chance:
-            remark = (
-                f"not promised; with it, the longest wait is {floor.longest_wait_anywhere:,.1f} s"
-            )
-            results.append(Result("floor seen by chance", _area(floor.seen_by_chance), remark))
+        remark = f"counting slivers, and {_area(floor.seen_by_chance)} seen only by chance"
+        results.append(Result("worst single cell", f"{floor.longest_wait_anywhere:,.1f} s", remark))
     return results
 
 

@@ -10,10 +10,10 @@ from support.fleet import Exercise
 from support.views import ROVER, indoors
 from support.written_plans import seeing_route, touched_discs, written_plan
 
-from sweep_coverage.fleet.robot.point_actions import ActionRules, PointActions
+from sweep_coverage.fleet.robot.point_actions import ActionRules
 from sweep_coverage.fleet.station.alerts.texts import text_of
 from sweep_coverage.fleet.traffic.itinerary import Itinerary
-from sweep_coverage.model.event import SEEN_ON_THE_WAY, Event
+from sweep_coverage.model.event import SEEN_ON_THE_WAY
 from sweep_coverage.model.geometry import Pose
 from sweep_coverage.model.motion import Motion, timetable
 from sweep_coverage.model.plan import Mission, Waypoint
@@ -67,6 +67,13 @@ def test_hundreds_of_passing_visits_slow_no_robot_and_come_when_the_timetable_sa
     lags = [at.time - due for at, due in zip(visits, table.arrivals, strict=False)]
     # The robot begins facing its first leg, and so saves the turn that follows the first visit.
     assert max(lags[1:]) - min(lags[1:]) < 1.0
+    assert not run.close().incidents
+
+
+def test_a_lossy_network_keeps_up_with_ten_visits_a_second():
+    run = patrol(SOLID, visits=100, spare=0.1, message_loss=0.1, message_delay=0.1)
+    run.run(100)
+    assert run.time - run.events("visit")[-1].time < 10
     assert not run.close().incidents
 
 
@@ -137,10 +144,12 @@ def test_a_sweep_keeps_the_runs_that_its_passing_visits_lie_on():
 
 
 def test_a_robots_default_action_is_not_called_at_a_point_that_is_seen_in_passing():
-    reported = []
-    actions = PointActions(ActionRules(default="photo"), reported.append)
-    actions.assign(None, ("floor",))
-    for name in ("floor", "boiler"):
-        actions.visit(Event("visit", 0.0, point=name), None)
-    assert [at.point for at in reported] == ["floor"]
-    assert [(at.point, action) for at, action in actions.waiting] == [("boiler", "photo")]
+    points = (Point("floor", 1.0, 4.0, within=2.0), Point("boiler", 4.0, 3.0))
+    scenario = indoors(*points)
+    route = (Waypoint(1.0, 3.0, "floor"), Waypoint(4.0, 3.0, "boiler"))
+    run = Exercise(scenario, given=written_plan(scenario, route))
+    run.step()
+    run.agents["r1"]._actions._rules = ActionRules(default="photo")
+    run.run(12)
+    visits = [(at.point, at.action is not None) for at in run.events("visit")]
+    assert visits == [("floor", False), ("boiler", True)]

@@ -20,8 +20,7 @@ function areaTiles(fleet) {
   const seen = ["Floor seen", percent(floor.share_seen), `${percent(floor.share_planned)} planned, of ${number(floor.area)} m²`];
   const [points, planned] = workTiles(fleet);
   if (fleet.site.duty !== "revisit") return [[...seen, isBad], fleet.points.length ? points : planned];
-  const against = `${floor.is_limit_stated ? "limit" : "planned"} ${duration(floor.limit)}`;
-  const waits = isOff ? "waits do not count now" : `longest ${duration(floor.longest_wait)}, ${against}`;
+  const waits = isOff ? "waits do not count now" : `longest wait ${duration(floor.longest_wait)}`;
   return [points ?? seen, ["Floor overdue", percent(floor.share_overdue), waits, isBad]];
 }
 

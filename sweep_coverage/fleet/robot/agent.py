@@ -99,6 +99,7 @@ class Agent:
         self._driver_watch = DriverWatch()
         self._duty = Duty()
         self._trail: Trail | None = None
+        self._seen_in_passing: frozenset[str] = frozenset()
         self._clock = SteadyTime()
         self._gauge = BatteryGauge()
         self._standing = True
@@ -230,12 +231,8 @@ class Agent:
             arrivals.move_to(pilot.position)
         if self._trail is not None and pilot.position is not None:
             self._trail.move_to(time, pilot.position, is_corner=command.is_at_corner)
-        for waypoint, position, ago in command.passed:
-            self._reporter.report(self._event(time - ago, "visit", waypoint.point, position))
-        for waypoint in command.visits:
-            self._headway.restart()
-            if pilot.position is not None and arrivals.is_new(waypoint, pilot.position):
-                self._actions.visit(self._event(time, "visit", waypoint.point), waypoint.action)
+        if command.passed or command.visits:
+            self._report_visits(time, command)
         for waypoint in command.unfaced:
             detail = f"it could not turn to a yaw of {waypoint.yaw:.2f}"
             event = self._event(time, "skipped", waypoint.point)
@@ -247,6 +244,23 @@ class Agent:
             arrived = self._follow_up_docking(time, pose, self._docking, arrived)
         if arrived or self._duty.is_alert:
             self._do_duty(time, arrived=arrived)
+
+    def _report_visits(self, time: float, command: Command) -> None:
+        """A point that needs no stop gets no action, even where the robot happens to stop."""
+        position = self._pilot.position
+        seen = [self._event(time - ago, "visit", at.point, by) for at, by, ago in command.passed]
+        inspected = []
+        for waypoint in command.visits:
+            self._headway.restart()
+            if position is not None and self._arrivals.is_new(waypoint, position):
+                visit = self._event(time, "visit", waypoint.point)
+                if waypoint.point in self._seen_in_passing:
+                    seen.append(visit)
+                else:
+                    inspected.append((visit, waypoint.action))
+        self._reporter.report(*seen)
+        for visit, action in inspected:
+            self._actions.visit(visit, action)
 
     def _follow_up_docking(self, time: float, pose: Pose, docking: Docking, arrived: bool) -> bool:
         """Return whether the mission is over, which one to a dock is only on the dock."""
@@ -274,7 +288,8 @@ class Agent:
             self._arrivals = Arrivals()
             self._actions.abandon("another run began")
         self._arrivals.assign(taken.mission)
-        self._actions.assign(taken.mission, taken.seen_in_passing)
+        self._actions.assign(taken.mission)
+        self._seen_in_passing = frozenset(taken.seen_in_passing)
         self._reporter.join(taken.run)
         self._duty.assign(taken)
         self._trail = (self._trail or Trail()) if taken.has_views else None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -44,13 +45,18 @@ class Outbox:
 
     def add(self, event: Event) -> Event:
         """Number an event and store it. It must not be sent before this returns."""
-        self._last_seq += 1
-        event = replace(
-            event, robot=self._robot, run=self._run, stream=self.stream, seq=self._last_seq
-        )
-        self.pending.append(event)
+        return self.add_all([event])[0]
+
+    def add_all(self, events: Iterable[Event]) -> list[Event]:
+        """Do the same with one write, since a robot may see dozens of points in one step."""
+        numbered = [
+            replace(event, robot=self._robot, run=self._run, stream=self.stream, seq=seq)
+            for seq, event in enumerate(events, self._last_seq + 1)
+        ]
+        self._last_seq += len(numbered)
+        self.pending += numbered
         self._write()
-        return event
+        return numbered
 
     def acknowledge(self, seq: int) -> None:
         """Forget the events up to ``seq``. The file follows later, since a repeat is harmless."""

@@ -45,7 +45,6 @@ class PointActions:
         self.waiting: deque[tuple[Event, str]] = deque()
         """Each visit that is not yet settled, with its action."""
         self._unknown = ""
-        self._seen_in_passing: frozenset[str] = frozenset()
         self._failing: dict[str, str] = {}
         """How each action last failed, until it succeeds again."""
         self._rules, self._report = rules, report
@@ -56,15 +55,13 @@ class PointActions:
     def warning(self) -> str:
         return "; ".join(filter(None, (self._unknown, *self._failing.values())))
 
-    def assign(self, mission: Mission | None, seen_in_passing: Collection[str] = ()) -> None:
-        self._seen_in_passing = frozenset(seen_in_passing)
+    def assign(self, mission: Mission | None) -> None:
         named = {at.action for at in mission.waypoints if at.action} if mission else set()
         unknown = sorted(name for name in named - {NO_ACTION} if not self._rules.allows(name))
         self._unknown = _not_allowed(", ".join(unknown)) if unknown else ""
 
     def visit(self, visit: Event, action: str | None) -> None:
-        if not action and visit.point not in self._seen_in_passing:
-            action = self._rules.default
+        action = action or self._rules.default
         if action is None or action == NO_ACTION:
             self._report(visit)
         elif self._rules.allows(action):

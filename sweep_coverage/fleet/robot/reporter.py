@@ -37,9 +37,9 @@ class Reporter:
                 self._outboxes[run] = Outbox(self._folder, self._robot, run, self._stream)
             self.outbox = self._outboxes[run]
 
-    def report(self, event: Event) -> None:
-        if self.outbox is not None:
-            self._fresh.append(self.outbox.add(event))
+    def report(self, *events: Event) -> None:
+        if self.outbox is not None and events:
+            self._fresh += self.outbox.add_all(events)
 
     def due(self, time: float, link_is_up: bool) -> list[Status | Event]:
         """Return the events to send now."""
@@ -56,7 +56,8 @@ class Reporter:
         outbox = self.outbox
         if outbox is not None and outbox.pending and seq > outbox.delivered:
             outbox.acknowledge(seq)
-            self._resend_at = time + RESEND_AFTER
+            # Visits in passing may come faster than the usual repeats would make up for a loss.
+            self._resend_at = time + (0.0 if len(outbox.pending) > MOST_RESENT else RESEND_AFTER)
 
     def close(self) -> None:
         if self.outbox is not None:

@@ -367,6 +367,7 @@ class Coordinator:
             self._clock.origin = saved.origin
         time = self._clock.at(now)
         self._journal.note("resumed", time, detail="the planner started again")
+        self._watchdog.catch_up(time)
         for robot in saved.robots:
             self._dispatch.enlist(
                 robot.restored(time), unseen_for=None if robot.silent else self._files.period

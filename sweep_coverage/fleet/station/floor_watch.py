@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Collection, Iterator, Set
 from dataclasses import dataclass
 
@@ -24,7 +23,7 @@ SKIPPED_FOR = 15.0
 GROWTH = 2.0
 """An alarm is logged again each time that its floor has grown so many times."""
 CALM = 30.0
-"""Seconds for which an alarm is kept after its cause, since floor falls late piece by piece."""
+"""Seconds for which an alarm outlasts its cause, and the least before it is logged again."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,11 +56,18 @@ def stretch_of_parts(floor: Floor, names: Collection[str]) -> Stretch:
     return stretch_of(floor, np.isin(floor.parts, [floor.index_of[name] for name in names]))
 
 
+@dataclass(slots=True)
+class _FloorAlarm:
+    alarm: Alarm
+    held_at: float
+    logged_at: float
+    logged_area: float
+
+
 class FloorWatch:
     def __init__(self) -> None:
         self._skipped_at: dict[str, float] = {}
-        self._told: dict[EventKind, tuple[float, float, Alarm]] = {}
-        """For each kind: the floor when it was logged, when it last held, and how it then stood."""
+        self._standing: dict[EventKind, _FloorAlarm] = {}
 
     def alarms(
         self,
@@ -87,9 +93,11 @@ class FloorWatch:
             stretch = stretch_of_parts(floor, cut_off)
             self._note(time, "blocked", stretch, f"no robot can get a view of {stretch}")
         self._note_late(time, waits, promise, start_up, late)
-        self._told = {kind: told for kind, told in self._told.items() if time <= told[1] + CALM}
-        for kind, (area, _, alarm) in self._told.items():
-            yield ("floor", kind, area), alarm
+        self._standing = {
+            kind: each for kind, each in self._standing.items() if time <= each.held_at + CALM
+        }
+        for kind, each in self._standing.items():
+            yield ("floor", kind, each.logged_at), each.alarm
 
     def _note_late(
         self,
@@ -116,9 +124,11 @@ class FloorWatch:
             self._note(time, "late", stretch, f"visited late, against {promise}: {stretch}")
 
     def _note(self, time: float, kind: EventKind, stretch: Stretch, detail: str) -> None:
-        logged = self._told[kind][0] if kind in self._told else -math.inf
-        area = stretch.area if stretch.area >= GROWTH * logged + 5 * MUCH_FLOOR else logged
-        self._told[kind] = (area, time, Alarm(kind, detail, place=stretch.place))
+        alarm = Alarm(kind, detail, place=stretch.place)
+        each = self._standing.setdefault(kind, _FloorAlarm(alarm, time, time, stretch.area))
+        each.alarm, each.held_at = alarm, time
+        if stretch.area >= GROWTH * each.logged_area and time >= each.logged_at + CALM:
+            each.logged_at, each.logged_area = time, stretch.area
 
 
 def _amount(square_metres: float) -> str:

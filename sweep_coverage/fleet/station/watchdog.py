@@ -24,6 +24,8 @@ UNWATCHED_SECONDS = 15.0
 OFF_POST = 0.15
 """Metres beyond the sensing tolerance at which a robot is not on its post."""
 STANDING_SECONDS = 45.0
+CATCHING_UP = 10.0
+"""The most seconds for which a planner that has started again waits for the visits it missed."""
 LONGEST_REST = 2.0
 """The most seconds between two looks."""
 _AT_WORK = ("dwelling", "arrived", "posted", "awake", "asleep", "charging")
@@ -37,7 +39,7 @@ class Watchdog:
         self.alarms: tuple[Alarm, ...] = ()
         self._dispatch, self._progress = dispatch, progress
         self._journal, self._ledger = dispatch.journal, dispatch.journal.ledger
-        self._due = 0.0
+        self._due = self._catching_up_until = 0.0
         self._raised: set[object] = set()
         self._plan: Plan | None = None
         self._scenario: Scenario | None = None
@@ -55,6 +57,10 @@ class Watchdog:
         self._floor_watch, self._floor_due = FloorWatch(), 0.0
         self._floor_alarms: dict[object, Alarm] = {}
 
+    def catch_up(self, time: float) -> None:
+        """Judge no wait until the robots have sent the events that they kept, if that is soon."""
+        self._catching_up_until = time + CATCHING_UP
+
     def step(self, time: float, mode: Mode, cut_off: Set[str] = frozenset()) -> None:
         plan = self._ledger.plan
         if plan is None or (time < self._due and plan is self._plan):
@@ -67,6 +73,8 @@ class Watchdog:
         if self._ledger.is_off_hours:
             found = {}
             self._fine_until = {None: time + START_UP}
+        elif task.visits and self._is_catching_up(time):
+            found = {}
         elif task.visits:
             found = self._by_the_stretch(time, dict(self._late_points(time, plan)), cut_off)
         else:
@@ -85,6 +93,14 @@ class Watchdog:
                     detail=alarm.detail,
                 )
         self._raised, self.alarms = set(found), tuple(found.values())
+
+    def _is_catching_up(self, time: float) -> bool:
+        if time < self._catching_up_until and all(
+            member.silent or (member.status is not None and not member.status.undelivered)
+            for member in self._dispatch.members.values()
+        ):
+            self._catching_up_until = 0.0
+        return time < self._catching_up_until
 
     def _take_up(self, time: float, plan: Plan) -> None:
         """A plan for a new scenario is a new promise. One made after a mishap is not."""

@@ -64,12 +64,12 @@ class FloorSummary:
     seen_by_chance: float
     """What was seen although no plan promised it."""
     longest_wait: float | None = None
-    """Of any cell, while it was promised."""
+    """Of any spot, which is a cell with those that it touches, while it was promised."""
     longest_wait_at: tuple[float, float] | None = None
     wait_of_most: float | None = None
-    """The longest wait of 99% of those cells."""
+    """The longest wait of 99% of the promised cells."""
     longest_wait_anywhere: float | None = None
-    """The same as ``longest_wait``, with the cells that were seen by chance."""
+    """Of any one cell, even if it was seen only by chance."""
 
 
 @dataclass(frozen=True, slots=True)

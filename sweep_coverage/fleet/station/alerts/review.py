@@ -34,7 +34,8 @@ class AlertReview:
         self._due, earlier, self._calm_since = time + REVIEW_PERIOD, self._calm_since, {}
         is_learning = time < self._started + LEARNING_SECONDS
         for alert in list(self._ledger.alerts.standing.values()):
-            if not alert.can_clear or (is_learning and alert.kind in _WATCHED):
+            is_watched = alert.kind in _WATCHED or alert.is_about_floor
+            if not alert.can_clear or (is_learning and is_watched):
                 continue
             if self._goes_on(alert, alarms, cut_off):
                 continue

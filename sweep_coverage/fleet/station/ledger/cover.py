@@ -21,7 +21,7 @@ _SUREST = 40.0
 _ROUNDING = 1e-7
 
 
-class _Sight(NamedTuple):
+class _Detections(NamedTuple):
     """The points that one sensor detects, with -log(1 - p) for each, which adds up over sensors."""
 
     points: Integers
@@ -33,7 +33,7 @@ class _Tally:
 
     def __init__(self, size: int, needed: float) -> None:
         self.strength = np.zeros(size)
-        self.sights: dict[str, _Sight] = {}
+        self.sights: dict[str, _Detections] = {}
         self.needed = needed
         self.time = self.covered_time = self.longest_gap = 0.0
         self.last_covered: float | None = None
@@ -52,7 +52,7 @@ class _Tally:
             self.last_covered = time
         self.time = time
 
-    def set(self, robot: str, sight: _Sight | None) -> None:
+    def set(self, robot: str, sight: _Detections | None) -> None:
         if (old := self.sights.pop(robot, None)) is not None:
             self.strength[old.points] -= old.strength
         if sight is not None:
@@ -73,7 +73,7 @@ class CoverTracker:
         needed = max(needed - _ROUNDING, _ROUNDING)
         self._now = _Tally(len(self._targets), needed)
         self._past = _Tally(len(self._targets), needed)
-        self._changes: list[tuple[float, str, _Sight | None]] = []
+        self._changes: list[tuple[float, str, _Detections | None]] = []
         self._positions: dict[str, Position] = {}
         if earlier is not None:
             past = earlier._until(time)
@@ -91,7 +91,7 @@ class CoverTracker:
             chance = detection(site, self._sensing, sensor, self._targets)[0]
             seen = np.flatnonzero(chance > 0)
             with np.errstate(divide="ignore"):
-                sight = _Sight(seen, np.minimum(-np.log1p(-chance[seen]), _SUREST))
+                sight = _Detections(seen, np.minimum(-np.log1p(-chance[seen]), _SUREST))
         self._now.set(robot, sight)
         insort(self._changes, (time, robot, sight), key=lambda change: change[0])
         while self._changes[0][0] < time - REORDERED_SECONDS:

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.spatial import cKDTree
 
+from sweep_coverage.fleet.station.ledger.promised_floor import spot_waits
 from sweep_coverage.formats.run.floor_record import FloorRecord
 from sweep_coverage.formats.run.summary import FloorSummary
 from sweep_coverage.model.geometry import Flags, Floats, Integers, Position
@@ -31,6 +33,11 @@ class FloorView:
     @property
     def share_seen(self) -> float:
         return 1.0 - float(np.isnan(self.waits).mean())
+
+    @cached_property
+    def longest_wait(self) -> float:
+        """That of any promised spot that has been seen."""
+        return float(spot_waits(self.floor, np.where(self.promised, self.waits, np.nan)).max())
 
 
 class FloorWaits:
@@ -164,8 +171,9 @@ class FloorWaits:
         longest, promised = self.longest_waits(time)
         is_seen, cell = np.isfinite(longest), self.floor.cell_size**2
         waits, worst = promised[np.isfinite(promised)], None
+        spots = spot_waits(self.floor, promised)
         if len(waits):
-            x, y = self.floor.cells[np.nanargmax(promised)].round(2).tolist()
+            x, y = self.floor.cells[spots.argmax()].round(2).tolist()
             worst = (x, y)
         return FloorSummary(
             area=round(len(longest) * cell, 2),
@@ -174,7 +182,7 @@ class FloorWaits:
             never_seen=round(float((~is_seen).sum()) * cell, 2),
             promised_never_seen=round(float((~is_seen & self.promised).sum()) * cell, 2),
             seen_by_chance=round(float((is_seen & ~self._was_promised).sum()) * cell, 2),
-            longest_wait=float(waits.max()) if len(waits) else None,
+            longest_wait=float(spots.max()) if len(waits) else None,
             longest_wait_at=worst,
             wait_of_most=float(np.quantile(waits, MOST_OF_THE_FLOOR)) if len(waits) else None,
             longest_wait_anywhere=float(np.nanmax(longest)) if is_seen.any() else None,

@@ -7,14 +7,12 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from sweep_coverage.fleet.station.alerts.book import AlertBook
 from sweep_coverage.fleet.station.ledger.cover import CoverTracker
 from sweep_coverage.fleet.station.ledger.doubtful_visits import DoubtfulVisits
 from sweep_coverage.fleet.station.ledger.floor_waits import FloorWaits
 from sweep_coverage.fleet.station.ledger.logbook import Logbook
-from sweep_coverage.fleet.station.ledger.promised_floor import promised_floor
+from sweep_coverage.fleet.station.ledger.promised_floor import cut_off_floor, promised_floor
 from sweep_coverage.fleet.station.ledger.waits import Waits
 from sweep_coverage.fleet.tasks import fleet_task
 from sweep_coverage.fleet.tasks.base import Observations
@@ -121,7 +119,7 @@ class Ledger:
         self.waits.watch([point.name for point in scenario.points], time, limits)
 
     def promise_floor(self, time: float) -> None:
-        """Hold the floor to the plan just adopted. Parts that it leaves out stay promised."""
+        """Hold the floor to the plan just adopted. What is cut off, or swept, stays promised."""
         floor, revisited = floor_of(self.scenario), TASKS[self.scenario.task].revisits
         if floor is None or self.plan is None:
             self.floor = None
@@ -132,12 +130,9 @@ class Ledger:
                 self.floor.end_round(time)
         elif self.floor.floor is not floor:
             self.floor = FloorWaits.restored(floor, self.floor.record(time), revisited=revisited)
-        planned = {point.name for point in self.plan.points}
-        is_left_out = np.array([name not in planned for name in floor.names])
-        kept = self.floor.promised
-        if revisited:
-            kept &= is_left_out[floor.parts] if is_left_out.any() else False
         promised = promised_floor(floor, self.plan.missions, self.scenario.tolerance)
+        dropped = self.floor.promised & ~promised
+        kept = cut_off_floor(floor, dropped, self.plan) if revisited else dropped
         self.floor.promise(time, promised | kept)
 
     def is_area_point(self, name: str | None) -> bool:

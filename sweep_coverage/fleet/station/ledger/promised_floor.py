@@ -7,9 +7,12 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import pairwise
 
-from sweep_coverage.model.geometry import Flags, Position
+import numpy as np
+from scipy import ndimage
+
+from sweep_coverage.model.geometry import Flags, Floats, Position
 from sweep_coverage.model.motion import SAME_PLACE, stop_indices
-from sweep_coverage.model.plan import Mission, Waypoint
+from sweep_coverage.model.plan import Mission, Plan, Waypoint
 from sweep_coverage.site.floor import Floor
 
 LEAST_LEEWAY = 0.05
@@ -25,6 +28,24 @@ def promised_floor(floor: Floor, missions: Iterable[Mission], tolerance: float) 
     """
     routes = tuple(dict.fromkeys(_corners(mission) for mission in missions if mission.waypoints))
     return _promised(floor, routes, min(max(tolerance, LEAST_LEEWAY), floor.within / 8)).copy()
+
+
+def cut_off_floor(floor: Floor, dropped: Flags, plan: Plan) -> Flags:
+    """Return the pieces of some cells that reach into a part which a plan has to leave out."""
+    planned = {point.name for point in plan.points}
+    is_left_out = np.array([name not in planned for name in floor.names])
+    pieces = ndimage.label(floor.image(dropped, False), np.ones((3, 3)))[0][~floor.grid.blocked]
+    return dropped & np.isin(pieces, pieces[is_left_out[floor.parts]])
+
+
+def spot_waits(floor: Floor, waits: Floats) -> Floats:
+    """Return the wait of the spot round each cell: the least among it and those that it touches.
+
+    What shows only through a chink is a thin streak, which one lap catches and the next misses.
+    Nothing could hide there. A spot that has a cell with a wait of NaN counts as 0.
+    """
+    image = floor.image(np.nan_to_num(waits, nan=0.0), np.inf)
+    return np.asarray(ndimage.minimum_filter(image, 3, mode="nearest")[~floor.grid.blocked])
 
 
 def _corners(mission: Mission) -> Corners:
