@@ -42,6 +42,7 @@ STRAIGHT = Moves(*E("MS", (4, 3, 2, 0, 0.5, 0, 0, 0.5)))
 """For ideal robots in the open, whose best corners follow from the order."""
 AMONG_WALLS = Moves(*E("MW", (2, 2, 1, 6, 1, 0.5, 0, 1)))
 OVER_FLOOR = Moves(*E("MF", (0.2, 0.6, 0.6, 6, 1, 1, 0.3, 0)))
+STEPS_A_CORNER_AT_FULL_HEAT = E("SPC", 1000)
 PRICE_CHANGE = 0.02
 """The share by which the price of an unseen cell follows the shortfall, for each look."""
 
@@ -56,6 +57,10 @@ class Reshaped:
     unseen_cells: int
     rank: tuple[float, int, float]
     """Metres past ``max_travel``, cells too few, and cost. Less is better."""
+
+    @property
+    def overrun(self) -> float:
+        return self.rank[0]
 
     @property
     def value(self) -> float:
@@ -129,8 +134,12 @@ class Annealing:
             return None
         usual_price = self._usual_cell_price(courses, speed)
         price, steps_at_price = self.cell_price or usual_price, 0
+        done, corners = 0, kernel.state()[0]
         for used, steps in budget.slices():
-            heat = metres / speed * hot * (cold / hot) ** used
+            # A search with few steps has no time to recover from much heat.
+            affordable = done / max(used, 1e-9) / corners / STEPS_A_CORNER_AT_FULL_HEAT
+            heat = metres / speed * hot * (cold / hot) ** used * min(affordable, 1.0)
+            done += steps
             kernel.anneal(steps, heat, 3 + int(used * 3) + 2 * (cold < 1e-4), price)
             corners, seconds, unseen = kernel.state()
             steps_at_price += steps

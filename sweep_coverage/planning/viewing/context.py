@@ -39,7 +39,7 @@ RESERVE_SECONDS, RESERVE_SECONDS_A_POINT, RESERVE_SECONDS_A_CELL = 0.03, 2e-4, 3
 HUBS_A_SECOND, FEWEST_HUBS, MOST_HUBS = 100, 200, 1000
 BOUND_SHARE = 0.06
 TOP_UPS = 5
-TOP_UP_STEPS_A_CORNER = 60
+TOP_UP_STEPS_A_CORNER = 25
 SEARCH_HEATS, FLOOR_HEATS, POLISH_HEATS = (
     E("SH", (0.9, 0.04)),
     E("FH", (0.6, 0.02)),
@@ -80,7 +80,7 @@ class ViewContext:
     def first_courses(self, budget: Budget) -> list[Course]:
         """Return routes through greedily chosen places. Like robots on a patrol share one loop."""
         scenario, site, sight = self.problem.scenario, self.problem.site, self.annealing.sights[0]
-        stops = greedy_stops(self.targets, sight, self.spread[0], 2 * self.annealing.allowed_unseen)
+        stops = greedy_stops(self.targets, sight, self.spread[0], 4 * self.annealing.allowed_unseen)
         robots = scenario.robots or (scenario.default_robot,)
         is_whole = len(set(site.regions([stop.position for stop in stops]).tolist())) == 1
         starts = [robot.start.position for robot in robots if robot.start]
@@ -170,7 +170,7 @@ class ViewContext:
     def topped_up(self, result: Reshaped, annealing: Annealing | None = None) -> Reshaped:
         """Bend the courses until they see the share of the floor, however late that makes it."""
         annealing = annealing or self.annealing
-        steps = 2000 + TOP_UP_STEPS_A_CORNER * sum(len(at.corners) for at in result.courses)
+        steps = 500 + TOP_UP_STEPS_A_CORNER * sum(len(at.corners) for at in result.courses)
         budget = Budget(math.inf, steps, lambda: False, repeatable=True)
         for _ in range(TOP_UPS):
             if self.calibrate(result, annealing):

@@ -88,7 +88,7 @@ def spread_places(targets: Targets, count: int) -> tuple[Floats, float]:
 
 def hubs_of(ground: Ground, spread: Floats, pitch: float, rings: Sequence[Floats]) -> Hubs | None:
     """Return the spread places and the corners of some routes, which show where the doors are."""
-    chains = [_divided(ring, 2 * pitch) for ring in rings if len(ring)]
+    chains = [_divided(_thinned(ground, ring, 2 * pitch), 2 * pitch) for ring in rings if len(ring)]
     positions = np.vstack([spread, *chains])
     if not 1 < len(positions) <= MOST_HUBS:
         return None
@@ -118,6 +118,16 @@ def hubs_of(ground: Ground, spread: Floats, pitch: float, rings: Sequence[Floats
         (low[0], low[1]),
         pitch,
     )
+
+
+def _thinned(ground: Ground, corners: Floats, longest: float) -> Floats:
+    """Leave out each corner that a short and roomy run can cut."""
+    kept = [0]
+    for rank in range(1, len(corners) - 1):
+        run = corners[[kept[-1], rank + 1]]
+        if math.dist(*run) > longest or ground.nearnesses(run.reshape(1, 4))[0] > longest / 4:
+            kept.append(rank)
+    return corners[[*kept, -1]]
 
 
 def _divided(corners: Floats, longest: float) -> Floats:

@@ -16,6 +16,7 @@ from sweep_coverage.model.point import Point
 from sweep_coverage.model.revisits import longest_waits
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.model.task import TASKS
+from sweep_coverage.planning.patrol.lateness import LATE
 from sweep_coverage.planning.problem import Solution
 from sweep_coverage.planning.routing.assignment import nearest_robots
 from sweep_coverage.planning.routing.missions import Loop, approach, patrol_solution
@@ -55,6 +56,19 @@ def solution_of(
     limit_of = scenario.limit_of if scenario.has_own_limits else lambda point: None
     value = max(waits[point.name] / (limit_of(point) or 1.0) for point in scenario.points)
     return replace(solution, value=value)
+
+
+def solution_rank(scenario: Scenario, solution: Solution, weight: float = 1.0) -> tuple[float, ...]:
+    """Return a key that sorts the best first. A sized fleet must meet its limits, and be small."""
+    if scenario.robots:
+        return (solution.value * weight,)
+    return is_late(scenario, solution), len(solution.missions), solution.value * weight
+
+
+def is_late(scenario: Scenario, solution: Solution) -> bool:
+    """Return whether some point of a patrol waits past its limit."""
+    limit = 1.0 if scenario.has_own_limits else scenario.max_period
+    return scenario.has_limits and solution.value > (limit or 0.0) * LATE
 
 
 def _sweep(travel: _FinishedTravel, robots: list[int], reassign: bool) -> Solution:

@@ -23,7 +23,7 @@ cdef class Reshaper:
     cdef int tried_n[8]
     cdef int move
     cdef int string[LONGEST_STRING]
-    cdef double scale, pace, robots, heat, cell_price, limit, step_x, step_y
+    cdef double scale, pace, robots, heat, cell_price, corner_price, limit, step_x, step_y
     cdef bint is_torn, is_large
     cdef int allowed_unseen, best_count
     cdef object best_rows

@@ -34,6 +34,8 @@ TOTAL_WEIGHT = cython.declare(cython.double, 0.1)
 OVERRUN_PRICE = cython.declare(cython.double, 100.0)
 STRIDE_RANGE = cython.declare(cython.double, 4.0)
 """The natural logarithm of the ratio of the largest shift to the smallest."""
+CORNER_PRICE = cython.declare(cython.double, 0.03)
+"""As a share of a large shift. With free corners, a route would weave between the sampled cells."""
 MOST_CELLS_GAINED = cython.declare(cython.int, 60)
 """A step is given up early if this many more cells would not pay for it."""
 
@@ -91,6 +93,11 @@ class Reshaper:
         """Take steps at a temperature. ``squarings`` sets how nearly only the longest counts."""
         count = cython.cast(cython.int, steps)
         self.heat, self.cell_price, self.repairer.squarings = heat, cell_price, squarings
+        if self.repairer.has_cells:
+            self.corner_price = (
+                CORNER_PRICE * self.scale * self.pace
+                + float(__import__("os").environ.get("CP", 1.0)) * self.heat
+            )
         self.repairer.least_gain = max(0.02 * self.heat / self.pace, 1e-8 * self.scale)
         with cython.nogil:
             self._rescale()
@@ -137,13 +144,19 @@ class Reshaper:
                 strain = sqrt(strain)
             seconds = max(strain * self.repairer.longest * self.robots, total)
             seconds += TOTAL_WEIGHT * total
+        corners = 0.0
+        for route in range(self.lines.route_count if self.corner_price else 0):
+            corners += self.lines.routes[route].corners
         metres = self.lines.nearness + OVERRUN_PRICE * self._overrun()
-        return seconds + metres * self.pace + self.cell_price * self.lines.unseen_cells
+        seconds += metres * self.pace + self.corner_price * corners
+        return seconds + self.cell_price * self.lines.unseen_cells
 
     def _keep_if_best(self) -> None:
         longest, overrun = self._longest(), self._overrun()
         lacking = max(self.lines.unseen_cells - self.allowed_unseen, 0)
-        cost = longest * self.robots + self.lines.nearness * self.pace
+        metres = self.lines.nearness
+        metres += CORNER_PRICE * self.scale * self.lines.count * self.repairer.has_cells
+        cost = longest * self.robots + metres * self.pace
         for route in range(self.lines.route_count):
             cost += 1e-3 * self.lines.routes[route].seconds
         if self.best_cost < INFINITY:

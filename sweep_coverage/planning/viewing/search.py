@@ -16,10 +16,12 @@ from sweep_coverage.planning.routing.warm import WORTH_MENDING, WORTH_REPLACING
 from sweep_coverage.planning.viewing.annealing import Reshaped
 from sweep_coverage.planning.viewing.bound import fleet_bound
 from sweep_coverage.planning.viewing.context import ViewContext
-from sweep_coverage.planning.viewing.stops import Solver, stops_on
-from sweep_coverage.planning.viewing.walks import best_walks, has_several_limits
-from sweep_coverage.planning.viewing.warm import carried_courses
+from sweep_coverage.planning.viewing.missions import is_late, solution_rank
+from sweep_coverage.planning.viewing.stops import Solver, Stop, stops_on
+from sweep_coverage.planning.viewing.walks import best_walks, has_several_limits, walks_through
+from sweep_coverage.planning.viewing.warm import carried_courses, unchanged_solution
 
+FEW_POINTS = 50
 QUICK_REPLAN = 2.0
 """With fewer seconds than this, a patrol whose loop can be kept is not planned afresh."""
 
@@ -27,18 +29,61 @@ QUICK_REPLAN = 2.0
 def solve(problem: Problem, plain_search: Solver) -> Solution:
     """Return the best plan found. ``plain_search`` is the task's planner of plain points."""
     context, scenario = ViewContext(problem, plain_search), problem.scenario
-    budget = context.budget
+    unchanged = unchanged_solution(context, problem.warm_start) if problem.warm_start else None
+    if unchanged and _is_settled(problem, len({at.waypoints for at in unchanged.missions})):
+        return _with_remarks(context, unchanged)
+    found = _without_merging(context, context.budget.part(0.15))
     if has_several_limits(scenario):
-        solution = best_walks(context, lambda part: _fresh(context, part, is_shared=True))
+        found += [best_walks(context, lambda part: _fresh(context, part, is_shared=True))]
+    elif (best := _searched(context)) is not None:
+        found += [best]
+    if not found and unchanged is None:
+        raise NoPlanError(
+            "no sweep was found that sees everything within each robot's max_travel; raise that "
+            "or within, or add robots"
+        )
+    ranked = [(solution_rank(scenario, solution), solution) for solution in found]
+    if unchanged:
+        ranked.insert(0, (solution_rank(scenario, unchanged, 1 - WORTH_MENDING), unchanged))
+    return _with_remarks(context, min(ranked, key=lambda entry: entry[0])[1])
+
+
+def _is_settled(problem: Problem, routes: int) -> bool:
+    """Whether a warm start with so many routes is taken as it is, to spare waiting robots."""
+    is_patrol = TASKS[problem.scenario.task].revisits and problem.scenario.robots
+    is_plain = is_patrol and not has_several_limits(problem.scenario)
+    return bool(is_plain and routes == 1 and problem.time_limit < QUICK_REPLAN)
+
+
+def _searched(context: ViewContext) -> Solution | None:
+    """Return the best routes for points that are all as urgent, if they are within range."""
+    kept = _kept(context, context.budget.part(0.4))
+    if kept and _is_settled(context.problem, len(kept.courses)):
+        best = kept
     else:
-        kept = _kept(context, budget.part(0.4))
-        is_settled = kept and TASKS[scenario.task].revisits and len(kept.courses) == 1
-        best = kept if is_settled and problem.time_limit < QUICK_REPLAN else _fresh(context, budget)
-        assert best is not None
+        best = _fresh(context, context.budget)
         best = context.unless_beaten(kept, best, WORTH_REPLACING) if kept else best
-        _refuse_overrun(best)
-        solution = context.solution(context.topped_up(best).courses, reassign=best is not kept)
-    return _with_remarks(context, solution)
+    if best.overrun:
+        return None
+    return context.solution(context.topped_up(best).courses, reassign=best is not kept)
+
+
+def _without_merging(context: ViewContext, budget: Budget) -> list[Solution]:
+    """Plan a few points with a stop for each, so that ``within`` never makes their plan worse."""
+    problem, targets = context.problem, context.targets
+    scenario, places = problem.scenario, targets.sure_places[targets.of_point].tolist()
+    is_simple = len(scenario.robots) == 1 and not has_several_limits(scenario)
+    if len(places) > FEW_POINTS or scenario.area or is_simple or problem.warm_start:
+        return []
+    stops = [Stop((x, y), (number,)) for number, (x, y) in enumerate(places)]
+    if has_several_limits(scenario):
+        return walks_through(context, stops, scenario, budget)
+    try:
+        first = context.mended(context.ordered(stops, budget.part(0.6)))
+    except NoPlanError:
+        return []
+    results = [first, context.polished(first, budget)] if first else []
+    return [context.solution(result.courses) for result in results if not result.overrun]
 
 
 def _kept(context: ViewContext, budget: Budget) -> Reshaped | None:
@@ -84,26 +129,17 @@ def _divided_afresh(context: ViewContext, best: Reshaped, budget: Budget) -> Res
         return None
 
 
-def _refuse_overrun(best: Reshaped) -> None:
-    if (overrun := best.rank[0]) > 1e-7:
-        raise NoPlanError(
-            "no sweep was found that sees everything within each robot's max_travel; the best "
-            f"drives {overrun:.4g} m too far in all. Raise max_travel or within, or add robots"
-        )
-
-
 def _with_remarks(context: ViewContext, solution: Solution) -> Solution:
     """Add the bound, and what is to be said of the fleet's size and the limits."""
     scenario, size = context.problem.scenario, len(solution.missions)
-    limit = 1.0 if scenario.has_own_limits else scenario.max_period if scenario.has_limits else None
-    is_late = limit is not None and solution.value > limit * (1 + 1e-9)
     figures, warnings = dict(solution.figures), solution.warnings
     if not scenario.robots:
-        if is_late:
+        if is_late(scenario, solution):
             raise NoPlanError("no fleet was found that meets max_period: the dwells take too long")
         figures |= {"fleet_size": size, "fleet_bound": min(fleet_bound(context.limited()), size)}
-    elif is_late and not scenario.has_own_limits:
-        late = f"the revisit period of {solution.value:.6g} s is over max_period {limit:g} s"
-        warnings = (*warnings, f"{late}; leave out robots to size the fleet")
+    elif is_late(scenario, solution) and not scenario.has_own_limits:
+        late = f"the revisit period of {solution.value:.6g} s is over max_period"
+        late += f" {scenario.max_period:g} s; leave out robots to size the fleet"
+        warnings = (*warnings, late)
     bound = context.bound_for(solution.value, size)
     return replace(solution, bound=bound, figures=figures, warnings=warnings)

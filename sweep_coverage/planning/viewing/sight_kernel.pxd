@@ -26,7 +26,9 @@ cdef struct Target:  # a row of Targets.rows
 
 
 cdef struct Group:  # neighbouring targets, which share a word of bits
-    double x, y, reach
+    double x, y
+    double reach  # no run that is further off sees any of them
+    double inner  # and one that is this near sees them all
 
 
 cdef struct Word:

@@ -192,6 +192,9 @@ class Sight:
             east, north = east - along * run_x, north - along * run_y
             if east * east + north * north > circle.reach * circle.reach:
                 continue
+            if circle.inner > 0 and east * east + north * north < circle.inner * circle.inner:
+                add_word(seen, group, bit(self.group_size) - bit(0))
+                continue
             first, bits = group * self.group_size, 0
             for rank in range(min(self.group_size, self.target_count - first)):
                 target = self.targets + first + rank

@@ -21,6 +21,8 @@ from sweep_coverage.site.wide_sight import SEEN_DEPTH
 
 ROUNDING = 1e-6
 """Metres of range that are left unused."""
+BETWEEN_SAMPLES = 0.15
+"""Range that is left for the floor between sampled cells, as a share of their spacing."""
 NEIGHBOURS = 32
 X, Y, PASSING, REACH, SLACK, DEPTH, SURE_X, SURE_Y, DWELL, FACE_X, FACE_Y, IS_FACED = range(12)
 
@@ -120,7 +122,9 @@ def _cell_rows(scenario: Scenario) -> Floats:
         samples = samples[is_wanted[floor.parts[samples]]]
     rows = np.zeros((len(samples), IS_FACED + 1))
     rows[:, [X, Y]] = rows[:, [SURE_X, SURE_Y]] = floor.cells[samples]
-    rows[:, REACH] = floor.within - scenario.tolerance_of(floor.points[0])
+    apart = floor.cell_size * math.sqrt(len(floor.cells) / len(floor.samples))
+    unused = max(scenario.tolerance_of(floor.points[0]), BETWEEN_SAMPLES * apart)
+    rows[:, REACH] = max(floor.within - unused, floor.within / 2)
     rows[:, PASSING] = rows[:, REACH] ** 2
     return rows
 
@@ -138,9 +142,12 @@ def _in_groups(places: Floats, size: int, first: int) -> Integers:
 
 
 def _circles(rows: Floats, size: int) -> Floats:
-    """Return the centre and radius of a circle round the reach of each group."""
+    """Return a ``Group`` of sight_kernel.pxd for each so many rows."""
     firsts = np.arange(0, len(rows), size)
     low, high = (end.reduceat(rows[:, :2], firsts) for end in (np.minimum, np.maximum))
     centres = (low + high) / 2
-    reaches = np.hypot(*(rows[:, :2] - centres[np.arange(len(rows)) // size]).T) + rows[:, REACH]
-    return np.column_stack([centres, np.maximum.reduceat(reaches, firsts) + ROUNDING])
+    off_centre = np.hypot(*(rows[:, :2] - centres[np.arange(len(rows)) // size]).T)
+    outer = np.maximum.reduceat(rows[:, REACH] + off_centre, firsts) + ROUNDING
+    inner = np.minimum.reduceat(np.sqrt(rows[:, PASSING].clip(0)) - off_centre, firsts) - ROUNDING
+    inner[len(rows) // size :] = 0.0
+    return np.column_stack([centres, outer, inner])

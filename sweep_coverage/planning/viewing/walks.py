@@ -21,6 +21,7 @@ from sweep_coverage.planning.routing.warm import WORTH_REPLACING
 from sweep_coverage.planning.viewing.annealing import Annealing, Reshaped
 from sweep_coverage.planning.viewing.context import POLISH_HEATS, ViewContext
 from sweep_coverage.planning.viewing.course import KEPT, LOOSE, NO_POINT, Course
+from sweep_coverage.planning.viewing.missions import solution_rank
 from sweep_coverage.planning.viewing.stops import Stop, stop_limits, stops_on
 from sweep_coverage.planning.viewing.targets import Targets
 from sweep_coverage.planning.viewing.visits import routes_of
@@ -45,13 +46,13 @@ def best_walks(context: ViewContext, plain_loops: Callable[[Budget], Reshaped]) 
     loops = context.topped_up(plain_loops(budget.part(0.4)))
     found = [context.solution(loops.courses)]
     stops = _stops(context, loops, budget.part(0.1))
-    found += _walks(context, stops, scenario, budget.part(1.0 if scenario.robots else 0.6))
-    best = min(found, key=lambda solution: _rank(scenario, solution))
+    found += walks_through(context, stops, scenario, budget.part(1.0 if scenario.robots else 0.6))
+    best = min(found, key=lambda solution: solution_rank(scenario, solution))
     size = len(best.missions)
     if not scenario.robots and size > 1 and best.value * size / (size - 1) < WORTH_ONE_FEWER:
-        found += _walks(context, stops, scenario.with_fleet(size - 1), budget)
-        best = min(found, key=lambda solution: _rank(scenario, solution))
-    if kept and _rank(scenario, kept, 1 - WORTH_REPLACING) <= _rank(scenario, best):
+        found += walks_through(context, stops, scenario.with_fleet(size - 1), budget)
+        best = min(found, key=lambda solution: solution_rank(scenario, solution))
+    if kept and solution_rank(scenario, kept, 1 - WORTH_REPLACING) <= solution_rank(scenario, best):
         best = kept
     if scenario.robots and best.value > 1 and len(loops.courses) == 1:
         enough = math.ceil(loops.seconds[0] / context.tightest_limit)
@@ -59,14 +60,10 @@ def best_walks(context: ViewContext, plain_loops: Callable[[Budget], Reshaped]) 
     return best
 
 
-def _rank(scenario: Scenario, solution: Solution, weight: float = 1.0) -> tuple[float, ...]:
-    size = 0 if scenario.robots else len(solution.missions)
-    return solution.value > 1 + 1e-9, size, solution.value * weight
-
-
-def _walks(
+def walks_through(
     context: ViewContext, stops: Sequence[Stop], fleet: Scenario, budget: Budget
 ) -> list[Solution]:
+    """Return a fleet's walks through some stops, if any are found."""
     try:
         courses = context.ordered(stops, budget.part(0.6), fleet, with_limits=True)
     except NoPlanError:

@@ -3,18 +3,53 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
+from sweep_coverage.model.errors import InvalidPlanError
 from sweep_coverage.model.motion import stop_indices, timetable
 from sweep_coverage.model.plan import Mission, Plan, Waypoint
 from sweep_coverage.model.scenario import Robot
 from sweep_coverage.model.task import TASKS
+from sweep_coverage.planning.checker import check_plan
+from sweep_coverage.planning.problem import Solution
 from sweep_coverage.planning.viewing.context import ViewContext
 from sweep_coverage.planning.viewing.course import NO_POINT, Course, has_fixed_starts, is_closed
+from sweep_coverage.planning.viewing.missions import solution_of
+from sweep_coverage.site.floor import share_seen
 
 Row = tuple[float, float, int]
+
+
+def unchanged_solution(context: ViewContext, earlier: Plan) -> Solution | None:
+    """Return the earlier routes, waypoint for waypoint, if they are still valid for these robots."""
+    scenario, site = context.problem.scenario, context.problem.site
+    if earlier.points != scenario.points or not _is_in_one_region(context):
+        return None
+    is_patrol = TASKS[scenario.task].revisits
+    teams = (_teams if is_patrol else _lone_robots)(context, earlier)
+    routes = [mission.waypoints for _, mission in teams if mission]
+    visited = {at.point for route in routes for at in route if at.point}
+    if visited != context.targets.number_of.keys() or (scenario.free_starts and not is_patrol):
+        return None
+    courses = [Course.loose(robots, []) for robots, mission in teams if mission]
+    try:
+        solution = solution_of(scenario, site, courses, routes, reassign=False)
+        stated = replace(earlier, value=solution.value, bound=0.0, missions=solution.missions)
+        check_plan(scenario, replace(stated, figures={}, sustained=None, tolerance=0.0))
+    except (InvalidPlanError, ValueError):
+        return None
+    is_enough = not scenario.area or share_seen(scenario, solution.missions) >= scenario.area.share
+    return solution if is_enough else None
+
+
+def _is_in_one_region(context: ViewContext) -> bool:
+    scenario, site = context.problem.scenario, context.problem.site
+    starts = [robot.start.position for robot in scenario.robots if robot.start]
+    places = np.vstack([context.targets.sure_places, site.exits(starts)])
+    return len(set(site.regions(places).tolist())) == 1
 
 
 def carried_courses(
@@ -24,10 +59,8 @@ def carried_courses(
 
     ``with_passing`` gives a corner to each visit in passing too.
     """
-    scenario, site = context.problem.scenario, context.problem.site
-    starts = [robot.start.position for robot in scenario.robots if robot.start]
-    places = np.vstack([context.targets.sure_places, site.exits(starts)])
-    if len(set(site.regions(places).tolist())) > 1:
+    scenario = context.problem.scenario
+    if not _is_in_one_region(context):
         return None
     is_patrol = TASKS[scenario.task].revisits
     courses = []
