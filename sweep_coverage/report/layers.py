@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from itertools import compress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -29,6 +29,9 @@ from sweep_coverage.report import palette
 from sweep_coverage.report.shapes import extent, field_of_view, map_image, mask_image, route_line
 from sweep_coverage.report.views import FLOOR_NOT_SEEN, FLOOR_SEEN, floor_image, sight_lines
 from sweep_coverage.site.floor import floor_of
+
+if TYPE_CHECKING:
+    from sweep_coverage.report.heat import Heat
 from sweep_coverage.site.sensing import is_covered, joint_detection
 from sweep_coverage.site.site import site_of
 
@@ -41,12 +44,12 @@ HEADING_LENGTH = 17
 _SIGHT_LINE: dict[str, Any] = {"color": palette.INK, "linestyle": (0, (3, 1.5))}
 
 
-def draw_site(axes: Axes, scenario: Scenario, plan: Plan) -> None:
+def draw_site(axes: Axes, scenario: Scenario, plan: Plan, heat: Heat | None = None) -> None:
     if scenario.map is not None:
         _draw_cells(axes, scenario.map, map_image(scenario.map))
         axes.set_facecolor(palette.UNKNOWN)
-    if (floor := floor_of(scenario)) is not None:
-        _draw_cells(axes, floor.grid, floor_image(floor, plan.missions))
+    if (floor := heat.floor if heat else floor_of(scenario)) is not None:
+        _draw_cells(axes, floor.grid, heat.image() if heat else floor_image(floor, plan.missions))
         if scenario.map is not None:
             # The floor's cells are coarser than the map's, and would eat into thin walls.
             walls = map_image(scenario.map)
@@ -102,12 +105,14 @@ def draw_sight_lines(axes: Axes, scenario: Scenario, plan: Plan) -> None:
     axes.add_collection(LineCollection(list(lines), linewidths=width, zorder=3, **_SIGHT_LINE))
 
 
-def view_symbols(scenario: Scenario, plan: Plan) -> dict[str, Artist]:
+def view_symbols(scenario: Scenario, plan: Plan, heat: Heat | None = None) -> dict[str, Artist]:
     """Return the legend's entries for sight lines and the floor, where there are any."""
     symbols: dict[str, Artist] = {}
     if len(sight_lines(scenario, plan.missions)):
         symbols["line of sight"] = Line2D([], [], linewidth=0.9, **_SIGHT_LINE)
-    if floor_of(scenario) is not None:
+    if heat is not None:
+        symbols |= {f"floor: {words}": Patch(facecolor=colour) for colour, words in heat.legend}
+    elif floor_of(scenario) is not None:
         symbols["floor seen"] = Patch(facecolor=FLOOR_SEEN, edgecolor=palette.MUTED, linewidth=0.5)
         symbols["floor not seen"] = Patch(facecolor=FLOOR_NOT_SEEN)
     return symbols

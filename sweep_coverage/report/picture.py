@@ -7,7 +7,7 @@ import textwrap
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import matplotlib
 import numpy as np
@@ -23,6 +23,9 @@ from sweep_coverage.model.task import TASKS
 from sweep_coverage.report import layers, palette
 from sweep_coverage.report.headline import bound_remark, share_text
 from sweep_coverage.report.shapes import extent
+
+if TYPE_CHECKING:
+    from sweep_coverage.report.heat import Heat
 
 FORMATS = ("png", "svg", "pdf")
 WIDTH_INCHES = 11.0
@@ -46,15 +49,17 @@ def save_picture(
     trails: Mapping[str, Floats] | None = None,
     note: str = "",
     waits: Mapping[str, float] | None = None,
+    heat: Heat | None = None,
 ) -> None:
     """Write a picture of a plan, with the (x, y) rows that each robot drove if they are given.
 
     Points with limits are judged by the longest ``waits`` that they had, or else by the plan's.
+    An area shows the ``heat`` of a run, or else what the plan sees.
     """
     data = io.BytesIO()
     # Names are plain text, whatever dollar signs or scripts they hold.
     with matplotlib.rc_context(STYLE):
-        figure = draw(scenario, plan, trails or {}, note, waits)
+        figure = draw(scenario, plan, trails or {}, note, waits, heat)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing from")
             figure.savefig(data, format=picture_format(path), dpi=130, bbox_inches="tight")
@@ -67,6 +72,7 @@ def draw(
     trails: Mapping[str, Floats],
     note: str,
     waits: Mapping[str, float] | None = None,
+    heat: Heat | None = None,
 ) -> Figure:
     """Return the figure: the site and missions and, for a schedule, the shifts beneath."""
     low, high = extent(scenario, plan)
@@ -79,7 +85,7 @@ def draw(
     else:
         figure = Figure((WIDTH_INCHES, height))
         axes = figure.subplots()
-    layers.draw_site(axes, scenario, plan)
+    layers.draw_site(axes, scenario, plan, heat)
     layers.draw_missions(axes, scenario, plan, trails)
     layers.draw_sight_lines(axes, scenario, plan)
     layers.draw_points(axes, scenario, plan, waits)
@@ -87,7 +93,7 @@ def draw(
     axes.set_aspect("equal")
     axes.spines[:].set_color(palette.MUTED)
     _caption(axes, plan, note)
-    _legend(axes, scenario, plan)
+    _legend(axes, scenario, plan, heat)
     return figure
 
 
@@ -105,10 +111,10 @@ def _caption(axes: Axes, plan: Plan, note: str) -> None:
     axes.set_title("\n".join(lines), loc="left", fontsize=12)
 
 
-def _legend(axes: Axes, scenario: Scenario, plan: Plan) -> None:
+def _legend(axes: Axes, scenario: Scenario, plan: Plan, heat: Heat | None) -> None:
     listed = plan.missions if len(plan.missions) <= MOST_IN_LEGEND else ()
     entries = [(at.robot, layers.robot_symbol(index)) for index, at in enumerate(listed)]
-    if both := [*entries, *layers.view_symbols(scenario, plan).items()]:
+    if both := [*entries, *layers.view_symbols(scenario, plan, heat).items()]:
         axes.legend(
             [symbol for _, symbol in both],
             [f" {label}" for label, _ in both],
