@@ -50,7 +50,7 @@ def floor_grid(
 def _layout(
     site: Site, space: shapely.Geometry, outline: shapely.Polygon | None, within: float
 ) -> tuple[float, Pose, tuple[int, int]]:
-    """Return the cell size, origin and shape. On a map, each centre is that of one of its cells."""
+    """Return the cell size, origin and shape. On a map, no centre is on the edge of its cells."""
     area = space.area if outline is None else min(space.area, outline.area)
     least = math.sqrt(area / MOST_FLOOR_CELLS)
     if site.map is None:
@@ -62,6 +62,9 @@ def _layout(
         size = max(size, max(width, height) / MOST_GRID_CELLS)
         return size, Pose(west, south), (math.ceil(height / size), math.ceil(width / size))
     fine, (height, width) = site.map.resolution, site.map.cells.shape
+    finest = max(within / 20, least, fine * math.sqrt(width * height / MOST_GRID_CELLS))
+    if (parts := int(fine / finest)) > 1:
+        return fine / parts, site.map.origin, (height * parts, width * parts)
     factor = max(
         round(min(CELL_SIZE, within / 10) / fine),
         math.ceil(least / fine),

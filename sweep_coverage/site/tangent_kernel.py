@@ -18,7 +18,9 @@ IN_LINE = cython.declare(cython.double, 1e-9)
 def _is_tangent(bend: cython.p_double, run_x: float, run_y: float) -> cython.bint:
     before: float = bend[2] * run_x + bend[3] * run_y
     after: float = bend[4] * run_x + bend[5] * run_y
-    return before * after <= 1e-7 * (run_x * run_x + run_y * run_y)
+    # The last term is for the rounding of coordinates as large as UTM's, on very short runs.
+    slack: float = 1e-7 * (run_x * run_x + run_y * run_y) + 1e-8 * (fabs(run_x) + fabs(run_y))
+    return before * after <= slack
 
 
 @cython.cfunc

@@ -140,3 +140,10 @@ def test_floor_of_a_polygon_that_is_out_of_reach_is_warned_of(caplog):
 )
 def test_an_area_that_cannot_be_seen_is_refused_with_the_cause(area, fields, cause):
     assert cause in refusal(with_floor, indoors(area=area, **{"map": BUILDING, **fields}))
+
+
+def test_the_cells_of_a_coarse_map_are_split():
+    hall = OccupancyMap(np.zeros((6, 4), np.int8), 1.0, Pose(0, 0))
+    floor = floor_of(with_floor(indoors(map=hall, area=Area(3.0))))
+    assert floor.cell_size <= 0.2
+    assert floor.square_metres == pytest.approx(24, rel=0.01)

@@ -138,3 +138,10 @@ def test_wall_distances_are_those_of_the_shapes(rings, monkeypatch):
     places = random.uniform(-30, 70, (400, 2))
     expected = shapely.distance(shapely.points(places), site.zones)
     assert site.wall_distance(places) == pytest.approx(expected)
+
+
+def test_a_point_robot_gets_round_a_zone_at_coordinates_as_large_as_utms():
+    origin, random = np.array([5e5, 5.4e6]), np.random.default_rng(0)
+    zone = tuple(map(tuple, origin + np.array([(4, 1), (4.5, 1), (4.5, 5), (4, 5)])))
+    west, east = (origin + random.uniform((x, 0), (x + 3.5, 6), (10, 2)) for x in (0, 5))
+    assert np.isfinite(Site(keepout=[zone]).distances(west, east)).all()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -21,8 +20,6 @@ from sweep_coverage.planning.viewing.reshape_kernel import Reshaper
 from sweep_coverage.planning.viewing.sight_kernel import Sight
 from sweep_coverage.planning.viewing.targets import Targets
 
-E = lambda k, d: type(d)(eval(os.environ[k])) if k in os.environ else d  # noqa: E731
-
 
 @dataclass(frozen=True)
 class Moves:
@@ -38,13 +35,16 @@ class Moves:
     tighten: float = 0.0
 
 
-STRAIGHT = Moves(*E("MS", (4, 3, 2, 0, 0.5, 0, 0, 0.5)))
+STRAIGHT = Moves(ruin=4, reverse=3, transfer=2, drop=0.5, tighten=0.5)
 """For ideal robots in the open, whose best corners follow from the order."""
-AMONG_WALLS = Moves(*E("MW", (2, 2, 1, 6, 1, 0.5, 0, 1)))
-OVER_FLOOR = Moves(*E("MF", (0.2, 0.6, 0.6, 6, 1, 1, 0.3, 0)))
-STEPS_A_CORNER_AT_FULL_HEAT = E("SPC", 1000)
+AMONG_WALLS = Moves(ruin=2, reverse=2, transfer=1, shift=6, drop=1, bend=0.5, tighten=1)
+OVER_FLOOR = Moves(ruin=0.2, reverse=0.6, transfer=0.6, shift=6, drop=1, bend=1, reach=0.3)
+LARGE_SHIFT = 0.4
+"""As a share of a usual run."""
+STEPS_A_CORNER_AT_FULL_HEAT = 1000
+FROZEN = 1e-4
 PRICE_CHANGE = 0.02
-"""The share by which the price of an unseen cell follows the shortfall, for each look."""
+"""The most that the price of an unseen cell changes, as a share, in a step for each corner."""
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,8 @@ class Annealing:
         """
         seeds = self._random.integers(2**63, size=WORKERS).tolist()
         failed = threading.Event()
-        budget = replace(budget, halted=lambda halted=budget.halted: failed.is_set() or halted())
+        halted = budget.halted
+        budget = replace(budget, halted=lambda: failed.is_set() or halted())
         jobs = [
             (courses, sight, seed, budget, hot, cold)
             for sight, seed in zip(self.sights, seeds, strict=True)
@@ -129,7 +130,7 @@ class Annealing:
         metres, speed = self._usual_run(courses), float(np.mean([row[0] for row in routes]))
         moves = list(vars(self._moves(routes)).values())
         repairer = Repairer(lines, targets.neighbours, seed)
-        kernel = Reshaper(repairer, moves, metres * E("SC", 0.4), self.allowed_unseen)
+        kernel = Reshaper(repairer, moves, metres * LARGE_SHIFT, self.allowed_unseen)
         if not kernel.begin():
             return None
         usual_price = self._usual_cell_price(courses, speed)
@@ -140,27 +141,26 @@ class Annealing:
             affordable = done / max(used, 1e-9) / corners / STEPS_A_CORNER_AT_FULL_HEAT
             heat = metres / speed * hot * (cold / hot) ** used * min(affordable, 1.0)
             done += steps
-            kernel.anneal(steps, heat, 3 + int(used * 3) + 2 * (cold < 1e-4), price)
-            corners, seconds, unseen = kernel.state()
+            # As it cools, the longest route comes to count for nearly all.
+            kernel.anneal(steps, heat, 3 + int(used * 3) + 2 * (cold < FROZEN), price)
+            corners, unseen = kernel.state()
             steps_at_price += steps
             if targets.cell_count and steps_at_price >= corners:
-                excess = (unseen - 0.98 * self.allowed_unseen) / (0.2 * self.allowed_unseen + 1)
-                pace = PRICE_CHANGE * min(steps_at_price / corners, 5)
-                price *= math.exp(pace * min(max(excess, -1.0), 1.0))
+                price *= self._price_change(unseen, steps_at_price / corners)
                 price, steps_at_price = min(max(price, usual_price / 20), usual_price * 2000), 0
             if not (kernel.best_overrun or kernel.best_lacking):
                 self.report(kernel.best_value)
-        if E("V", 0):
-            print(
-                f"hot {hot} corners {kernel.state()} best {kernel.best_value:.2f} cost {kernel.best_cost:.1f} lack {kernel.best_lacking} price {price / (usual_price or 1):.1f} run {metres:.2f}",  # noqa: E501
-                kernel.tally(),
-            )
         rank = (kernel.best_overrun, kernel.best_lacking, kernel.best_cost)
         rows = kernel.best()
         seconds = np.bincount(rows[:, 4].astype(int), rows[:, 6], len(courses)).tolist()
         return Reshaped(
             courses_from(targets, courses, rows), seconds, kernel.best_unseen, rank
         ), price
+
+    def _price_change(self, unseen: int, steps_a_corner: float) -> float:
+        """Return the factor that steers the unseen cells to a little under what is allowed."""
+        excess = (unseen - 0.98 * self.allowed_unseen) / (0.2 * self.allowed_unseen + 1)
+        return math.exp(PRICE_CHANGE * min(steps_a_corner, 5) * min(max(excess, -1.0), 1.0))
 
     def _moves(self, routes: Sequence[Sequence[float]]) -> Moves:
         is_ideal = not any(row[1] or row[2] for row in routes)

@@ -20,7 +20,7 @@ from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.model.task import TASKS
 from sweep_coverage.planning.problem import Problem, Solution
 from sweep_coverage.planning.routing.budget import Budget
-from sweep_coverage.planning.viewing.annealing import Annealing, E, Reshaped
+from sweep_coverage.planning.viewing.annealing import Annealing, Reshaped
 from sweep_coverage.planning.viewing.bound import bound
 from sweep_coverage.planning.viewing.course import Course, is_closed
 from sweep_coverage.planning.viewing.hubs import ground_of, hubs_of, spread_places
@@ -31,7 +31,7 @@ from sweep_coverage.planning.viewing.targets import Targets
 from sweep_coverage.planning.viewing.visits import routes_of
 from sweep_coverage.site.floor import share_seen
 
-STEPS_AN_ITERATION = 10
+STEPS_AN_ITERATION, STEPS_A_SECOND = 10, 15_000
 STEPS_A_POINT, STEPS_A_CELL = 30_000, 300
 """More steps than these find nothing better."""
 RESERVE_SECONDS, RESERVE_SECONDS_A_POINT, RESERVE_SECONDS_A_CELL = 0.03, 2e-4, 3e-5
@@ -40,11 +40,8 @@ HUBS_A_SECOND, FEWEST_HUBS, MOST_HUBS = 100, 200, 1000
 BOUND_SHARE = 0.06
 TOP_UPS = 5
 TOP_UP_STEPS_A_CORNER = 25
-SEARCH_HEATS, FLOOR_HEATS, POLISH_HEATS = (
-    E("SH", (0.9, 0.04)),
-    E("FH", (0.6, 0.02)),
-    (0.003, 1e-6),
-)
+SEARCH_HEATS, FLOOR_HEATS, POLISH_HEATS = (0.9, 0.04), (0.6, 0.02), (0.003, 1e-6)
+"""The first and last temperatures, as ``Annealing.run`` takes them."""
 
 
 class ViewContext:
@@ -122,7 +119,10 @@ class ViewContext:
         """Places all over the floor, and the metres between them."""
         if self.problem.site.is_open and not self.targets.cell_count:
             return np.empty((0, 2)), 0.0
-        count = min(max(HUBS_A_SECOND * self.problem.time_limit, FEWEST_HUBS), MOST_HUBS)
+        seconds = self.problem.time_limit
+        if self.budget.repeatable:
+            seconds = self.budget.steps / STEPS_A_SECOND
+        count = min(max(HUBS_A_SECOND * seconds, FEWEST_HUBS), MOST_HUBS)
         return spread_places(self.targets, int(count))
 
     def mended(
@@ -151,7 +151,7 @@ class ViewContext:
             teams = self._teams(result.courses, result.seconds)
             value = max(seconds / team for seconds, team in zip(result.seconds, teams, strict=True))
             size = 0 if self.problem.scenario.robots else sum(teams)
-            return result.rank[0], is_short * result.rank[1], size, value * weight
+            return result.overrun, is_short * result.rank[1], size, value * weight
 
         return other if rank(other, 1.0) < rank(kept, 1 - margin) else kept
 

@@ -20,7 +20,7 @@ _BARE = " stop "
 def solve(problem: Problem, algorithm: Solver) -> Solution:
     """Return the algorithm's routes through greedily chosen places, with a stop at each."""
     context, scenario = ViewContext(problem, algorithm), problem.scenario
-    annealing, points, bare = context.annealing, list(scenario.points), []
+    annealing, points, bare = context.annealing, list(scenario.points), list[Point]()
     unseen = annealing.allowed_unseen // 2
     for stop in greedy_stops(context.targets, annealing.sights[0], context.spread[0], unseen):
         x, y = stop.position

@@ -19,9 +19,6 @@ cdef class Reshaper:
     cdef Corner* corners
     cdef uint64_t* random
     cdef double mix[MOVES]
-    cdef int kept_n[8]
-    cdef int tried_n[8]
-    cdef int move
     cdef int string[LONGEST_STRING]
     cdef double scale, pace, robots, heat, cell_price, corner_price, limit, step_x, step_y
     cdef bint is_torn, is_large

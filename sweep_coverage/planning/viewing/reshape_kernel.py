@@ -80,24 +80,15 @@ class Reshaper:
         return self.best_rows[: self.best_count].copy()
 
     def state(self) -> Any:
-        """Return the routes' corners, seconds and unseen cells as they are now."""
-        seconds = 0.0
-        for route in range(self.lines.route_count):
-            seconds += self.lines.routes[route].seconds
-        return self.lines.count, seconds, self.lines.unseen_cells
-
-    def tally(self) -> Any:
-        return " ".join([f"{self.kept_n[m]}/{self.tried_n[m]}" for m in range(8)])
+        """Return the number of corners, and of unseen cells, as the routes are now."""
+        return self.lines.count, self.lines.unseen_cells
 
     def anneal(self, steps: int, heat: float, squarings: int, cell_price: float) -> None:
         """Take steps at a temperature. ``squarings`` sets how nearly only the longest counts."""
         count = cython.cast(cython.int, steps)
         self.heat, self.cell_price, self.repairer.squarings = heat, cell_price, squarings
         if self.repairer.has_cells:
-            self.corner_price = (
-                CORNER_PRICE * self.scale * self.pace
-                + float(__import__("os").environ.get("CP", 1.0)) * self.heat
-            )
+            self.corner_price = CORNER_PRICE * self.scale * self.pace + 2 * self.heat
         self.repairer.least_gain = max(0.02 * self.heat / self.pace, 1e-8 * self.scale)
         with cython.nogil:
             self._rescale()
@@ -107,7 +98,6 @@ class Reshaper:
                 self.repairer.may_drop, self.repairer.queued = True, 0
                 if self._change() and self._repair():
                     self.lines.commit()
-                    self.kept_n[self.move] += 1
                     cost = self._cost()
                     if self.lines.count < 500 or step % 32 == 0:
                         self._keep_if_best()
@@ -200,8 +190,6 @@ class Reshaper:
         chance, move = random_share(self.random), 0
         while move < MOVES - 1 and chance > self.mix[move]:
             move += 1
-        self.move = move
-        self.tried_n[move] += 1
         number = self.lines.living[random_below(self.random, self.lines.count)]
         self.is_torn, self.is_large = False, move == 0
         self.repairer.settled = self.lines.count

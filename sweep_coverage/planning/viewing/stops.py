@@ -123,10 +123,8 @@ def _courses(
             rows.pop()
         elif has_fixed_starts(scenario) and scenario.return_to_start and len(route) == 1:
             rows.append((route[0].x, route[0].y, NO_POINT))
-        crew = [
-            robots.pop(at.robot, None) or replace(scenario.default_robot, name=at.robot)
-            for at in team
-        ]
+        named = [replace(scenario.default_robot, name=at.robot) for at in team]
+        crew = [robots.pop(robot.name, robot) for robot in named]
         courses.append(Course.loose(crew, rows))
     for robot in robots.values() if has_fixed_starts(scenario) else ():
         assert robot.start is not None

@@ -24,7 +24,7 @@ Row = tuple[float, float, int]
 
 
 def unchanged_solution(context: ViewContext, earlier: Plan) -> Solution | None:
-    """Return the earlier routes, waypoint for waypoint, if they are still valid for these robots."""
+    """Return the earlier routes, waypoint for waypoint, if they are valid for these robots."""
     scenario, site = context.problem.scenario, context.problem.site
     if earlier.points != scenario.points or not _is_in_one_region(context):
         return None
