@@ -12,6 +12,8 @@ from support.views import ROVER, indoors
 from sweep_coverage.model.geometry import Pose
 from sweep_coverage.model.point import Point
 from sweep_coverage.model.scenario import Robot, Scenario
+from sweep_coverage.planning.bounds import ascent
+from sweep_coverage.planning.bounds.views import routes
 from sweep_coverage.planning.bounds.views.allowance import WorkAllowance
 from sweep_coverage.planning.bounds.views.grid import SiteGrid
 from sweep_coverage.planning.bounds.views.rings import packed_rings
@@ -41,9 +43,11 @@ def field(within, across=12):
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_no_plan_from_sampled_places_beats_it(seed):
+def test_no_plan_from_sampled_places_beats_it(seed, monkeypatch):
+    monkeypatch.setattr(routes, "RINGS_YIELD", math.inf)
+    monkeypatch.setattr(ascent, "MOST_STEPS", 50)
     scenario = with_views(seed, points=2 + seed % 3, robots=1 + seed // 8)
-    assert bound(problem_of(scenario, 600)) <= best_by_sampled_places(scenario) + 1e-9
+    assert bound(problem_of(scenario, 1200)) <= best_by_sampled_places(scenario) + 1e-9
 
 
 @pytest.mark.parametrize(

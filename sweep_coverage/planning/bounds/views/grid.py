@@ -33,7 +33,9 @@ FEWEST_SQUARES, MOST_SQUARES = 2000, 40_000
 TIGHT_SIDE = 0.72
 """Times the clearance. Larger squares may join across a thin wall."""
 MOST_REFINED = 3.0
-MOST_CELLS = 1_500_000
+"""Times finer than the time allows, that squares are made in order to have that side."""
+CELLS_A_SECOND, FEWEST_CELLS, MOST_CELLS = 2_000_000, 300_000, 1_500_000
+"""In the box round the floor."""
 SLACK = 1e-4
 _TURNS = np.arange(24)
 PROBES = (np.sqrt((_TURNS + 0.5) / len(_TURNS)) * np.exp(2.4j * _TURNS)).view(float).reshape(-1, 2)
@@ -52,7 +54,8 @@ class SiteGrid:
         side = max(math.sqrt(area / squares), size.max() / squares, SLACK)
         if side < MOST_REFINED * TIGHT_SIDE * site.clearance:
             side = min(side, TIGHT_SIDE * site.clearance)
-        self.side: float = max(side, math.sqrt(4 * size.prod() / MOST_CELLS))
+        cells = np.clip(CELLS_A_SECOND * allowance.seconds, FEWEST_CELLS, MOST_CELLS)
+        self.side: float = max(side, math.sqrt(4 * size.prod() / cells))
         self._cuts = 1 if site.is_open else 2
         """Cells along the side of a square."""
         if site.map and self.side / 4 < math.sqrt(2) * scenario.tolerance < self.side / 2:
