@@ -27,9 +27,12 @@ from sweep_coverage.site.legs import drive_times
 STEPS = 25
 STEPS_TO_SETTLE, MOST_SETTLINGS = 100, 30
 MOST_AT_ONCE = 64
+MOST_ROUTES = 24
+"""A node with more has too many children for the search to get anywhere."""
 MOVING = 1e-3
 """Metres of route that rounding cannot account for."""
-SECONDS_A_STEP, SECONDS_A_DISC_STEP, SECONDS_A_NODE = 1.2e-5, 2.5e-8, 2.5e-4
+SECONDS_A_STEP, SECONDS_A_DISC_STEP = 1.2e-5, 2.5e-8
+SECONDS_A_ROUTE, SECONDS_A_START = 1e-4, 3e-5
 
 
 class _Order(NamedTuple):
@@ -50,6 +53,23 @@ class _Insertions(NamedTuple):
     """In rows."""
 
 
+class _OrderNode(NamedTuple):
+    """Most nodes are never looked at again, so their newest route is only pointed to."""
+
+    value: float
+    age: int
+    """Of two with one value, the newer comes first."""
+    orders: tuple[_Order, ...]
+    newest: tuple[DiscRoutes, int, float, int] | None = None
+    """The routes among which it is, its number there, its seconds and its robot."""
+
+    def all_orders(self) -> tuple[_Order, ...]:
+        if self.newest is None:
+            return self.orders
+        routes, number, seconds, robot = self.newest
+        return (*self.orders, _Order(routes.route(number), seconds, robot))
+
+
 class OrderBound:
     """Unless routes are ``whole``, they are open parts of longer ones, and need not end at rest."""
 
@@ -67,34 +87,36 @@ class OrderBound:
         for robot, motion in enumerate(self.motions):
             start = int(regions.starts[robot]) if self.fixed else -1
             self._alike.setdefault((motion, start), []).append(robot)
-        self._numbers = count()
-        self._queue: list[tuple] = [(0.0, 0, (), None, 0, 0.0, 0)]
+        self._ages = count(step=-1)
+        self._queue = [_OrderNode(0.0, next(self._ages), ())]
         self.is_solved = False
         self.value = 0.0
 
     def search(self, allowance: WorkAllowance, value: float, least_rounds: int = 0) -> float:
         """Go on while there is time, and until the bound meets a known plan's value."""
         while not self.is_solved and self.value < value * (1 - MET):
-            if least_rounds <= 0 and not allowance.seconds:
+            has_time = least_rounds > 0 or allowance.seconds
+            if not has_time or len(self._queue[0].orders) > MOST_ROUTES:
                 break
             least_rounds -= 1
             self._round(allowance, value)
-            self.value = self._queue[0][0]
+            self.value = self._queue[0].value
         return self.value
 
     def _round(self, allowance: WorkAllowance, known: float) -> None:
+        """Branch on some of the lowest nodes, and time all their children together."""
         trials: list[_Insertions] = []
-        for _ in range(min(MOST_AT_ONCE, 1 + len(self._queue) // 16)):
-            if trials and self._queue[0][0] >= known:
+        for _ in range(1 + len(self._queue) // 16):
+            if trials and (self._queue[0].value >= known or len(trials) >= MOST_AT_ONCE):
                 break
-            value, _, orders, routes, row, seconds, robot = entry = heapq.heappop(self._queue)
-            if routes is not None:
-                orders = (*orders, _Order(routes.route(row), seconds, robot))
-            allowance.spend(SECONDS_A_NODE)
+            node = heapq.heappop(self._queue)
+            value, orders = node.value, node.all_orders()
+            allowance.spend(SECONDS_A_ROUTE * (1 + len(orders)))
+            allowance.spend(SECONDS_A_START * len(self._alike))
             if (region := self._furthest(orders)) is not None:
                 trials += self._trials(value, orders, region)
             elif trials:
-                heapq.heappush(self._queue, entry)
+                heapq.heappush(self._queue, node)
                 break
             else:
                 self._settle(allowance, value, orders)
@@ -108,10 +130,9 @@ class OrderBound:
             own = seconds[first : first + rows]
             values = np.maximum(self._values(trial.others, own), trial.value)
             for row, (value, taken) in enumerate(zip(values.tolist(), own.tolist(), strict=True)):
-                key = (value, -next(self._numbers) - 1)
-                heapq.heappush(
-                    self._queue, (*key, trial.others, routes, first + row, taken, trial.robot)
-                )
+                newest = (routes, first + row, taken, trial.robot)
+                child = _OrderNode(value, next(self._ages), trial.others, newest)
+                heapq.heappush(self._queue, child)
             first += rows
 
     def _furthest(self, orders: tuple[_Order, ...]) -> int | None:
@@ -220,5 +241,5 @@ class OrderBound:
             for row, robot in enumerate(robots)
         )
         value = max(value, float(self._values(orders[1:], seconds[:1])[0]))
-        heapq.heappush(self._queue, (value, -next(self._numbers) - 1, orders, None, 0, 0.0, 0))
-        self.is_solved = self._queue[0][2] is orders and self._furthest(orders) is None
+        heapq.heappush(self._queue, _OrderNode(value, next(self._ages), orders))
+        self.is_solved = self._queue[0].orders is orders and self._furthest(orders) is None

@@ -33,7 +33,7 @@ FEWEST_REGIONS, MOST_REGIONS = 100, 1000
 ROUNDS_AT_ONCE = 6
 SECONDS_FOR_GRID = 0.08
 """With less time than this, walls are left out."""
-SECONDS_A_CENTRE = 1e-5
+SECONDS_A_CENTRE, SECONDS_A_CENTRE_AMONG_WALLS = 5e-6, 2e-4
 RINGS_YIELD = 0.9
 """Rings seldom prove more than this share of the floor in view over the width of a view."""
 PROMISING = 0.9
@@ -119,7 +119,8 @@ class RoutesBound:
 
     def _by_centres(self, allowance: WorkAllowance, value: float) -> None:
         problem = replace(self.groundwork.problem, scenario=self.scenario)
-        needed = SECONDS_A_CENTRE * len(self.dwell) * (1 if problem.site.is_open else 30)
+        each = SECONDS_A_CENTRE if problem.site.is_open else SECONDS_A_CENTRE_AMONG_WALLS
+        needed = each * len(self.dwell)
         if allowance.seconds <= needed or not len(small := centres.small_points(problem)):
             return
         allowance.spend(needed)
