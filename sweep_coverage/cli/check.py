@@ -10,8 +10,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from sweep_coverage.cli.options import add_scenario
-from sweep_coverage.cli.output import counted, covered, print_plan
+from sweep_coverage.cli.output import covered, print_plan
 from sweep_coverage.model.errors import InvalidPlanError
+from sweep_coverage.model.wording import counted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -11,9 +11,10 @@ from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from sweep_coverage.cli.options import add_planning_options, add_scenario
-from sweep_coverage.cli.output import counted, covered, plan_with_progress
+from sweep_coverage.cli.output import covered, plan_with_progress
 from sweep_coverage.model.errors import CoverageError, NoPlanError, UnsupportedError
 from sweep_coverage.model.task import TASKS
+from sweep_coverage.model.wording import counted
 from sweep_coverage.planning.registry import ALGORITHMS
 from sweep_coverage.report.headline import share_text
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from sweep_coverage.cli.progress import activity
 from sweep_coverage.model.task import TASKS
+from sweep_coverage.model.wording import counted
 from sweep_coverage.report.headline import bound_remark, share_text
 
 if TYPE_CHECKING:
@@ -99,7 +100,3 @@ def covered(case: Plan | Scenario) -> str:
     if len(case.given_points) == len(case.points):
         return points
     return f"{points} and an area" if case.given_points else "an area"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -59,6 +59,12 @@ class Plan:
         return tuple(point for point in self.points if not is_area_point_name(point.name))
 
     @property
+    def robots_on_duty(self) -> int | None:
+        """How many robots a charging rota keeps at work, or None where the plan has no rota."""
+        on_duty = self.figures.get("robots_on_duty")
+        return None if on_duty is None else int(on_duty)
+
+    @property
     def objective(self) -> Objective:
         """What ``value`` and ``bound`` measure."""
         return SHARE_OF_LIMIT if self.has_own_limits else TASKS[self.task].objective
