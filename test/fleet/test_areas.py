@@ -95,6 +95,19 @@ def test_a_shut_room_is_one_alert_of_each_kind_that_says_where():
     assert run.close().floor.promised_never_seen > 20
 
 
+def test_floor_behind_a_robot_that_died_in_the_doorway_stays_promised_and_is_told_of():
+    run = Exercise(whole_floor(robots=2))
+    while math.dist(run.world.pose("r1").position, (5.05, 3.0)) > 0.3:
+        run.step()
+    promised = run.coordinator.ledger.floor.promised
+    run.world.flat.add("r1")
+    while "late floor" not in run.coordinator.ledger.alerts.standing:
+        assert run.time < 150
+        run.step()
+    assert [at.point for at in run.events("blocked")] == [None]
+    assert run.coordinator.ledger.floor.promised[promised].mean() > 0.97
+
+
 def test_floor_that_goes_unseen_is_late_although_its_area_points_are_visited():
     run = Exercise(whole_floor())
     run.run(1.0)

@@ -250,7 +250,7 @@ class PlanKeeper:
             time, lambda folder: folder.write_plan(number, plan, scenario if is_new else None)
         )
         ledger.adopt(time, number, plan, scenario)
-        ledger.promise_floor(time)
+        ledger.promise_floor(time, request.obstacles)
         if is_new and number > 1:
             self._change_scenario(time, scenario)
         objective = plan.objective

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from sweep_coverage.fleet.station.alerts.book import AlertBook
@@ -21,7 +21,7 @@ from sweep_coverage.formats.run.folder import Run
 from sweep_coverage.formats.run.summary import PointSummary, RobotSummary, Summary
 from sweep_coverage.model.errors import InputError
 from sweep_coverage.model.event import INCIDENT_KINDS, SEEN_ON_THE_WAY, Event
-from sweep_coverage.model.geometry import Position
+from sweep_coverage.model.geometry import Polygon, Position
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.model.task import TASKS
@@ -118,7 +118,7 @@ class Ledger:
         limits = {point.name: scenario.limit_of(point) for point in limited}
         self.waits.watch([point.name for point in scenario.points], time, limits)
 
-    def promise_floor(self, time: float) -> None:
+    def promise_floor(self, time: float, obstacles: Sequence[Polygon]) -> None:
         """Hold the floor to the plan just adopted. What is cut off, or swept, stays promised."""
         floor, revisited = floor_of(self.scenario), TASKS[self.scenario.task].revisits
         if floor is None or self.plan is None:
@@ -132,7 +132,7 @@ class Ledger:
             self.floor = FloorWaits.restored(floor, self.floor.record(time), revisited=revisited)
         promised = promised_floor(floor, self.plan.missions, self.scenario.tolerance)
         dropped = self.floor.promised & ~promised
-        kept = cut_off_floor(floor, dropped, self.plan) if revisited else dropped
+        kept = cut_off_floor(floor, dropped, self.plan, obstacles) if revisited else dropped
         self.floor.promise(time, promised | kept)
 
     def is_area_point(self, name: str | None) -> bool:

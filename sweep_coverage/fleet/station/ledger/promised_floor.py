@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
 from scipy import ndimage
+from scipy.spatial import cKDTree
 
-from sweep_coverage.model.geometry import Flags, Floats, Position
+from sweep_coverage.model.geometry import Flags, Floats, Polygon, Position
 from sweep_coverage.model.motion import SAME_PLACE, stop_indices
 from sweep_coverage.model.plan import Mission, Plan, Waypoint
 from sweep_coverage.site.floor import Floor
@@ -30,12 +31,18 @@ def promised_floor(floor: Floor, missions: Iterable[Mission], tolerance: float) 
     return _promised(floor, routes, min(max(tolerance, LEAST_LEEWAY), floor.within / 8)).copy()
 
 
-def cut_off_floor(floor: Floor, dropped: Flags, plan: Plan) -> Flags:
-    """Return the pieces of some cells that reach into a part which a plan has to leave out."""
+def cut_off_floor(floor: Floor, dropped: Flags, plan: Plan, zones: Sequence[Polygon]) -> Flags:
+    """Return the pieces of some cells that a plan has had to drop, and has not merely chosen to.
+
+    Those reach into a part that it leaves out, or are in range of a zone that it must go round.
+    """
     planned = {point.name for point in plan.points}
-    is_left_out = np.array([name not in planned for name in floor.names])
+    is_lost = np.array([name not in planned for name in floor.names])[floor.parts] & dropped
+    if zones:
+        corners = cKDTree([corner for zone in zones for corner in zone])
+        is_lost[dropped] |= corners.query(floor.cells[dropped])[0] <= floor.within
     pieces = ndimage.label(floor.image(dropped, False), np.ones((3, 3)))[0][~floor.grid.blocked]
-    return dropped & np.isin(pieces, pieces[is_left_out[floor.parts]])
+    return np.isin(pieces, pieces[is_lost])
 
 
 def spot_waits(floor: Floor, waits: Floats) -> Floats:
