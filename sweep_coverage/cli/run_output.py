@@ -91,6 +91,8 @@ def _save_picture(summary: Summary, run: Run) -> None:
 
     import numpy as np
 
+    from sweep_coverage.fleet.station.ledger.ledger import Ledger
+    from sweep_coverage.report.heat import heat_of_run
     from sweep_coverage.report.picture import save_picture
 
     trails = defaultdict(list)
@@ -102,4 +104,6 @@ def _save_picture(summary: Summary, run: Run) -> None:
     note = "; ".join(f"{result.label}: {result.text}" for result in results)
     arrays = {robot: np.array(trail) for robot, trail in trails.items()}
     waits = {at.name: at.longest_revisit_wait for at in summary.points if at.longest_revisit_wait}
-    save_picture(run.scenario, run.plan, run.path / PICTURE, arrays, note, waits)
+    floor = Ledger.replay(run).floor if summary.floor else None
+    heat = heat_of_run(run.scenario, run.plan, floor, summary.duration) if floor else None
+    save_picture(run.scenario, run.plan, run.path / PICTURE, arrays, note, waits, heat)

@@ -9,6 +9,7 @@ from support.area_runs import whole_floor
 from support.fleet import Exercise
 from support.views import indoors
 
+from sweep_coverage.fleet.robot.agent import Agent
 from sweep_coverage.fleet.station.alerts.texts import text_of
 from sweep_coverage.fleet.station.ledger.floor_waits import FloorWaits
 from sweep_coverage.fleet.station.ledger.ledger import Ledger
@@ -75,7 +76,7 @@ def test_the_share_seen_is_that_of_the_true_poses_and_outlasts_a_restart(tmp_pat
     assert run.coordinator.summary().floor.share_seen == before.share_seen
     run.run(run.time + period)
     summary = run.close()
-    assert set(summary.incidents) == {"resumed"}
+    assert summary.floor.longest_wait < 2 * period
     replayed = Ledger.replay(read_run(tmp_path / "run")).summary(summary.duration, {}, {})
     assert replayed.floor == summary.floor
 
@@ -163,3 +164,13 @@ def test_robots_that_are_less_exact_than_planned_get_a_plan_with_more_room():
     assert "missed a view" in run.events("plan")[1].detail
     assert not run.events("skipped", since=50)
     assert {at.point for at in run.events("visit", since=50)} == {"west", "east"}
+
+
+def test_a_driver_that_stops_further_off_than_planned_gets_a_new_plan_before_it_misses_a_view():
+    run = Exercise(
+        indoors(Point("west", 0.0, 5.0, within=1.0), Point("east", 6.0, 3.5, within=1.0))
+    )
+    run._equipment.new_agent = lambda name, **_: Agent(name, steered=False, tolerance=0.3)
+    run.run(5)
+    assert "may stop 0.3 m off" in run.events("plan")[1].detail
+    assert run.coordinator.plan.tolerance == pytest.approx(0.3)

@@ -60,7 +60,8 @@ class Dispatch:
         self._unsent: dict[str, Assignment] = {}
         self._next_control = 0.0
         self._skipped_at: dict[str, float] = {}
-        self._imprecise: set[str] = set()
+        self.driver_tolerances: dict[str, float] = {}
+        """The metres by which each robot that another driver steers may miss its places."""
         self._complaints = Complaints("planner")
 
     def enlist(self, member: Member, *, unseen_for: float | None = None) -> None:
@@ -268,13 +269,15 @@ class Dispatch:
             self.assign(time, member, "idle", None)
 
     def _check_tolerance(self, time: float, member: Member, tolerance: float) -> None:
+        """Only a robot's first report counts. It may later claim more room to steer in."""
         scenario = self.journal.ledger.scenario
-        allowed, place = scenario.tolerance, "a place of view" if scenario.has_views else "its post"
-        if 0 < allowed < tolerance - 1e-9 and member.name not in self._imprecise:
-            self._imprecise.add(member.name)
+        allowed, is_first = scenario.tolerance, member.name not in self.driver_tolerances
+        if is_first:
+            self.driver_tolerances[member.name] = tolerance
+        if is_first and 0 < allowed < tolerance - 1e-9 and not scenario.has_views:
             self._complaints.note(
                 time,
-                f"{member.name} may stop {tolerance:.2f} m from {place}, but sensing.tolerance is "
+                f"{member.name} may stop {tolerance:.2f} m from its post, but sensing.tolerance is "
                 f"{allowed:.2f} m, so the cover may have gaps. Raise that, or lower the robot's",
             )
 

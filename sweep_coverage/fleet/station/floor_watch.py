@@ -10,7 +10,7 @@ from scipy import ndimage
 
 from sweep_coverage.fleet.station.alarm import Alarm
 from sweep_coverage.fleet.station.ledger.floor_waits import FloorWaits
-from sweep_coverage.fleet.station.promises import Promise
+from sweep_coverage.fleet.station.promises import TRAFFIC_ALLOWANCE, Promise
 from sweep_coverage.model.event import EventKind
 from sweep_coverage.model.geometry import Flags, Position
 from sweep_coverage.site.floor import Floor
@@ -18,6 +18,8 @@ from sweep_coverage.site.floor import Floor
 MUCH_FLOOR = 2.0
 MUCH_SHARE = 0.02
 """Square metres in one piece, or this share of the floor in all, that are worth an alarm."""
+LITTLE_FLOOR = 0.25
+"""The first of those, while an area point is late too."""
 SKIPPED_FOR = 15.0
 """Seconds for which an area point must stay skipped. It is often seen from the way round."""
 GROWTH = 2.0
@@ -107,21 +109,21 @@ class FloorWatch:
         start_up: float,
         late: Collection[str],
     ) -> None:
-        """Slivers at the very edge of a view come and go with a few centimetres of the track."""
-        floor = waits.floor
-        overdue = waits.overdue(time, promise.late_after, promise.late_after + start_up)
-        cells, size = overdue > 0, floor.cell_size**2
-        much = MUCH_SHARE * len(cells) * size
-        if cells.sum() * size >= min(MUCH_FLOOR, much):
-            stretch = stretch_of(floor, cells)
-            if late or stretch.largest >= MUCH_FLOOR or stretch.area >= much:
-                middle = np.hypot(*(floor.cells[cells] - stretch.place).T).argmin()
-                words = f"unseen for {overdue[cells][middle]:,.0f} s, against {promise}"
-                self._note(time, "late", stretch, f"{words}: {stretch}")
-                return
+        """A sliver is no cause by itself, and nor is an area point whose floor has been seen."""
+        floor, first_after = waits.floor, promise.late_after + start_up
+        overdue = waits.overdue(time, promise.late_after, first_after)
         if late:
-            stretch = stretch_of_parts(floor, late)
-            self._note(time, "late", stretch, f"visited late, against {promise}: {stretch}")
+            sooner = min(TRAFFIC_ALLOWANCE * promise.seconds, promise.late_after)
+            in_parts = np.isin(floor.parts, [floor.index_of[name] for name in late])
+            overdue[in_parts] = waits.overdue(time, sooner, first_after)[in_parts]
+        cells, much = overdue > 0, MUCH_SHARE * floor.square_metres
+        if cells.sum() * floor.cell_size**2 < min(LITTLE_FLOOR if late else MUCH_FLOOR, much):
+            return
+        stretch = stretch_of(floor, cells)
+        if stretch.largest >= (LITTLE_FLOOR if late else MUCH_FLOOR) or stretch.area >= much:
+            middle = np.hypot(*(floor.cells[cells] - stretch.place).T).argmin()
+            words = f"unseen for {overdue[cells][middle]:,.0f} s, against {promise}"
+            self._note(time, "late", stretch, f"{words}: {stretch}")
 
     def _note(self, time: float, kind: EventKind, stretch: Stretch, detail: str) -> None:
         alarm = Alarm(kind, detail, place=stretch.place)

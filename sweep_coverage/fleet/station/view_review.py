@@ -23,6 +23,10 @@ class ViewReview:
         self._missed_once: set[str] = set()
 
     def step(self, time: float) -> None:
+        if not self._ledger.scenario.has_views:
+            return
+        for name, metres in self._dispatch.driver_tolerances.items():
+            self._allow(metres, f"{name} may stop {metres:.2g} m off its places")
         misses = self._dispatch.journal.sightings.misses
         while misses and time >= misses[0].time + SECOND_CHANCE:
             miss, ledger = misses.popleft(), self._ledger
@@ -31,10 +35,17 @@ class ViewReview:
             if ledger.is_area_point(miss.point) and miss.point not in self._missed_once:
                 self._missed_once.add(miss.point)  # One swerve is not worth upsetting the fleet.
                 continue
-            off, allowed = self._metres_off(miss), max(self.tolerance, ledger.scenario.tolerance)
-            if allowed < off <= LARGEST_TOLERANCE:
-                self.tolerance = min(max(SPARE * off, allowed + LEAST_RISE), LARGEST_TOLERANCE)
-                self._dispatch.change = f"{miss.robot} missed a view by being {off:.2g} m off"
+            if self._allowed < (off := self._metres_off(miss)) <= LARGEST_TOLERANCE:
+                wanted = max(SPARE * off, self._allowed + LEAST_RISE)
+                self._allow(wanted, f"{miss.robot} missed a view by being {off:.2g} m off")
+
+    @property
+    def _allowed(self) -> float:
+        return max(self.tolerance, self._ledger.scenario.tolerance)
+
+    def _allow(self, metres: float, cause: str) -> None:
+        if (tolerance := min(metres, LARGEST_TOLERANCE)) > self._allowed + 1e-9:
+            self.tolerance, self._dispatch.change = tolerance, cause
 
     def _metres_off(self, miss: Event) -> float:
         assert self._ledger.plan is not None
