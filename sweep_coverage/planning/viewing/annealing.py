@@ -6,7 +6,7 @@ import math
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
@@ -39,6 +39,8 @@ STRAIGHT = Moves(ruin=4, reverse=3, transfer=2, drop=0.5, tighten=0.5)
 """For ideal robots in the open, whose best corners follow from the order."""
 AMONG_WALLS = Moves(ruin=2, reverse=2, transfer=1, shift=6, drop=1, bend=0.5, tighten=1)
 OVER_FLOOR = Moves(ruin=0.2, reverse=0.6, transfer=0.6, shift=6, drop=1, bend=1, reach=0.3)
+TRIMMING = Moves(shift=2, drop=3)
+"""For a floor's first routes, most of whose corners are needless."""
 LARGE_SHIFT = 0.4
 """As a share of a usual run."""
 STEPS_A_CORNER_AT_FULL_HEAT = 1000
@@ -57,6 +59,10 @@ class Reshaped:
     unseen_cells: int
     rank: tuple[float, int, float]
     """Metres past ``max_travel``, cells too few, and cost. Less is better."""
+
+    @property
+    def corner_count(self) -> int:
+        return sum(len(course.corners) for course in self.courses)
 
     @property
     def overrun(self) -> float:
@@ -89,7 +95,12 @@ class Annealing:
         return other
 
     def run(
-        self, courses: Sequence[Course], budget: Budget, hot: float, cold: float
+        self,
+        courses: Sequence[Course],
+        budget: Budget,
+        hot: float,
+        cold: float,
+        moves: Moves | None = None,
     ) -> Reshaped | None:
         """Return the best that comes of some courses, or None if they cannot be made whole.
 
@@ -100,7 +111,7 @@ class Annealing:
         halted = budget.halted
         budget = replace(budget, halted=lambda: failed.is_set() or halted())
         jobs = [
-            (courses, sight, seed, budget, hot, cold)
+            (courses, sight, seed, budget, hot, cold, moves)
             for sight, seed in zip(self.sights, seeds, strict=True)
         ]
         with ThreadPoolExecutor(WORKERS - 1, thread_name_prefix="search") as pool:
@@ -123,14 +134,15 @@ class Annealing:
         budget: Budget,
         hot: float,
         cold: float,
+        moves: Moves | None,
     ) -> tuple[Reshaped, float] | None:
         targets = self.targets
         routes = [route_row(targets.scenario, course) for course in courses]
         lines = Polylines(sight, self.ground, routes, rings_of(targets, courses))
         metres, speed = self._usual_run(courses), float(np.mean([row[0] for row in routes]))
-        moves = list(vars(self._moves(routes)).values())
+        mix = astuple(moves or self._moves(routes))
         repairer = Repairer(lines, targets.neighbours, seed)
-        kernel = Reshaper(repairer, moves, metres * LARGE_SHIFT, self.allowed_unseen)
+        kernel = Reshaper(repairer, mix, metres * LARGE_SHIFT, self.allowed_unseen)
         if not kernel.begin():
             return None
         usual_price = self._usual_cell_price(courses, speed)

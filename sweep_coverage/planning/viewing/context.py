@@ -20,7 +20,7 @@ from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.model.task import TASKS
 from sweep_coverage.planning.problem import Problem, Solution
 from sweep_coverage.planning.routing.budget import Budget
-from sweep_coverage.planning.viewing.annealing import Annealing, Reshaped
+from sweep_coverage.planning.viewing.annealing import TRIMMING, Annealing, Reshaped
 from sweep_coverage.planning.viewing.bound import bound
 from sweep_coverage.planning.viewing.course import Course, is_closed
 from sweep_coverage.planning.viewing.hubs import ground_of, hubs_of, spread_places
@@ -34,10 +34,11 @@ from sweep_coverage.site.floor import share_seen
 STEPS_AN_ITERATION, STEPS_A_SECOND = 10, 15_000
 STEPS_A_POINT, STEPS_A_CELL = 30_000, 300
 """More steps than these find nothing better."""
-RESERVE_SECONDS, RESERVE_SECONDS_A_POINT, RESERVE_SECONDS_A_CELL = 0.03, 2e-4, 3e-5
+RESERVE_SECONDS, RESERVE_SECONDS_A_POINT, RESERVE_SECONDS_A_CELL = 0.03, 2e-4, 1.5e-5
 """Kept back from the search, to write the missions and check them."""
 HUBS_A_SECOND, FEWEST_HUBS, MOST_HUBS = 100, 200, 1000
-BOUND_SHARE = 0.06
+BOUND_SHARE = 0.08
+TRIMMING_STEPS_A_CORNER, STAGE_STEPS_A_CORNER = 25, 150
 TOP_UPS = 5
 TOP_UP_STEPS_A_CORNER = 25
 SEARCH_HEATS, FLOOR_HEATS, POLISH_HEATS = (0.9, 0.04), (0.6, 0.02), (0.003, 1e-6)
@@ -136,6 +137,20 @@ class ViewContext:
                 self.ground.use_hubs(hubs)
         return (annealing or self.annealing).run(courses, self.budget.part(0), *POLISH_HEATS)
 
+    def trimmed(self, start: Reshaped, budget: Budget) -> Reshaped:
+        """Take the worst slack out of the first courses."""
+        if not self.targets.cell_count:
+            return self.polished(start, budget.part(0.03))
+        budget = budget.part(0.25, TRIMMING_STEPS_A_CORNER * start.corner_count)
+        return self.annealing.run(start.courses, budget, *POLISH_HEATS, TRIMMING) or start
+
+    def has_time_for_stages(self, start: Reshaped, budget: Budget) -> bool:
+        """Return whether there are steps enough to cool more than once."""
+        steps = budget.steps
+        if not budget.repeatable:
+            steps = min(steps, (budget.deadline - time.monotonic()) * STEPS_A_SECOND)
+        return steps >= STAGE_STEPS_A_CORNER * start.corner_count
+
     def searched(self, start: Reshaped, budget: Budget) -> Reshaped:
         heats = FLOOR_HEATS if self.targets.cell_count else SEARCH_HEATS
         return self.annealing.run(start.courses, budget, *heats) or start
@@ -170,7 +185,7 @@ class ViewContext:
     def topped_up(self, result: Reshaped, annealing: Annealing | None = None) -> Reshaped:
         """Bend the courses until they see the share of the floor, however late that makes it."""
         annealing = annealing or self.annealing
-        steps = 500 + TOP_UP_STEPS_A_CORNER * sum(len(at.corners) for at in result.courses)
+        steps = 500 + TOP_UP_STEPS_A_CORNER * result.corner_count
         budget = Budget(math.inf, steps, lambda: False, repeatable=True)
         for _ in range(TOP_UPS):
             if self.calibrate(result, annealing):
@@ -217,10 +232,11 @@ class ViewContext:
         scenario = self.problem.scenario
         return min(scenario.limit_of(point) or math.inf for point in scenario.points)
 
-    def limited(self, share: float = BOUND_SHARE) -> Problem:
-        """Return the problem with a share of the time that is left."""
+    def limited(self) -> Problem:
+        """Return the problem with the time that a bound may take."""
         now = time.monotonic()
-        return replace(self.problem, deadline=now + (self.budget.deadline - now) * share)
+        seconds = min(BOUND_SHARE * self.problem.time_limit, (self.budget.deadline - now) / 3)
+        return replace(self.problem, deadline=now + seconds)
 
     def prove(self, known: Reshaped) -> None:
         """Find the bound for the robots that are given, if that is yet to be done."""

@@ -102,16 +102,19 @@ def _fresh(context: ViewContext, budget: Budget, *, is_shared: bool = False) -> 
     scenario = context.problem.scenario
     first = context.mended(context.first_courses(budget.part(0.05)))
     assert first is not None, "every point has a corner that sees it"
-    best = context.polished(first, budget.part(0.03))
+    best = context.trimmed(first, budget)
     context.prove(best)
+    has_time = context.has_time_for_stages(best, budget)
+    # A loop that was shared without asking may be far from the best, however little time there is.
     is_divided = len(scenario.robots) != 1 and not is_shared
-    if is_divided or scenario.area:
+    is_divided &= has_time or len(best.courses) == 1
+    if has_time and (is_divided or scenario.area):
         best = context.searched(best, budget.part(0.2 if len(best.courses) == 1 else 0.4))
         context.calibrate(best)
     if is_divided:
         other = _divided_afresh(context, best, budget.part(0.08))
         if other and (len(other.courses) > 1 or len(best.courses) > 1):
-            other = context.searched(context.polished(other, budget.part(0.03)), budget.part(0.25))
+            other = context.searched(context.trimmed(other, budget.part(0.3)), budget.part(0.25))
             best = context.unless_beaten(best, other, 0.0)
     best = context.searched(best, budget.part(0.92, budget.steps * 0.7))
     context.calibrate(best)
@@ -121,7 +124,7 @@ def _fresh(context: ViewContext, budget: Budget, *, is_shared: bool = False) -> 
 def _divided_afresh(context: ViewContext, best: Reshaped, budget: Budget) -> Reshaped | None:
     """Share out the places that the search has found, as if they were plain points."""
     stops = stops_on(context.problem.scenario, best.courses)
-    if not stops or budget.is_spent:
+    if not stops:
         return None
     try:
         return context.mended(context.ordered(stops, budget))

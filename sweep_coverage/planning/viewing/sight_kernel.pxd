@@ -18,7 +18,7 @@ cdef struct Target:  # a row of Targets.rows
     double passing  # the square of its reach, or -1 if it needs a stop
     double reach  # its range, less the tolerance
     double tolerance
-    double depth  # metres before it in which a sight line may cross a wall
+    double depth  # metres before it in which a sight line may cross a wall or, of a cell, meets none
     double sure_x, sure_y  # a place that is known to see it
     double dwell
     double face_x, face_y  # the heading to turn to, or nothing
@@ -52,6 +52,7 @@ cdef class Sight:
     cdef Barriers walls, near_walls
     cdef double left, bottom, pitch, stride, cell_tolerance
     cdef int columns, rows, capacity
+    cdef double room  # metres with no wall round the square that is being filled in
     cdef int* used
     cdef Word* scratch
     cdef int* firsts
@@ -59,6 +60,8 @@ cdef class Sight:
 
     cdef bint sees(self, double x, double y, int target) noexcept nogil
     cdef bint _sees_around(self, double x, double y, int target, double extra) noexcept nogil
+    cdef bint _sees_cell(self, double x, double y, const Target* cell) noexcept nogil
+    cdef double _room_round(self, double x, double y) noexcept nogil
     cdef bint _is_cone_empty(
         self, double x, double y, const Target* target, double radius
     ) noexcept nogil

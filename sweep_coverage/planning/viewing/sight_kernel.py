@@ -85,10 +85,7 @@ class Sight:
         if not self.has_walls:
             return True
         if target >= self.point_count:
-            aside = self.cell_tolerance / (sqrt(squared) + 1e-9)
-            return self.walls.clear(
-                x - aside * north, y + aside * east, it.x, it.y
-            ) and self.walls.clear(x + aside * north, y - aside * east, it.x, it.y)
+            return self._sees_cell(x, y, it)
         radius = it.tolerance + extra + SIGHT_MARGIN
         if squared > radius * radius + it.depth * it.depth:
             length = sqrt(squared - radius * radius)
@@ -100,6 +97,28 @@ class Sight:
                 if not self.walls.clear(far_x, far_y, near_x, near_y):
                     return False
         return self._is_cone_empty(x, y, it, radius)
+
+    def _sees_cell(self, x: float, y: float, cell: Any) -> bool:
+        """Only the stretch between the room round the place and that round the cell is tested."""
+        east, north = cell.x - x, cell.y - y
+        apart, near = norm(east, north) + 1e-9, max(self.room - 2 * self.cell_tolerance, 0.0)
+        first, last = near / apart, 1 - max(cell.depth - self.cell_tolerance, 0.0) / apart
+        for side in range(-1, 2 if first < last else -1, 2):
+            aside = side * self.cell_tolerance / apart
+            from_x, from_y = x - aside * north, y + aside * east
+            run_x, run_y = cell.x - from_x, cell.y - from_y
+            start_x, start_y = from_x + first * run_x, from_y + first * run_y
+            if not self.walls.clear(start_x, start_y, from_x + last * run_x, from_y + last * run_y):
+                return False
+        return True
+
+    def _room_round(self, x: float, y: float) -> float:
+        """Return metres from a place that have no wall, as the room round the cells shows."""
+        room = 0.0
+        for group in range(self.point_count // self.group_size + 1, self.group_count):
+            cell = self.targets + group * self.group_size
+            room = max(room, cell.depth - norm(cell.x - x, cell.y - y))
+        return room
 
     def _is_cone_empty(self, x: float, y: float, target: Any, radius: float) -> bool:
         """Whether no wall is in a disc, and no corner between its tangents from a target."""
@@ -144,7 +163,7 @@ class Sight:
         if first:
             return self.words + first
         x, y = self.left + (column + 0.5) * self.pitch, self.bottom + (row + 0.5) * self.pitch
-        count = 0
+        count, self.room = 0, self._room_round(x, y)
         for group in range(self.group_count):
             circle, word = self.groups + group, self.scratch + count
             if fabs(x - circle.x) > circle.reach or fabs(y - circle.y) > circle.reach:
@@ -155,7 +174,7 @@ class Sight:
                 if self.targets[target].passing > 0 and self._sees_around(x, y, target, extra):
                     word.bits |= bit(target - first)
             count += word.bits != 0
-        self.scratch[count].bits = 0
+        self.scratch[count].bits, self.room = 0, 0.0
         if load_shared(self.used, ACQUIRE) < self.capacity:
             first = add_shared(self.used, count + 1, RELEASE)
             if first + count < self.capacity:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -13,9 +13,9 @@ from sweep_coverage.model.geometry import Floats, Integers
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.planning.viewing.lattice import lattice_of
 from sweep_coverage.site.areas import is_blocked
-from sweep_coverage.site.floor import floor_of
-from sweep_coverage.site.map_geometry import TOLERANCE
-from sweep_coverage.site.site import Site
+from sweep_coverage.site.floor import Floor, floor_of
+from sweep_coverage.site.map_geometry import TOLERANCE, map_geometry_of
+from sweep_coverage.site.site import RINGS_SEARCHED, Site
 from sweep_coverage.site.viewpoints import viewpoints
 from sweep_coverage.site.wide_sight import SEEN_DEPTH
 
@@ -126,7 +126,19 @@ def _cell_rows(scenario: Scenario) -> Floats:
     unused = max(scenario.tolerance_of(floor.points[0]), BETWEEN_SAMPLES * apart)
     rows[:, REACH] = max(floor.within - unused, floor.within / 2)
     rows[:, PASSING] = rows[:, REACH] ** 2
+    if floor.walls is not None:
+        rows[:, DEPTH] = _room_round(floor)[samples]
     return rows
+
+
+@lru_cache(maxsize=2)
+def _room_round(floor: Floor) -> Floats:
+    """Return for each cell some metres that have no wall. Only the samples are measured."""
+    assert floor.walls is not None
+    walls = map_geometry_of(floor.walls, None, 0.0).sight_barriers
+    room = np.zeros(len(floor.cells))
+    room[floor.samples] = walls.distances(floor.cells[floor.samples], RINGS_SEARCHED)
+    return np.where(np.isfinite(room), room, 0.0)
 
 
 def _in_groups(places: Floats, size: int, first: int) -> Integers:
