@@ -51,6 +51,12 @@ def best_patrol(scenario, back_and_forth=False):
             laps += [order + order[-2:0:-1] for order in permutations(points)]
         return min(loop_period(travel, Loop(lap, team)) for lap in laps)
 
+    return best_sharing(scenario, together)
+
+
+def best_sharing(scenario, together):
+    """Return the least of the highest ``together(team, points)``, over all ways to form teams."""
+
     @cache
     def best(robots, points):
         if not (points and robots):

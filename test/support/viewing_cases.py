@@ -3,9 +3,10 @@
 import math
 from dataclasses import replace
 from functools import cache, reduce
-from itertools import combinations, permutations
+from itertools import permutations
 
 import numpy as np
+from support.brute_force import best_sharing
 from support.views import building
 
 from sweep_coverage.model.geometry import Pose
@@ -78,6 +79,8 @@ def best_by_sampled_places(scenario):
 
     @cache
     def together(team, points):
+        if len(team) > 1 and not is_patrol:
+            return math.inf
         motions = [fleet[robot].motion for robot in team]
         motion = replace(
             min(motions, key=lambda motion: motion.speed),
@@ -90,18 +93,7 @@ def best_by_sampled_places(scenario):
         limit = min(map(scenario.limit_of, visited)) if scenario.has_own_limits else 1.0
         return (lap + sum(point.dwell for point in visited)) / len(team) / limit
 
-    @cache
-    def best(robots, points):
-        if not (points and robots):
-            return math.inf if points else 0.0
-        return min(
-            max(together(team, (points[0], *own)), best(others, rest))
-            for own, rest in _splits(points[1:])
-            for team, others in _splits(robots)
-            if len(team) == 1 or (team and is_patrol)
-        )
-
-    return best(tuple(range(len(fleet))), tuple(range(count)))
+    return best_sharing(scenario, together)
 
 
 def _places(scenario, site, point, sure):
@@ -114,9 +106,3 @@ def _places(scenario, site, point, sure):
     places = point.position + offsets.view(float).reshape(-1, 2)
     seen = sees_from_disc(site, places, np.array([point.position]), tolerance)
     return np.vstack([sure, places[seen & (site.regions(places) == site.regions(sure))]])
-
-
-def _splits(items):
-    for size in range(len(items) + 1):
-        for chosen in combinations(items, size):
-            yield chosen, tuple(item for item in items if item not in chosen)

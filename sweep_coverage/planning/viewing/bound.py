@@ -20,9 +20,10 @@ from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.planning.bounds.ascent import SAFETY
 from sweep_coverage.planning.bounds.open_routes import MOST_START_LEGS
 from sweep_coverage.planning.bounds.views.allowance import WorkAllowance
-from sweep_coverage.planning.bounds.views.demands import discs_of, has_fixed_starts
+from sweep_coverage.planning.bounds.views.demands import discs_of
 from sweep_coverage.planning.bounds.views.routes import MOST_REGIONS, Groundwork, RoutesBound
 from sweep_coverage.planning.problem import Problem
+from sweep_coverage.planning.viewing.course import has_fixed_starts
 from sweep_coverage.planning.walks.urgency import tier_limits
 
 TIERS_TRIED, TIERS_TIGHTENED = 4, 2

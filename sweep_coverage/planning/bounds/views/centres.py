@@ -16,10 +16,11 @@ from scipy.spatial import KDTree
 from sweep_coverage.model.geometry import Floats, Integers
 from sweep_coverage.model.motion import Motion
 from sweep_coverage.planning.bounds.fleet import Pace, paces, separate_parts
-from sweep_coverage.planning.bounds.views.demands import discs_of, has_fixed_starts
+from sweep_coverage.planning.bounds.views.demands import discs_of
 from sweep_coverage.planning.problem import Problem
 from sweep_coverage.planning.routing.least_travel import least_travel
 from sweep_coverage.planning.routing.travel import Travel
+from sweep_coverage.planning.viewing.course import has_fixed_starts
 from sweep_coverage.site.legs import drive_times
 
 LARGEST_RADIUS = 0.15

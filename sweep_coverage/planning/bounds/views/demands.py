@@ -1,4 +1,4 @@
-"""What a scenario asks of its routes: how they begin and end, and how near each point they come."""
+"""What a scenario asks of its routes: where they begin, and how near each point they come."""
 
 from __future__ import annotations
 
@@ -9,21 +9,13 @@ import numpy as np
 from sweep_coverage.model.geometry import Floats
 from sweep_coverage.model.point import Point
 from sweep_coverage.model.scenario import Scenario
-from sweep_coverage.model.task import TASKS
-
-
-def has_fixed_starts(scenario: Scenario) -> bool:
-    return not TASKS[scenario.task].revisits and not scenario.free_starts
+from sweep_coverage.planning.viewing.course import has_fixed_starts
 
 
 def fixed_starts(scenario: Scenario) -> Floats:
     """Return where each robot's route must begin, or nothing if the routes may begin anywhere."""
     robots = scenario.robots if has_fixed_starts(scenario) else ()
     return np.array([at.start.position for at in robots if at.start], dtype=float).reshape(-1, 2)
-
-
-def has_closed_routes(scenario: Scenario) -> bool:
-    return TASKS[scenario.task].revisits or scenario.return_to_start
 
 
 def discs_of(scenario: Scenario, points: Sequence[Point]) -> tuple[Floats, Floats]:

@@ -79,9 +79,8 @@ class SiteGrid:
         is_in = ~self.site.is_inside_obstacle(places)
         is_in &= self.site.sees(places, centres.repeat(len(PROBES), axis=0))
         allowance.spend(SECONDS_A_RAY * len(places))
-        order = np.argsort(
-            (is_in.reshape(len(points), -1).sum(axis=1) + 1) * radii**2, kind="stable"
-        )
+        sizes = (is_in.reshape(len(points), -1).sum(axis=1) + 1) * radii**2
+        order = np.argsort(sizes, kind="stable")
         squares = centres[order] // max(np.median(radii), self.side)
         taken: Counter[tuple[float, float]] = Counter()
         ranks = []

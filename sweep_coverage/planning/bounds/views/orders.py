@@ -19,9 +19,9 @@ from sweep_coverage.model.task import TASKS
 from sweep_coverage.planning.bounds.ascent import MET
 from sweep_coverage.planning.bounds.fleet import paces
 from sweep_coverage.planning.bounds.views.allowance import WorkAllowance
-from sweep_coverage.planning.bounds.views.demands import has_closed_routes, has_fixed_starts
 from sweep_coverage.planning.bounds.views.disc_routes import DiscRoute, DiscRoutes
 from sweep_coverage.planning.bounds.views.regions import Regions
+from sweep_coverage.planning.viewing.course import has_fixed_starts
 from sweep_coverage.site.legs import drive_times
 
 STEPS = 25
@@ -77,7 +77,7 @@ class OrderBound:
         scenario = regions.scenario
         self.regions, self.whole = regions, whole
         self.is_patrol = whole and TASKS[scenario.task].revisits
-        self.closed = whole and has_closed_routes(scenario)
+        self.closed = self.is_patrol or (whole and scenario.return_to_start)
         self.fixed = has_fixed_starts(scenario)
         self.centres = (regions.positions - regions.positions[0]) @ np.array([1, 1j])
         self.motions = [robot.motion for robot in regions.robots]

@@ -16,17 +16,14 @@ from sweep_coverage.planning.bounds.loops import LoopBound
 from sweep_coverage.planning.bounds.open_routes import OpenRouteBound
 from sweep_coverage.planning.bounds.views import centres, scattered
 from sweep_coverage.planning.bounds.views.allowance import WorkAllowance
-from sweep_coverage.planning.bounds.views.demands import (
-    discs_of,
-    has_closed_routes,
-    has_fixed_starts,
-)
+from sweep_coverage.planning.bounds.views.demands import discs_of
 from sweep_coverage.planning.bounds.views.grid import SiteGrid
 from sweep_coverage.planning.bounds.views.orders import OrderBound
 from sweep_coverage.planning.bounds.views.regions import Regions, WalledRegions, thinned
 from sweep_coverage.planning.bounds.views.rings import Rings, packed_rings
 from sweep_coverage.planning.problem import Problem
 from sweep_coverage.planning.routing.travel import Travel
+from sweep_coverage.planning.viewing.course import is_closed
 
 REGIONS_A_SECOND = 4000
 FEWEST_REGIONS, MOST_REGIONS = 100, 1000
@@ -171,7 +168,7 @@ class RoutesBound:
         value: float,
     ) -> float:
         """Return the bound of a spanning tree on the longest route, or lap for each robot."""
-        if has_closed_routes(self.scenario) and not has_fixed_starts(self.scenario):
+        if is_closed(self.scenario):
             loops = LoopBound(travel, points, pace, patrol=False)
             return loops.least_period(problem, value - self.added)
         return OpenRouteBound(travel, points, robots, pace).least_delay(problem, value - self.added)
