@@ -20,11 +20,16 @@ class ViewReview:
         self.tolerance = 0.0
         """The least metres off its place from which each view of a new plan is to hold."""
         self._dispatch, self._ledger = dispatch, dispatch.journal.ledger
-        self._missed_once: set[str] = set()
+        self._floor: object = None
 
     def step(self, time: float) -> None:
         if not self._ledger.scenario.has_views:
             return
+        floor, loose = self._ledger.scenario.floor, self._dispatch.traffic.loose_visits
+        if floor is not self._floor:
+            self._floor = floor
+            loose.clear()
+            loose.update(floor.names if floor else ())
         for name, metres in self._dispatch.driver_tolerances.items():
             self._allow(metres, f"{name} may stop {metres:.2g} m off its places")
         misses = self._dispatch.journal.sightings.misses
@@ -32,8 +37,8 @@ class ViewReview:
             miss, ledger = misses.popleft(), self._ledger
             if miss.point not in ledger.skipped or ledger.plan is None:
                 continue
-            if ledger.is_area_point(miss.point) and miss.point not in self._missed_once:
-                self._missed_once.add(miss.point)  # One swerve is not worth upsetting the fleet.
+            if miss.point in loose:
+                loose.remove(miss.point)  # One swerve past an area point is not worth a new plan.
                 continue
             if self._allowed < (off := self._metres_off(miss)) <= LARGEST_TOLERANCE:
                 wanted = max(SPARE * off, self._allowed + LEAST_RISE)

@@ -37,6 +37,8 @@ class TrafficControl:
         self._session, self._tickets = session, 0
         self.handovers = Handovers(self._vehicles, self._router.delays)
         self._paces = Paces(self._router.delays, self.handovers)
+        self.loose_visits: set[str] = set()
+        """Shared with each vehicle. Change it in place."""
         self._has_new_walls = False
         self._site = site
         self._memory = ObstacleMemory(handling or ObstacleHandling())
@@ -56,7 +58,8 @@ class TrafficControl:
         vehicle = self._vehicles.get(robot.name)
         if vehicle is None:
             position = position or (robot.start.position if robot.start else None)
-            self._vehicles[robot.name] = Vehicle(robot, position, doubt)
+            vehicle = self._vehicles[robot.name] = Vehicle(robot, position, doubt)
+            vehicle.loose_visits = self.loose_visits
         elif robot != vehicle.robot:
             vehicle.set_robot(robot)
 

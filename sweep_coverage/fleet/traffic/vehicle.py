@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
+
+from scipy.spatial.distance import cdist
 
 from sweep_coverage.fleet.traffic.claim import Claim
 from sweep_coverage.fleet.traffic.itinerary import JOINING_LEG, Itinerary, motion_of
@@ -40,6 +42,8 @@ class Vehicle:
         self.priority = Priority()
         self.is_on_first_mission = True
         """Whether it had reached no goal when it got its mission."""
+        self.loose_visits: Container[str] = ()
+        """The points whose passing visits it may swerve past, since they show from all about."""
         self.scanned_at = -math.inf
         """When it last sent a scan that fitted the map."""
         self.trail: deque[Position] = deque(maxlen=40)
@@ -181,6 +185,27 @@ class Vehicle:
             if mark > self.claim.front + SAME_ODOMETER and self.dwell_at(step) is not None
         )
         return next(goals, way.marks[-1])
+
+    def visit_marks(self) -> list[float]:
+        """Return, in order, the odometers of the goals and passing visits that no lane may miss."""
+        way, itinerary, since = self.way, self.progress.itinerary, self.way.marks[0]
+        marks: list[float] = []
+        for mark, step in zip(way.marks, way.steps, strict=True):
+            if step.stop is None or itinerary is None:
+                continue
+            leg = itinerary.leg(step.stop)
+            if places := [at.position for at in leg.passing if at.point not in self.loose_visits]:
+                first, last = way.sample_before(since), way.sample_after(mark)
+                metres = cdist(places, way.points[first : last + 1])
+                for place, row in zip(places, metres, strict=True):
+                    if row.min() <= self.spacing:
+                        sample = first + int(row.argmin())
+                        x, y = way.points[sample].tolist()
+                        further = leg.locate(place)[0] - leg.locate((x, y))[0]
+                        marks.append(way.odometers[sample] + further)
+            marks += [mark] * itinerary.is_goal(step.stop)
+            since = mark
+        return sorted(marks)
 
     def way_along(self, steps: Sequence[Step]) -> Way:
         horizon = self.claim.front - self.claim.rear if self.mobility.is_standing else self.horizon

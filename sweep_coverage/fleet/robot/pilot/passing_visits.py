@@ -6,13 +6,17 @@ import math
 from collections import deque
 from typing import NamedTuple
 
-from sweep_coverage.fleet.traffic.itinerary import AT_START, BESIDE_LEG, JOINING_LEG, Itinerary
+from sweep_coverage.fleet.traffic.itinerary import BESIDE_LEG, JOINING_LEG, Itinerary
 from sweep_coverage.model.geometry import Position
 from sweep_coverage.model.plan import Waypoint
 
 LONGEST_STEP = 0.5
 SLIP = 0.05
 """Seconds, and metres beyond its speed, past which a robot's way between two poses is unknown."""
+LONGEST_WAIT = 60.0
+"""Seconds after which a pose is too old to be reported as a visit."""
+OFF_LEG = 0.1
+"""A robot that is further from its leg may yet come in to a place, until it is as far past it."""
 
 
 class PassingVisit(NamedTuple):
@@ -34,6 +38,9 @@ class PassingVisits:
         """The pilot empties this."""
         self._itinerary, self._speed = itinerary, speed
         self._last: tuple[float, Position] | None = None
+        self._nearest: tuple[float, Position] | None = None
+        """When and where the robot has been nearest to the place of the next visit."""
+        self._ahead: deque[tuple[float, Waypoint]] = deque()
         self._has_joined = False
         self._begin_leg(itinerary.first_leg)
 
@@ -41,23 +48,31 @@ class PassingVisits:
         last, self._last = self._last, (now, position)
         if not self._ahead or last is None:
             return
+        place = self._ahead[0][1].position
+        if self._nearest is None or math.dist(position, place) < math.dist(self._nearest[1], place):
+            self._nearest = (now, position)
         along, aside = self._leg.locate(position)
-        if along < self._ahead[0][0] or aside > (BESIDE_LEG if self._has_joined else JOINING_LEG):
+        behind = along - (OFF_LEG if aside > OFF_LEG else 0.0)
+        if behind < self._ahead[0][0] or aside > (BESIDE_LEG if self._has_joined else JOINING_LEG):
             return
         seconds, before = now - last[0], last[1]
         was_along = self._leg.locate(before)[0]
-        passed = sum(metres <= along for metres, _ in self._ahead)
-        if along <= was_along or was_along > self._ahead[passed - 1][0] + AT_START:
+        passed = sum(metres <= behind for metres, _ in self._ahead)
+        if along <= was_along or was_along > self._ahead[passed - 1][0] + JOINING_LEG:
             return
         is_known = (
             seconds <= LONGEST_STEP and math.dist(before, position) <= self._speed * seconds + SLIP
         )
-        self._has_joined = True
+        (then, nearest), self._nearest, self._has_joined = self._nearest, None, True
         for _ in range(passed):
             metres, waypoint = self._ahead.popleft()
             back = min((along - metres) / (along - was_along), 1.0) if is_known else 0.0
             x, y = (to + back * (start - to) for start, to in zip(before, position, strict=True))
-            self.made.append(PassingVisit(waypoint, (x, y), back * seconds))
+            gain = math.dist((x, y), waypoint.position) - math.dist(nearest, waypoint.position)
+            if gain > 1e-6 and now - then < LONGEST_WAIT:
+                self.made.append(PassingVisit(waypoint, nearest, now - then))
+            else:
+                self.made.append(PassingVisit(waypoint, (x, y), back * seconds))
 
     def reach(self, stop: int, position: Position) -> None:
         """Make the visits that are left before a stop. An agent may have restarted in mid-route."""
@@ -73,4 +88,5 @@ class PassingVisits:
 
     def _begin_leg(self, stop: int) -> None:
         self._stop, self._leg = stop, self._itinerary.leg(stop)
+        self._nearest = None
         self._ahead = deque((self._leg.locate(at.position)[0], at) for at in self._leg.passing)
