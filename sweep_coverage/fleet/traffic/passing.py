@@ -153,9 +153,7 @@ def _lanes_through(
 ) -> Iterator[Way]:
     """Yield ways that leave the vehicle's own for a bay beside one sample, and miss no goal."""
     way, middle = vehicle.way, vehicle.way.odometers[sample]
-    goals = [
-        at for at, s in zip(way.marks, way.steps, strict=True) if vehicle.dwell_at(s) is not None
-    ]
+    goals = vehicle.visit_marks()
     index = bisect_right(goals, middle + SAME_ODOMETER)
     earliest = max([vehicle.claim.front, *goals[:index]])
     latest = min([way.marks[-1], *goals[index:]])
