@@ -15,8 +15,8 @@ from sweep_coverage.formats.run.summary import Summary
 
 SUMMARY_EVERY = 30
 """Saves of the state for each of the summary."""
-FLOOR_PERIOD = 300.0
-"""Seconds between two whole records of an area's floor. The poses in between are appended."""
+FLOOR_PERIOD, FLOOR_POSES_PERIOD = 300.0, 2.0
+"""Seconds between two whole records of an area's floor, and two additions of the poses since."""
 
 
 class RunFiles:
@@ -37,7 +37,7 @@ class RunFiles:
         self._saves, self._next_save, self._saved_revision = 0, 0.0, -1
         self._next_poses = 0.0 if writes_poses else math.inf
         self._saved_floor: object = None
-        self._next_floor = 0.0
+        self._next_floor = self._next_floor_poses = 0.0
 
     def save_soon(self) -> None:
         self._next_save = 0.0
@@ -49,10 +49,12 @@ class RunFiles:
         floor = self._journal.ledger.floor
         if floor is not None and (floor, floor.changes) != self._saved_floor:
             self.save_floor(time, is_whole=True)
+        elif floor is not None and time >= self._next_floor_poses:
+            self._next_floor_poses = time + FLOOR_POSES_PERIOD
+            self.save_floor(time, is_whole=time >= self._next_floor)
         is_due = time >= self._next_save
         if is_due or self._dispatch.revision != self._saved_revision:
             self._saves += is_due
-            self.save_floor(time, is_whole=time >= self._next_floor)
             self.save(time, with_summary=is_due and self._saves % SUMMARY_EVERY == 0)
         if time >= self._next_poses - EARLY:
             self._next_poses = time + STATUS_PERIOD
