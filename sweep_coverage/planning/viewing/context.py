@@ -28,7 +28,7 @@ from sweep_coverage.planning.viewing.missions import solution_of
 from sweep_coverage.planning.viewing.stops import Solver, Stop, greedy_stops, ordered
 from sweep_coverage.planning.viewing.straightening import straightened
 from sweep_coverage.planning.viewing.targets import Targets
-from sweep_coverage.planning.viewing.visits import routes_of
+from sweep_coverage.planning.viewing.visits import facing_as_before, routes_of
 from sweep_coverage.site.floor import share_seen
 
 STEPS_AN_ITERATION, STEPS_A_SECOND = 10, 15_000
@@ -214,6 +214,8 @@ class ViewContext:
         targets, sight = annealing.targets, annealing.sights[0]
         routes = routes_of(targets, sight, courses)
         routes = [straightened(targets, sight, self.ground, route) for route in routes]
+        if (earlier := self.problem.warm_start) and TASKS[scenario.task].revisits:
+            routes = [facing_as_before(route, earlier) for route in routes]
         solution = solution_of(scenario, self.problem.site, courses, routes, reassign=reassign)
         self.report(solution.value)
         return solution

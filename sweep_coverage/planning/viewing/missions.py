@@ -41,10 +41,11 @@ def solution_of(
         courses = [replace(at, robots=tuple(next(fleet) for _ in at.robots)) for at in courses]
     numbers = {robot.name: number for number, robot in enumerate(scenario.robots)}
     is_patrol = TASKS[scenario.task].revisits
+    # In a sweep of a floor, a robot with no visit may still be needed for what it sees.
     busy = [
         ([numbers[robot.name] for robot in course.robots], route)
         for course, route in zip(courses, routes, strict=True)
-        if any(at.point or (not is_patrol and at.position != route[0].position) for at in route)
+        if any(at.point for at in route) or (route and scenario.area and not is_patrol)
     ]
     travel = _FinishedTravel(scenario, site, [route for _, route in busy])
     teams = [team for team, _ in busy]

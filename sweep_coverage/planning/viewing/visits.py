@@ -13,7 +13,7 @@ from scipy.spatial import cKDTree
 
 from sweep_coverage.model.geometry import Floats, Integers
 from sweep_coverage.model.motion import SAME_PLACE
-from sweep_coverage.model.plan import Waypoint
+from sweep_coverage.model.plan import Plan, Waypoint
 from sweep_coverage.model.point import Point
 from sweep_coverage.planning.viewing.course import NO_POINT, Course, is_closed
 from sweep_coverage.planning.viewing.sight_kernel import Sight
@@ -48,6 +48,16 @@ def routes_of(targets: Targets, sight: Sight, courses: Sequence[Course]) -> list
                 route.append(_visit(scenario.points[number], x, y, is_passing=share > 0))
         routes.append(_without_repeats(route))
     return routes
+
+
+def facing_as_before(route: Route, earlier: Plan) -> Route:
+    """Reverse a loop that mostly runs against the earlier ones, if that costs nothing."""
+    if any(at.yaw is not None for at in route):
+        return route
+    visits = (at.point for mission in earlier.missions for at in mission.waypoints if at.point)
+    ranks = {point: rank for rank, point in enumerate(dict.fromkeys(visits))}
+    steps = np.diff([ranks[at.point] for at in route if at.point in ranks])
+    return (route[0], *route[:0:-1]) if np.sign(steps).sum() < 0 else route
 
 
 def _run_ends(corners: Floats, closed: bool) -> Floats:

@@ -175,3 +175,11 @@ def test_a_seed_repeats_its_plan_and_a_stopped_search_still_gives_one():
     assert plan(scenario, iterations=100, seed=4) == plan(scenario, iterations=100, seed=4)
     stop.set()
     assert plan(scenario, time_limit=600, stop=stop).figures["share_seen"] > 0.97
+
+
+def test_robots_that_see_a_floor_from_their_starts_all_have_missions():
+    starts = [(1.0, 5.0), (5.0, 0.7), (1.0, 0.7), (5.0, 5.0), (8.0, 1.5)]
+    robots = tuple(replace(ROVER, name=f"r{n}", start=Pose(*at)) for n, at in enumerate(starts))
+    found = plan(indoors(task="sweep", robots=robots, area=Area(20.0)), iterations=100)
+    assert found.figures["share_seen"] >= 0.99
+    assert len(found.missions) == 5

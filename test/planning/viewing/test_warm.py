@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 from support.views import ROVER, indoors
 
-from sweep_coverage import Point, plan
+from sweep_coverage import Mission, Plan, Point, Robot, Scenario, Waypoint, plan
 from sweep_coverage.model.geometry import Pose
 
 GAUGES = (
@@ -39,3 +39,16 @@ def test_a_new_point_is_taken_in(earlier):
     scenario = indoors(*GAUGES, Point("new", 0.5, 0.0, within=1.0), robots=PAIR)
     again = plan(scenario, iterations=300, warm_start=earlier)
     assert again.value <= 1.06 * plan(scenario, iterations=300).value
+
+
+@pytest.mark.parametrize("way", [1, -1])
+def test_a_new_loop_runs_the_way_that_the_old_one_did(way):
+    ring = [(0, 0), (20, 0), (30, 10), (20, 20), (0, 20), (-10, 10)]
+    points = tuple(Point(f"p{n}", *at, within=2.0) for n, at in enumerate(ring))
+    scenario = Scenario("patrol", points, (Robot("r1"),))
+    route = tuple(Waypoint(at.x, at.y, at.name) for at in points[::way])
+    crude = Plan("patrol", "search", 97.0, 0.0, points, (Mission("r1", 1.0, route, loop=True),))
+    (mission,) = plan(scenario, iterations=200, warm_start=crude).missions
+    order = [int(at.point[1:]) for at in mission.waypoints]
+    assert mission.waypoints != route
+    assert (order[1] - order[0]) % 6 == way % 6
