@@ -83,8 +83,9 @@ def run(scenario: Scenario, first: Plan, seed: int) -> list[object]:
     summary, longest = simulator.close(), truth.longest(simulator.time)
     assert summary.floor is not None
     last, ratios = simulator.coordinator.plan or first, longest / first.value
-    kept = [promised_floor(floor, at.missions, scenario.tolerance) for at in (first, last)]
-    promised = kept[0] & kept[1]
+    held = simulator.coordinator.ledger.floor
+    assert held is not None
+    promised = held.promised & promised_floor(floor, first.missions, scenario.tolerance)
     told = [at.kind for at in events if at.kind in INCIDENT_KINDS and not at.point]
     return [
         f"{first.value:.0f}" + f", then {last.value:.0f}" * (last is not first),

@@ -85,6 +85,15 @@ def test_robots_that_share_a_loop_of_passing_visits_keep_their_spacing():
     assert summary.longest_revisit_wait < 1.08 * run.first_plan.value
 
 
+def test_robots_that_meet_head_on_at_the_same_place_each_lap_swerve_past_no_visit():
+    points, route = touched_discs([(0.0, 0.0), (14.0, 0.0)], 6, spare=0.1)
+    beyond_the_lanes = tuple(replace(point, y=-point.y) for point in points)
+    scenario = Scenario("patrol", beyond_the_lanes, (SOLID, replace(SOLID, name="r2")))
+    run = Exercise(scenario, given=written_plan(scenario, route))
+    assert max(abs(y) for _, (_, y), _ in drive(run, 100)) > 0.4
+    assert not run.events("skipped")
+
+
 def test_a_loop_is_entered_among_the_passing_visits_of_a_leg():
     _, route = touched_discs(CORNERS, 3)
     table = timetable(route, SOLID.motion, loop=True)

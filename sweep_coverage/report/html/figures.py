@@ -10,6 +10,7 @@ import numpy as np
 from sweep_coverage.fleet.robot.point_actions import NO_ACTION
 from sweep_coverage.fleet.station.ledger.logbook import Logbook
 from sweep_coverage.formats.run.summary import Summary
+from sweep_coverage.model.area import is_area_point_name
 from sweep_coverage.model.event import INCIDENT_KINDS
 from sweep_coverage.model.geometry import Floats
 from sweep_coverage.model.motion import Motion, timetable
@@ -25,10 +26,11 @@ MOST_LOG_ROWS = 2000
 LONGEST_DETAIL = 300
 
 
-def tiles(summary: Summary, plan: Plan, points: int) -> list[tuple[str, str, str]]:
+def tiles(summary: Summary, plan: Plan) -> list[tuple[str, str, str]]:
     """Return a label, a figure and a remark for each tile at the top. ``plan`` is the first."""
     task = TASKS[summary.task]
     incidents = ", ".join(f"{n} {kind.replace('_', ' ')}" for kind, n in summary.incidents.items())
+    points = sum(not (summary.floor and is_area_point_name(at.name)) for at in summary.points)
     work = (f"{points:,} points" * bool(points), "an area" * (points < len(summary.points)))
     shown = [
         *headline(summary, plan),

@@ -42,7 +42,7 @@ def report_page(run: Run) -> str:
         "duty": TASKS[summary.task].duty,
         "duration": summary.duration,
         "notes": [*notes, *left_out, *run.plan.warnings],
-        "headline": figures.tiles(summary, run.plan, len(ledger.scenario.given_points)),
+        "headline": figures.tiles(summary, run.plan),
         "names": list(history.points),
         "scene": replay,
         "floor": floor_section(history, ledger, summary.duration),

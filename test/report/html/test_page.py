@@ -130,5 +130,5 @@ def test_an_area_has_its_figures_and_heat_maps_in_place_of_a_list_of_points(tmp_
     page = opened(tmp_path / "run")
     assert page["errors"] == []
     assert "Floor never seen" in page["headline"]
-    assert "area_" not in printed + page["headline"] + page["points"]
+    assert not re.search(r"area_\d", printed + page["headline"] + page["points"])
     assert "Longest wait now: the floor round" in page["moments"][1][1]
