@@ -94,6 +94,14 @@ class Annealing:
         other.keeps_order, other.allowed_unseen = True, self.allowed_unseen
         return other
 
+    def improved(
+        self, start: Reshaped, budget: Budget, hot: float, cold: float, moves: Moves | None = None
+    ) -> Reshaped:
+        """Return the best that comes of an earlier result. With no time, that is the result."""
+        if budget.is_spent or not budget.steps:
+            return start
+        return self.run(start.courses, budget, hot, cold, moves) or start
+
     def run(
         self,
         courses: Sequence[Course],
@@ -165,9 +173,8 @@ class Annealing:
         rank = (kernel.best_overrun, kernel.best_lacking, kernel.best_cost)
         rows = kernel.best()
         seconds = np.bincount(rows[:, 4].astype(int), rows[:, 6], len(courses)).tolist()
-        return Reshaped(
-            courses_from(targets, courses, rows), seconds, kernel.best_unseen, rank
-        ), price
+        best = Reshaped(courses_from(targets, courses, rows), seconds, kernel.best_unseen, rank)
+        return best, price
 
     def _price_change(self, unseen: int, steps_a_corner: float) -> float:
         """Return the factor that steers the unseen cells to a little under what is allowed."""

@@ -33,8 +33,8 @@ from sweep_coverage.site.floor import share_seen
 
 STEPS_AN_ITERATION, STEPS_A_SECOND = 10, 15_000
 STEPS_A_POINT, STEPS_A_CELL = 30_000, 300
-"""More steps than these find nothing better."""
-RESERVE_SECONDS, RESERVE_SECONDS_A_POINT, RESERVE_SECONDS_A_CELL = 0.03, 2e-4, 1.5e-5
+"""A search ends after so many steps, whatever time is left."""
+RESERVE_SECONDS, RESERVE_SECONDS_A_POINT, RESERVE_SECONDS_A_CELL = 0.03, 1.3e-4, 1.5e-5
 """Kept back from the search, to write the missions and check them."""
 HUBS_A_SECOND, FEWEST_HUBS, MOST_HUBS = 100, 200, 1000
 BOUND_SHARE = 0.08
@@ -142,7 +142,7 @@ class ViewContext:
         if not self.targets.cell_count:
             return self.polished(start, budget.part(0.03))
         budget = budget.part(0.25, TRIMMING_STEPS_A_CORNER * start.corner_count)
-        return self.annealing.run(start.courses, budget, *POLISH_HEATS, TRIMMING) or start
+        return self.annealing.improved(start, budget, *POLISH_HEATS, TRIMMING)
 
     def has_time_for_stages(self, start: Reshaped, budget: Budget) -> bool:
         """Return whether there are steps enough to cool more than once."""
@@ -153,10 +153,10 @@ class ViewContext:
 
     def searched(self, start: Reshaped, budget: Budget) -> Reshaped:
         heats = FLOOR_HEATS if self.targets.cell_count else SEARCH_HEATS
-        return self.annealing.run(start.courses, budget, *heats) or start
+        return self.annealing.improved(start, budget, *heats)
 
     def polished(self, start: Reshaped, budget: Budget) -> Reshaped:
-        return self.annealing.run(start.courses, budget, *POLISH_HEATS) or start
+        return self.annealing.improved(start, budget, *POLISH_HEATS)
 
     def unless_beaten(self, kept: Reshaped, other: Reshaped, margin: float) -> Reshaped:
         """Return the first, unless the other is better by a share of the value."""

@@ -180,6 +180,7 @@ class Reshaper:
                 return False
             if not self.lines.lost_count:
                 return self._cost() <= self.limit
+            # Only the repair of a large change is likely to win cells back.
             if self.repairer.has_cells and self._cost() - hoped_for * self.is_large > self.limit:
                 return False
             if not self.repairer.see_lost():

@@ -22,6 +22,8 @@ from sweep_coverage.planning.viewing.walks import best_walks, has_several_limits
 from sweep_coverage.planning.viewing.warm import carried_courses, unchanged_solution
 
 FEW_POINTS = 50
+QUICK_TO_DIVIDE = 2000
+"""Corners, of a loop that all the robots share."""
 QUICK_REPLAN = 2.0
 """With fewer seconds than this, a patrol whose loop can be kept is not planned afresh."""
 
@@ -105,9 +107,9 @@ def _fresh(context: ViewContext, budget: Budget, *, is_shared: bool = False) -> 
     best = context.trimmed(first, budget)
     context.prove(best)
     has_time = context.has_time_for_stages(best, budget)
-    # A loop that was shared without asking may be far from the best, however little time there is.
+    # One loop for all may be far from the best, so dividing it is worth even a little time.
     is_divided = len(scenario.robots) != 1 and not is_shared
-    is_divided &= has_time or len(best.courses) == 1
+    is_divided &= has_time or (len(best.courses) == 1 and best.corner_count <= QUICK_TO_DIVIDE)
     if has_time and (is_divided or scenario.area):
         best = context.searched(best, budget.part(0.2 if len(best.courses) == 1 else 0.4))
         context.calibrate(best)

@@ -47,6 +47,8 @@ cdef class Sight:
     cdef list kept
     cdef const Target* targets
     cdef const Group* groups
+    cdef const Group* blocks  # of groups
+    cdef int block_count, groups_a_block
     cdef int target_count, point_count, group_count, group_size
     cdef bint has_walls
     cdef Barriers walls, near_walls
@@ -83,3 +85,13 @@ cdef inline void add_word(Seen* seen, int group, uint64_t bits) noexcept nogil:
 
 cdef inline uint64_t bit(int rank) noexcept nogil:
     return (<uint64_t>1) << rank
+
+
+cdef inline double squared_miss(
+    double x, double y, double run_x, double run_y, double inverse
+) noexcept nogil:
+    # squared_gap, given one over the run's squared length, and with no branch.
+    cdef double along = min(max((x * run_x + y * run_y) * inverse, 0.0), 1.0)
+    x -= along * run_x
+    y -= along * run_y
+    return x * x + y * y

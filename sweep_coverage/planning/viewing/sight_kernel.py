@@ -24,6 +24,7 @@ from cython.cimports.sweep_coverage.planning.viewing.sight_kernel import (
     add_word,
     bit,
     load_shared,
+    squared_miss,
     store_shared,
 )
 from cython.cimports.sweep_coverage.site.roadmap_kernel import norm, squared_gap
@@ -41,6 +42,8 @@ class Sight:
         self.groups = cython.cast(cython.pointer(Group), address(targets.groups))
         self.target_count, self.point_count = len(targets.rows), targets.point_count
         self.group_count, self.group_size = len(targets.groups), targets.group_size
+        self.blocks = cython.cast(cython.pointer(Group), address(targets.blocks))
+        self.block_count, self.groups_a_block = len(targets.blocks), targets.groups_a_block
         self.has_walls = targets.lattice is not None
         if self.has_walls:
             lattice = targets.lattice
@@ -204,22 +207,23 @@ class Sight:
 
     def _add_discs(self, seen: Any, x: float, y: float, run_x: float, run_y: float) -> None:
         inverse = 1.0 / (run_x * run_x + run_y * run_y + 1e-300)
-        for group in range(self.group_count):
-            circle = self.groups + group
-            east, north = circle.x - x, circle.y - y
-            along = min(max((east * run_x + north * run_y) * inverse, 0.0), 1.0)
-            east, north = east - along * run_x, north - along * run_y
-            if east * east + north * north > circle.reach * circle.reach:
+        for block in range(self.block_count):
+            circle, first_group = self.blocks + block, block * self.groups_a_block
+            if squared_miss(circle.x - x, circle.y - y, run_x, run_y, inverse) > circle.reach**2:
                 continue
-            if circle.inner > 0 and east * east + north * north < circle.inner * circle.inner:
-                add_word(seen, group, bit(self.group_size) - bit(0))
-                continue
-            first, bits = group * self.group_size, 0
-            for rank in range(min(self.group_size, self.target_count - first)):
-                target = self.targets + first + rank
-                east, north = target.x - x, target.y - y
-                along = min(max((east * run_x + north * run_y) * inverse, 0.0), 1.0)
-                east, north = east - along * run_x, north - along * run_y
-                bits |= bit(rank) * (east * east + north * north <= target.passing)
-            if bits:
-                add_word(seen, group, bits)
+            for group in range(
+                first_group, min(first_group + self.groups_a_block, self.group_count)
+            ):
+                circle = self.groups + group
+                squared = squared_miss(circle.x - x, circle.y - y, run_x, run_y, inverse)
+                if squared > circle.reach**2:
+                    continue
+                first, bits = group * self.group_size, 0
+                if circle.inner > 0 and squared < circle.inner**2:
+                    bits = bit(self.group_size) - bit(0)
+                for rank in range(0 if bits else min(self.group_size, self.target_count - first)):
+                    target = self.targets + first + rank
+                    squared = squared_miss(target.x - x, target.y - y, run_x, run_y, inverse)
+                    bits |= bit(rank) * (squared <= target.passing)
+                if bits:
+                    add_word(seen, group, bits)

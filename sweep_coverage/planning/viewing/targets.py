@@ -46,6 +46,8 @@ class Targets:
         cells = cells[_in_groups(cells[:, :2], self.group_size, len(points))]
         self.rows: Floats = np.vstack([rows[order], cells])
         self.groups = _circles(self.rows, self.group_size)
+        self.groups_a_block = max(math.isqrt(len(self.groups)) // 2, 8)
+        self.blocks = _circles(self.rows, self.group_size * self.groups_a_block)
         self.lattice = (
             None if site.map is None else lattice_of(site.map, self.rows[:, :SURE_X], len(points))
         )

@@ -123,10 +123,9 @@ def _slid(
     ]
     if (first := context.mended(courses, annealing)) is None:
         return None
-    results = [first]
-    if budget.steps:
-        results.append(annealing.run(first.courses, budget.part(0.8), *SLIDING_HEATS) or first)
-        results[1] = annealing.run(results[1].courses, budget, *POLISH_HEATS) or results[1]
+    slid = annealing.improved(first, budget.part(0.8), *SLIDING_HEATS)
+    slid = annealing.improved(slid, budget, *POLISH_HEATS)
+    results = [first] if slid is first else [first, slid]
     solutions = [
         context.solution(context.topped_up(at, annealing).courses, annealing, reassign=reassign)
         for at in results
