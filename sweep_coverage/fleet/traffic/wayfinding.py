@@ -293,7 +293,7 @@ class Router:
         A way round may cost as long again as robots have waited, or any time for a trusted
         obstacle. With none, the robot goes to see whether it is still there, unless that is known.
         """
-        every, trusted, on_points, impassable, _ = self._zones_for(vehicle)
+        every, trusted, on_points, impassable, *_ = self._zones_for(vehicle)
         waits = (at.age for at in self._obstacles if at.has_stopped_a_robot and at.age < LASTING)
         worth = SHORT_DETOUR + vehicle.motion.speed * max(waits, default=0.0)
         round_all = self._path_on(self._site_with(every), start, end)
