@@ -11,6 +11,7 @@ from sweep_coverage.formats.limits import MAX_ROBOTS
 from sweep_coverage.model.errors import NoPlanError
 from sweep_coverage.model.plan import Plan
 from sweep_coverage.model.scenario import Robot, Scenario
+from sweep_coverage.model.wording import counted
 from sweep_coverage.planning.patrol.duty_cycle import (
     ChargerTrips,
     DutyCycle,
@@ -120,7 +121,7 @@ def _without_chargers(scenario: Scenario, ideal: Plan, trips: ChargerTrips) -> P
     return _warned(
         replace(ideal, figures=figures),
         "there are no chargers, so the patrol ends with the batteries; with "
-        f"{_counted(cycle.chargers_needed, 'charger')}, {_counted(len(cycle.robots), 'robot')} "
+        f"{counted(cycle.chargers_needed, 'charger')}, {counted(len(cycle.robots), 'robot')} "
         f"would keep {cycle.on_duty} at work",
     )
 
@@ -156,7 +157,3 @@ def _stated(scenario: Scenario, ideal: Plan, on_duty: Plan | None, cycle: DutyCy
 
 def _warned(plan: Plan, warning: str) -> Plan:
     return replace(plan, warnings=(*plan.warnings, warning))
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
