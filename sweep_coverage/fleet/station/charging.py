@@ -164,7 +164,7 @@ class Charging:
         spent = np.array([FULL - level_of(one) for one in members])
         should_leave = _latest_starts(
             np.where(must_leave < work_left, must_leave, math.inf),
-            charge_times * spent + 2 * longest_trip + CHANGEOVER,
+            charge_times * spent + 2 * longest_trip + CHANGEOVER + self._crews.handover_wait,
             charge_times * [self._gauges.drain(one) for one in members],
             lanes,
         )

@@ -68,10 +68,19 @@ class Crews:
     @property
     def spare_count(self) -> int | None:
         """How many robots may be away at once, or None where the plan has no rota."""
-        on_duty = self._ledger.plan.figures.get("robots_on_duty") if self._ledger.plan else None
+        on_duty = self._ledger.plan.robots_on_duty if self._ledger.plan else None
         if on_duty is None:
             return None
-        return max(sum(one.is_in_rota for one in self._dispatch.members.values()) - int(on_duty), 1)
+        return max(sum(one.is_in_rota for one in self._dispatch.members.values()) - on_duty, 1)
+
+    @property
+    def handover_wait(self) -> float:
+        """Seconds by which a handover may be put off. A loop takes in one robot at a time."""
+        plan, spare_count = self._ledger.plan, self.spare_count
+        if plan is None or spare_count is None:
+            return 0.0
+        laps = (loop.lap.duration for loop in self._loops_of(plan))
+        return (spare_count - 1) * max(laps, default=0.0)
 
     @property
     def is_regrouping(self) -> bool:

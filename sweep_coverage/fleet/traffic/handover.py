@@ -54,10 +54,13 @@ class Handovers:
         self._joining: dict[Vehicle, _Joining] = {}
         self._leaving: dict[Vehicle, int] = {}
         """The revision of the mission that each is to leave."""
+        self._easing_in: dict[Vehicle, int] = {}
+        self._eased_loops: set[int] = set()
+        """Their gaps are uneven on purpose, for the sake of points that were nearly due."""
         self._carrying_on: dict[str, int] = {}
         self._crews: dict[int, int] = {}
         """For each loop whose gaps are changing, the number of robots whose period must hold."""
-        self._joined_at: dict[int, float] = {}
+        self._changed_at: dict[int, float] = {}
         self._teams: dict[int, Team] = {}
         self._passed: dict[Visit, float] = {}
         """When each visit of a lap was last made. It outlasts a change of loops."""
@@ -76,6 +79,11 @@ class Handovers:
         """Take a robot that was just given a slightly changed loop to be on it already."""
         vehicle = self._vehicles[name]
         self._carrying_on[name] = vehicle.progress.revision
+
+    def ease_in(self, names: Iterable[str]) -> None:
+        """Have robots that were just sent to uneven places on new loops even out gently."""
+        vehicles = (self._vehicles[name] for name in names if name in self._vehicles)
+        self._easing_in = {vehicle: vehicle.progress.revision for vehicle in vehicles}
 
     def set_leaving(self, names: Iterable[str]) -> None:
         """Have the rest of these robots' loops close up, so that they will not be missed."""
@@ -134,7 +142,7 @@ class Handovers:
                         if visit := itinerary.visit(stop):
                             ago = max(place - self._delays.lap_time(itinerary, stop), 0.0)
                             self._passed[visit] = now - ago
-        if self._joining or self._leaving or self._crews:
+        if self._joining or self._leaving or self._easing_in or self._crews:
             self._review_changes()
 
     @property
@@ -200,6 +208,11 @@ class Handovers:
             for one, revision in self._leaving.items()
             if one.progress.revision == revision
         }
+        self._easing_in = {
+            one: revision
+            for one, revision in self._easing_in.items()
+            if one.progress.revision == revision and not self._has_entered(one)
+        }
         crews, self._crews = self._crews, {}
         for key, team in self._teams.items():
             staying = sum(
@@ -208,23 +221,31 @@ class Handovers:
             joining = sum(one in self._joining for _, one, _ in team)
             if staying + joining < len(team):
                 self._crews[key] = max(staying + joining, 1)
+                self._changed_at[key] = self._now
             elif joining:
                 self._crews[key] = min(crews.get(key, staying), staying) or 1
-                self._joined_at[key] = self._now
-            elif key in crews and len(team) > crews[key]:
+                self._changed_at[key] = self._now
+            elif len(team) > 1 and any(one in self._easing_in for _, one, _ in team):
+                self._crews[key], self._changed_at[key] = len(team) - 1, self._now
+                self._eased_loops.add(key)
+            elif key in crews and (len(team) > crews[key] or self.has_rota):
+                # A robot at its reserve leaves before the others have closed up.
                 lap = self._delays.lap(team[0][2])
-                is_recent = self._now < self._joined_at.get(key, -math.inf) + EVENING_LAPS * lap
+                is_recent = self._now < self._changed_at.get(key, -math.inf) + EVENING_LAPS * lap
                 if is_recent and max(gaps_ahead(team, lap).values()) > EVEN * lap / len(team):
-                    self._crews[key] = crews[key]
+                    self._crews[key] = min(crews[key], len(team))
         if not self.has_rota:
             self._crews = {key: n for key, n in self._crews.items() if not self._is_urgent(key, n)}
-        self._joined_at = {key: at for key, at in self._joined_at.items() if key in self._crews}
+        self._changed_at = {key: at for key, at in self._changed_at.items() if key in self._crews}
+        self._eased_loops &= self._crews.keys()
 
     def _is_urgent(self, key: int, crew: int) -> bool:
         """Say whether a gap is too wide to wait for the gain to reach it, a robot at a time."""
         team = self._teams[key]
         lap = self._delays.lap(team[0][2])
         period, widest = lap / len(team), max(gaps_ahead(team, lap).values())
+        if key in self._eased_loops:
+            return False
         return widest > WIDE * period and (crew - 1) * lap / crew > LONGEST_EVENING * period
 
     def _has_entered(self, vehicle: Vehicle) -> bool:

@@ -32,6 +32,13 @@ def test_one_robot_charges_at_a_time_and_no_wait_passes_the_period_of_the_rest()
     assert summary.longest_revisit_wait < 1.1 * sustained
 
 
+def test_with_two_away_at_a_time_no_third_reaches_its_reserve_before_it_is_relieved():
+    run = on_batteries(ring(16, 25.0), count=5, endurance=1200.0, charge_time=400.0)
+    run.run(1300)
+    assert most_away(run) == run.first_plan.figures["robots_away"] == 2
+    assert run.longest_wait(since=100) < 1.15 * run.first_plan.figures["sustained_period"]
+
+
 def test_while_nobody_charges_the_spare_robot_shortens_the_waits():
     run = on_batteries(ring(12, 10.0), endurance=3000.0)
     run.run(220)
