@@ -27,7 +27,7 @@ SHORTEST_TRUST = 10.0
 WAIT_BEFORE_SKIPPING = 3
 """Times the patience for which an obstacle must have stood before points under it are skipped."""
 WAIT_FOR_A_PERSON = 7
-"""The same for points behind it, if it is no wider than ``WIDEST_PERSON`` metres."""
+"""The same for points behind it. A skip costs them a lap, and people can look as wide as a door."""
 WIDEST_PERSON = 0.65
 ONE_OBSTACLE = 0.6
 """Returns with no more than this many metres between them belong together."""
@@ -58,10 +58,14 @@ class RememberedObstacle:
     covers_points: bool
     """Whether it stopped a robot, has stood for long and is in view, so that nobody need look."""
     is_impassable: bool
-    """Whether, besides, it is no person who may soon leave a doorway."""
+    """Whether, besides, it has been watched for longer than people stand in a doorway."""
     centre: Position
     radius: float
     """Of a circle round it."""
+    may_be_people: bool = False
+    """Whether it has stood no longer than people do. Two side by side are as wide as a crate."""
+    unwatched: float = 0.0
+    """Seconds of its age in which nobody looked, so that one person may have replaced another."""
 
 
 class ObstacleMemory:
@@ -136,9 +140,14 @@ class ObstacleMemory:
         else:
             zone = _zone_round(places, radius)
             centre, reach = _circle_round(zone)
-        is_no_person = 2 * radius > WIDEST_PERSON or age >= WAIT_FOR_A_PERSON * patience
+        longest_pause = WAIT_FOR_A_PERSON * patience
+        unwatched = min(old.unwatched, age) if old else 0.0
+        if old is not None and old.unseen > IN_VIEW:
+            unwatched += max(age - old.age, 0.0)
+        watched, may_be_people = age - unwatched, age < longest_pause
+        is_no_person = 2 * radius > WIDEST_PERSON or not may_be_people
         has_outlasted = is_no_person and age >= (1 if stopped else WAIT_BEFORE_SKIPPING) * patience
-        covers = stopped and age >= WAIT_BEFORE_SKIPPING * patience and unseen <= IN_VIEW
+        covers = stopped and watched >= WAIT_BEFORE_SKIPPING * patience and unseen <= IN_VIEW
         return RememberedObstacle(
             old.number if old else next(self._numbers),
             zone,
@@ -147,9 +156,11 @@ class ObstacleMemory:
             has_outlasted and unseen <= max(SHORTEST_TRUST, age),
             stopped,
             covers,
-            covers and is_no_person,
+            covers and watched >= longest_pause,
             centre,
             reach,
+            may_be_people,
+            unwatched,
         )
 
 

@@ -31,6 +31,8 @@ class ObstacleZones(NamedTuple):
     """So is a point behind one of these."""
     lasting: tuple[Polygon, ...] = ()
     """Every robot will have to go round these."""
+    outlasting_people: tuple[Polygon, ...] = ()
+    """Those that are trusted, and worth a way round of any length."""
 
 
 def zones_heeded(
@@ -44,10 +46,12 @@ def zones_heeded(
         or at.zone in before.every
         or math.dist(position, at.centre) - at.radius < speed * (ALWAYS_HEEDED + at.age)
     ]
+    trusted = [at for at in heeded if at.is_trusted or at.covers_points]
     return ObstacleZones(
         tuple(at.zone for at in heeded),
-        tuple(at.zone for at in heeded if at.is_trusted or at.covers_points),
+        tuple(at.zone for at in trusted),
         tuple(at.zone for at in heeded if at.covers_points),
         tuple(at.zone for at in heeded if at.is_impassable),
         tuple(at.zone for at in heeded if at.age >= LASTING),
+        tuple(at.zone for at in trusted if not at.may_be_people),
     )
