@@ -5,10 +5,10 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sweep_coverage.cli.output import counted
 from sweep_coverage.cli.progress import activity
 from sweep_coverage.model.area import is_area_point_name
 from sweep_coverage.model.task import TASKS
+from sweep_coverage.model.wording import counted
 from sweep_coverage.report.floor_figures import floor_results
 from sweep_coverage.report.headline import headline, planned, settled_wait
 

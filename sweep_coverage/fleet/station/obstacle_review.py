@@ -20,6 +20,11 @@ LOOK_AGAIN_AFTER = 1.0
 """The fewest periods for which a plan goes round an obstacle that nobody sees."""
 MUCH_LONGER = 1.2
 """How much longer obstacles must make a loop, for its order to be worth planning again."""
+OBSTACLE_CAUSES = IN_THE_WAY, GONE, MAYBE_GONE = (
+    "an obstacle is in the way",
+    "an obstacle has gone",
+    "an obstacle may have gone",
+)
 
 
 class ObstacleReview:
@@ -76,12 +81,12 @@ class ObstacleReview:
     def _drop_zones(self, present: dict[int, RememberedObstacle]) -> None:
         """A patrol that goes round an obstacle never sees it go, so in time it must look again."""
         plan, kept = self._ledger.plan, self._planned_round & present.keys()
-        cause = "an obstacle has gone"
+        cause = GONE
         if kept == self._planned_round and plan is not None and TASKS[plan.task].revisits:
-            cause, least = "an obstacle may have gone", LOOK_AGAIN_AFTER * plan.longest_wait
+            cause, least = MAYBE_GONE, LOOK_AGAIN_AFTER * plan.longest_wait
             kept = {n for n in kept if present[n].unseen <= max(present[n].age, least)}
         if kept != self._planned_round:
-            self._planned_round, self._dispatch.change = kept, cause
+            self._planned_round, self._dispatch.change = kept, self._dispatch.change or cause
             self.zones = tuple(present[number].zone for number in sorted(kept))
 
     def _tell(self, time: float, obstacle: RememberedObstacle, *, is_gone: bool) -> None:
@@ -136,7 +141,7 @@ class ObstacleReview:
             )
         ):
             self.zones, self._planned_round = tuple(zones.values()), set(zones)
-            self._dispatch.change = "an obstacle is in the way"
+            self._dispatch.change = self._dispatch.change or IN_THE_WAY
 
     def _lost_views(self) -> frozenset[str]:
         """Return the points that were skipped, and might be seen from another place."""

@@ -7,7 +7,7 @@ from dataclasses import replace
 from sweep_coverage.fleet.station.dispatch import Dispatch
 from sweep_coverage.fleet.station.gauges import level_of
 from sweep_coverage.fleet.station.loop_change import LoopChange
-from sweep_coverage.fleet.station.obstacle_review import ObstacleReview
+from sweep_coverage.fleet.station.obstacle_review import OBSTACLE_CAUSES, ObstacleReview
 from sweep_coverage.fleet.station.progress import Progress, is_at_rest
 from sweep_coverage.fleet.station.remaining_work import (
     as_it_allows,
@@ -19,7 +19,7 @@ from sweep_coverage.fleet.station.roster import REMOVED, Member
 from sweep_coverage.fleet.station.starts import with_planned_fleet
 from sweep_coverage.fleet.station.view_review import ViewReview
 from sweep_coverage.fleet.tasks import fleet_task
-from sweep_coverage.model.plan import Plan
+from sweep_coverage.model.plan import Mission, Plan
 from sweep_coverage.model.scenario import Robot, Scenario
 from sweep_coverage.site.site import site_of
 
@@ -47,8 +47,8 @@ class PlanKeeper:
         self._obstacles, self._views = ObstacleReview(dispatch), ViewReview(dispatch)
         self._edit: tuple[Scenario, str, bool, Plan | None] | None = None
         self._planned_for: set[str] = set()
-        self._cause_of_growth = ""
-        """The cause, for as long as robots have joined and nothing else has happened."""
+        self._mild_cause = ""
+        """The cause, while nothing has happened but robots joining or obstacles changing."""
         self._loop_change: LoopChange | None = None
         self._is_short_handed = False
         """Whether the plan in force was made while more robots were charging than should be."""
@@ -95,9 +95,9 @@ class PlanKeeper:
         else:
             return None
         request = self.replanning(time, scenario, cause, is_recovery=is_recovery)
-        if cause == self._cause_of_growth and scenario is ledger.scenario:
-            request = replace(request, has_only_grown=True)
-        self.cause, self._cause_of_growth = "", ""
+        if cause == self._mild_cause and scenario is ledger.scenario:
+            request = replace(request, may_drive_on=True)
+        self.cause, self._mild_cause = "", ""
         self._planned_for = {robot.name for robot in self._robots(time, scenario)}
         if self._has_rota:
             self._planned_for |= {robot.name for robot in request.charging}
@@ -155,7 +155,7 @@ class PlanKeeper:
                     robot, start=robot.start or member.pose or outcome.starts[robot.name]
                 )
             self._planned_for = {robot.name for robot in self._ledger.scenario.robots}
-        on_duty = plan.figures.get("robots_on_duty", 0)
+        on_duty = plan.robots_on_duty or 0
         self._is_short_handed = request.robots is not None and len(request.robots) < on_duty
         if is_working and outcome.keeps_routes:
             assert request.warm_start is not None
@@ -163,11 +163,12 @@ class PlanKeeper:
             members = self._dispatch.members.values()
             self._progress.unsettle(time, [one for one in members if one.purpose == "work"])
         elif is_working:
-            self._hand_out(time, plan, is_first=is_first)
+            self._hand_out(time, outcome.entries or plan.missions, is_first=is_first)
+            self._dispatch.traffic.handovers.ease_in(entry.robot for entry in outcome.entries)
 
     @property
     def _has_rota(self) -> bool:
-        return self._ledger.plan is not None and "robots_on_duty" in self._ledger.plan.figures
+        return self._ledger.plan is not None and self._ledger.plan.robots_on_duty is not None
 
     def _fleet(self) -> set[str]:
         """Return the robots that a plan counts on. Under a rota, charging changes nothing."""
@@ -186,9 +187,10 @@ class PlanKeeper:
         if fleet != self._planned_for or change:
             gone, back = sorted(self._planned_for - fleet), sorted(fleet - self._planned_for)
             words = [*(f"{name} is out" for name in gone), *(f"{name} is back" for name in back)]
-            was_undisturbed = self.cause == self._cause_of_growth and not self._failed
+            was_undisturbed = self.cause == self._mild_cause and not self._failed
             self.cause = change or ", ".join(words)
-            self._cause_of_growth = self.cause if back and not gone and was_undisturbed else ""
+            is_mild = back or (change in OBSTACLE_CAUSES and not self._ledger.scenario.has_views)
+            self._mild_cause = self.cause if is_mild and not gone and was_undisturbed else ""
             self._planned_for, self._retry_wait = fleet, RETRY_SECONDS
         elif time >= self._retry_at and not self.cause:
             self._retry_at = time + 1.0
@@ -287,9 +289,9 @@ class PlanKeeper:
                 known.robot = robot
                 dispatch.traffic.join(robot, known.pose.position if known.pose else None)
 
-    def _hand_out(self, time: float, plan: Plan, *, is_first: bool) -> None:
+    def _hand_out(self, time: float, given: tuple[Mission, ...], *, is_first: bool) -> None:
         dispatch, scenario = self._dispatch, self._ledger.scenario
-        missions = {mission.robot: mission for mission in plan.missions}
+        missions = {mission.robot: mission for mission in given}
         finished = self._finished_points()
         for member in dispatch.members.values():
             if member.can_work:

@@ -14,7 +14,7 @@ from sweep_coverage.fleet.station.starts import starting_poses
 from sweep_coverage.fleet.tasks import fleet_task
 from sweep_coverage.model.errors import CoverageError, NoPlanError
 from sweep_coverage.model.geometry import Polygon, Pose
-from sweep_coverage.model.plan import Plan
+from sweep_coverage.model.plan import Mission, Plan
 from sweep_coverage.model.point import Point
 from sweep_coverage.model.scenario import Robot, Scenario, Sensing
 from sweep_coverage.model.task import TASKS
@@ -31,7 +31,7 @@ log = logging.getLogger(__name__)
 RECOVERY_SECONDS = 1.0
 """The time limit on a plan that robots are waiting for."""
 WORTH_AN_UPSET = 1.1
-"""A robot joins the loops in force unless that is this many times as slow as new ones."""
+"""The loops in force are kept unless they are this many times as slow as new ones."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,8 @@ class Outcome:
     """Why the plan covers only what it can, where the task asks for everything."""
     keeps_routes: bool = False
     """Whether the routes are those in force, in their order, so that robots can drive on."""
+    entries: tuple[Mission, ...] = ()
+    """What to hand out instead of the plan's missions: the same loops, entered unevenly."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,8 +74,8 @@ class ReplanRequest:
     """Whether the plan in force is a stopgap, which this one need replace only if it is better."""
     charging: tuple[Robot, ...] = ()
     """Those that are off work for their batteries, and will be back."""
-    has_only_grown: bool = False
-    """Whether robots have joined, and the others are still driving the plan in force."""
+    may_drive_on: bool = False
+    """Whether robots have joined or obstacles changed, and all still drive the plan in force."""
     tolerance: float = 0.0
     """Metres by which robots have been found to miss their places of view."""
 
@@ -141,7 +143,7 @@ class ReplanRequest:
         self, remaining: Scenario, solved: Callable[[Scenario, Plan | None], Plan]
     ) -> Outcome:
         task, earlier = fleet_task(remaining.task), self.warm_start if self.is_recovery else None
-        kept = task.on_same_routes(remaining, earlier) if earlier and self.has_only_grown else None
+        kept = task.on_same_routes(remaining, earlier) if earlier and self.may_drive_on else None
         is_urgent = not (self.is_refinement or kept)
         if earlier and is_urgent and (quick := task.stopgap(remaining, earlier)):
             return Outcome(self, task.fit_plan(remaining, quick, self.waits), is_stopgap=True)
@@ -154,6 +156,8 @@ class ReplanRequest:
         if kept and kept.value <= WORTH_AN_UPSET * found.value:
             kept = replace(kept, bound=min(found.bound, kept.value))
             return Outcome(self, kept, keeps_routes=True)
+        if self.may_drive_on and (eased := task.eased_in(remaining, found, self.waits)):
+            return Outcome(self, eased[0], entries=eased[1])
         return Outcome(self, task.fit_plan(remaining, found, self.waits))
 
     def _whole_fleet(self, robots: tuple[Robot, ...]) -> Scenario:

@@ -88,6 +88,12 @@ class FleetTask(ABC):
         """Return a plan in which robots join the earlier routes, and the others carry on."""
         return None
 
+    def eased_in(
+        self, remaining: Scenario, plan: Plan, waits: Mapping[str, float]
+    ) -> tuple[Plan, tuple[Mission, ...]] | None:
+        """Return a plan for a fleet that is not short of robots, and missions that lead into it."""
+        return None
+
     def stopgap(self, remaining: Scenario, earlier: Plan) -> Plan | None:
         """Return a plan that can be had at once, where a search would keep robots waiting."""
         return None

@@ -7,9 +7,10 @@ from collections.abc import Mapping, Sequence
 from sweep_coverage.fleet.tasks.base import FleetTask, Measurement, Observations
 from sweep_coverage.formats.run.summary import SettledSpan
 from sweep_coverage.model.battery import has_batteries
-from sweep_coverage.model.plan import Plan
+from sweep_coverage.model.plan import Mission, Plan
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.planning.patrol.duty_cycle import charger_trips, duty_cycle, without_batteries
+from sweep_coverage.planning.patrol.loop_entries import with_staggered_entries
 from sweep_coverage.planning.patrol.loop_phases import with_best_phases
 from sweep_coverage.planning.patrol.same_loops import on_same_loops
 from sweep_coverage.planning.patrol.stopgap import stopgap_patrol
@@ -43,6 +44,11 @@ class PatrolTask(FleetTask):
 
     def on_same_routes(self, remaining: Scenario, earlier: Plan) -> Plan | None:
         return on_same_loops(remaining, earlier)
+
+    def eased_in(
+        self, remaining: Scenario, plan: Plan, waits: Mapping[str, float]
+    ) -> tuple[Plan, tuple[Mission, ...]] | None:
+        return with_staggered_entries(remaining, plan, waits)
 
     def stopgap(self, remaining: Scenario, earlier: Plan) -> Plan | None:
         return stopgap_patrol(remaining, earlier)

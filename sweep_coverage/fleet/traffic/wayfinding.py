@@ -25,6 +25,8 @@ from sweep_coverage.site.site import Site
 
 SHORT_DETOUR = 4.0
 """Metres that it is worth going round an obstacle that may well be gone by then."""
+LONG_DETOUR = 35.0
+"""Seconds of driving beyond which it is quicker to wait for what may be people."""
 SKIP_AFTER = 3.0
 """Seconds for which a robot must have been silent before goals are skipped on its account."""
 FARTHEST_FROM_FREE = 1.0
@@ -290,10 +292,11 @@ class Router:
     def _path(self, vehicle: Vehicle, start: Position, end: Position) -> list[Position] | None:
         """Return a path round the obstacles that are worth it. Others are driven up to.
 
-        A way round may cost as long again as robots have waited, or any time for a trusted
-        obstacle. With none, the robot goes to see whether it is still there, unless that is known.
+        A way round may cost as long again as robots have waited, more for a trusted obstacle,
+        and any time for one that has outlasted people. With none, the robot goes to see whether
+        it is still there, unless that is known.
         """
-        every, trusted, on_points, impassable, *_ = self._zones_for(vehicle)
+        every, trusted, on_points, impassable, _, firm = self._zones_for(vehicle)
         waits = (at.age for at in self._obstacles if at.has_stopped_a_robot and at.age < LASTING)
         worth = SHORT_DETOUR + vehicle.motion.speed * max(waits, default=0.0)
         round_all = self._path_on(self._site_with(every), start, end)
@@ -307,6 +310,10 @@ class Router:
             return self._path_on(
                 self._site_with(on_points if is_covered else impassable), start, end
             )
+        if hopeful and firm != trusted:
+            waiting = self._path_on(self._site_with(firm), start, end)
+            if waiting and _length(hopeful) > _length(waiting) + vehicle.motion.speed * LONG_DETOUR:
+                return waiting
         if round_all and hopeful and _length(round_all) <= _length(hopeful) + worth:
             return round_all
         return hopeful
