@@ -76,7 +76,8 @@ def test_the_share_seen_is_that_of_the_true_poses_and_outlasts_a_restart(tmp_pat
     assert run.coordinator.summary().floor.share_seen == before.share_seen
     run.run(run.time + period)
     summary = run.close()
-    assert summary.floor.longest_wait < 2 * period
+    assert set(summary.incidents) == {"resumed"}
+    assert summary.floor.longest_wait < 1.15 * period
     replayed = Ledger.replay(read_run(tmp_path / "run")).summary(summary.duration, {}, {})
     assert replayed.floor == summary.floor
 
