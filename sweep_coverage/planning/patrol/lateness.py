@@ -27,6 +27,13 @@ def with_lateness(scenario: Scenario, solution: Solution, bound: float) -> Solut
     return replace(solution, figures={**figures, **solution.figures}, warnings=warnings)
 
 
+def patrol_value(scenario: Scenario, waits: Mapping[str, float]) -> float:
+    """Return the longest wait or, where points have their own limits, its largest share of one."""
+    if not scenario.has_own_limits:
+        return max(waits.values())
+    return max(waits.get(at.name, 0.0) / (scenario.limit_of(at) or 1.0) for at in scenario.points)
+
+
 def late_points(scenario: Scenario, waits: Mapping[str, float]) -> list[tuple[str, float, float]]:
     """Return the name, wait and limit of each point that waits too long, the latest first."""
     limited = ((at.name, waits.get(at.name, 0.0), scenario.limit_of(at)) for at in scenario.points)

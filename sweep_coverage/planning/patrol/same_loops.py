@@ -13,6 +13,7 @@ from sweep_coverage.model.plan import Mission, Plan, Waypoint
 from sweep_coverage.model.revisits import longest_waits
 from sweep_coverage.model.scenario import Robot, Scenario
 from sweep_coverage.planning.checker import check_plan
+from sweep_coverage.planning.patrol.lateness import patrol_value
 from sweep_coverage.planning.routing.travel import Travel
 from sweep_coverage.site.floor import share_seen
 from sweep_coverage.site.site import site_of
@@ -46,7 +47,7 @@ def on_same_loops(scenario: Scenario, earlier: Plan) -> Plan | None:
         figures["share_seen"] = share_seen(scenario, missions)
     plan = replace(
         earlier,
-        value=_worst(scenario, waits),
+        value=patrol_value(scenario, waits),
         bound=0.0,
         points=scenario.points,
         missions=tuple(missions),
@@ -106,7 +107,7 @@ def _legs(route: Route) -> Iterator[tuple[str, str, float]]:
 def _add_to_neediest(scenario: Scenario, crews: list[list[Mission]], robot: Robot) -> None:
     """Where points come up several times a lap, one more robot can be worse than none."""
     for crew in sorted(
-        crews, key=lambda crew: -_worst(scenario, longest_waits(_evenly_spaced(crew)))
+        crews, key=lambda crew: -patrol_value(scenario, longest_waits(_evenly_spaced(crew)))
     ):
         grown = [*crew, replace(crew[0], robot=robot.name)]
         before, after = (longest_waits(_evenly_spaced(each)) for each in (crew, grown))
@@ -121,9 +122,3 @@ def _evenly_spaced(crew: list[Mission]) -> list[Mission]:
     motion = Motion.of(first)
     headway = timetable(first.waypoints, motion, loop=True).duration / len(crew)
     return [replace(first, robot=at.robot, phase=rank * headway) for rank, at in enumerate(crew)]
-
-
-def _worst(scenario: Scenario, waits: dict[str, float]) -> float:
-    if not scenario.has_own_limits:
-        return max(waits.values())
-    return max(waits.get(at.name, 0.0) / (scenario.limit_of(at) or 1.0) for at in scenario.points)

@@ -9,6 +9,7 @@ from sweep_coverage.model.plan import Waypoint
 from sweep_coverage.model.point import Point
 from sweep_coverage.model.revisits import longest_waits
 from sweep_coverage.model.task import TASKS
+from sweep_coverage.planning.patrol.lateness import patrol_value
 from sweep_coverage.planning.problem import Problem, Solution
 from sweep_coverage.planning.viewing.context import ViewContext
 from sweep_coverage.planning.viewing.stops import Solver, greedy_stops
@@ -41,7 +42,6 @@ def solve(problem: Problem, algorithm: Solver) -> Solution:
     missions = tuple(replace(at, waypoints=unnamed(at.waypoints)) for at in solution.missions)
     value = solution.value
     if bare and TASKS[scenario.task].revisits:
-        waits, is_share = longest_waits(missions), scenario.has_own_limits
-        value = max(waits[at.name] / ((is_share and scenario.limit_of(at)) or 1) for at in points)
+        value = patrol_value(scenario, longest_waits(missions))
     figures = {name: at for name, at in solution.figures.items() if name != "fleet_bound"}
     return replace(solution, missions=missions, value=value, bound=None, figures=figures)

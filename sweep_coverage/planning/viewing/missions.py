@@ -10,16 +10,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sweep_coverage.model.geometry import Floats
-from sweep_coverage.model.motion import SAME_PLACE, stop_indices, timetable
+from sweep_coverage.model.motion import SAME_PLACE, stop_indices
 from sweep_coverage.model.plan import Mission, Waypoint
 from sweep_coverage.model.point import Point
 from sweep_coverage.model.revisits import longest_waits
 from sweep_coverage.model.scenario import Scenario
 from sweep_coverage.model.task import TASKS
-from sweep_coverage.planning.patrol.lateness import LATE
+from sweep_coverage.planning.patrol.lateness import LATE, patrol_value
 from sweep_coverage.planning.problem import Solution
 from sweep_coverage.planning.routing.assignment import nearest_robots
-from sweep_coverage.planning.routing.missions import Loop, approach, patrol_solution
+from sweep_coverage.planning.routing.missions import Loop, approach, patrol_solution, sweep_time
 from sweep_coverage.planning.routing.travel import Travel
 from sweep_coverage.planning.viewing.course import Course, has_fixed_starts
 from sweep_coverage.planning.viewing.visits import Route
@@ -53,10 +53,7 @@ def solution_of(
         return _sweep(travel, [team[0] for team in teams], reassign)
     loops = [Loop(order, team) for order, team in zip(travel.orders, teams, strict=True)]
     solution = patrol_solution(travel, loops, reassign=reassign)
-    waits = longest_waits(solution.missions)
-    limit_of = scenario.limit_of if scenario.has_own_limits else lambda point: None
-    value = max(waits[point.name] / (limit_of(point) or 1.0) for point in scenario.points)
-    return replace(solution, value=value)
+    return replace(solution, value=patrol_value(scenario, longest_waits(solution.missions)))
 
 
 def solution_rank(scenario: Scenario, solution: Solution, weight: float = 1.0) -> tuple[float, ...]:
@@ -82,8 +79,7 @@ def _sweep(travel: _FinishedTravel, robots: list[int], reassign: bool) -> Soluti
         robot = travel.robots[number]
         if scenario.return_to_start and not is_fixed:
             route = _opened(route)
-        yaw = robot.start.yaw if is_fixed and robot.start else None
-        delay = max(delay, timetable(route, robot.motion, loop=False, yaw=yaw).duration)
+        delay = max(delay, sweep_time(travel, number, route))
         missions[number] = Mission(
             robot.name,
             robot.speed,

@@ -119,8 +119,9 @@ def _rows(context: ViewContext, mission: Mission, with_passing: bool) -> list[Ro
     places, points = np.array([route[rank].position for rank in ranks]), np.take(numbers, ranks)
     points[~context.annealing.sights[0].are_seen(places, targets.of_point[points])] = NO_POINT
     site = context.problem.site
-    usable = site.regions(places) == site.regions(targets.sure_places[:1])
-    usable |= site.is_free(places) & (site.regions(places) < 0)
+    regions = site.regions(places)
+    usable = regions == site.regions(targets.sure_places[:1])
+    usable |= site.is_free(places) & (regions < 0)
     rows = zip(places[usable].tolist(), points[usable].tolist(), strict=True)
     return [(x, y, point) for (x, y), point in rows]
 
